@@ -1,0 +1,52 @@
+"""Reliability Explorer: Bayesian reliability that follows your hand on the slider."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that the command starts at once and a page pays only for its model.
+_HOMES = {
+    "InputError": "errors",
+    "LifeData": "data.life",
+    "PairedData": "data.paired",
+    "AutopsyData": "data.autopsy",
+    "read_life_data": "data.reading",
+    "read_paired_data": "data.reading",
+    "read_autopsy_data": "data.reading",
+    "Beta": "models.priors",
+    "Discrete": "models.priors",
+    "Gamma": "models.priors",
+    "LogNormal": "models.priors",
+    "Normal": "models.priors",
+    "Posterior": "models.posterior",
+    "Cause": "models.poly_weibull",
+    "PolyWeibull": "models.poly_weibull",
+    "InverseWeibull": "models.inverse_weibull",
+    "Exponential": "models.exponential",
+    "GeneralizedGamma": "models.exponential",
+    "MarshallOlkin": "models.marshall_olkin",
+    "BlockBasu": "models.block_basu",
+    "ShockModel": "models.shock",
+    "System": "models.shock",
+}
+_MODULES = {
+    "apps": "apps",
+    "charts": "charts",
+    "decisions": "decisions",
+    "examples": "data.examples",
+}
+
+__all__ = [*_HOMES, *_MODULES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"explorer.{_MODULES[name]}")
+    if name in _HOMES:
+        return getattr(import_module(f"explorer.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'explorer' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Life, paired and autopsy data; reading files; the examples."""

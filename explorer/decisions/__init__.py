@@ -1,0 +1,1 @@
+"""Engineering questions, asked of any posterior."""

@@ -1,0 +1,1 @@
+"""Starting Voila: settings, template and landing page."""

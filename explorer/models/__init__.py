@@ -1,0 +1,1 @@
+"""Priors, the posterior interface, and the models."""

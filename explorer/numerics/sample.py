@@ -1,0 +1,89 @@
+"""A distribution known through draws."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.errors import probability
+from explorer.numerics.arrays import Array
+from explorer.numerics.distribution import Distribution
+
+
+class Sample(Distribution):
+    """Draws of a continuous quantity, perhaps weighted.
+
+    A finite sample always has moments. `moments_below` is the order from which the
+    distribution behind it has none.
+    """
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        moments_below: float = math.inf,
+        moment_note: str = "",
+    ) -> None:
+        draws = np.ravel(np.asarray(values, dtype=float))
+        if np.isnan(draws).any():
+            raise ArithmeticError("A sample holds NaN.")
+        if weights is None:
+            self.values, mass = np.sort(draws), np.ones(draws.size)
+        else:
+            mass = np.ravel(np.asarray(weights, dtype=float))
+            order = np.argsort(draws)
+            order = order[mass[order] > 0]
+            self.values, mass = draws[order], mass[order]
+        self.weights = mass / mass.sum()
+        self._levels = np.cumsum(self.weights) - self.weights / 2
+        self._moments_below = moments_below
+        self.moment_note = moment_note
+
+    @cached_property
+    def _smoothed(self) -> tuple[Array, Array, bool]:
+        """A binned Gaussian kernel estimate, of log X where X is positive and skewed."""
+        low, middle, high = self._ppf(np.array([0.05, 0.5, 0.95]))
+        in_logs = bool(self.values[0] > 0 and high - middle > 1.3 * (middle - low))
+        z = np.log(self.values) if in_logs else self.values
+        keep = np.isfinite(z)
+        z, weights = z[keep], self.weights[keep]
+        first, q1, q3, last = np.interp([1e-4, 0.25, 0.75, 1 - 1e-4], self._levels[keep], z)
+        spread = (q3 - q1) / 1.35 or (last - first) or max(abs(first), 1) * 1e-6
+        width = 0.9 * spread * (weights @ weights) ** 0.2
+        mass, edges = np.histogram(z, 1024, (first - 4 * width, last + 4 * width), weights=weights)
+        step = edges[1] - edges[0]
+        reach = min(math.ceil(4 * width / step), 511)
+        bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)
+        return edges[:-1] + step / 2, np.convolve(mass, bell / bell.sum(), "same") / step, in_logs
+
+    def _pdf(self, x: Array) -> Array:
+        grid, density, in_logs = self._smoothed
+        if not in_logs:
+            return np.interp(x, grid, density, 0, 0)
+        x = np.maximum(x, np.finfo(float).tiny)
+        return np.interp(np.log(x), grid, density, 0, 0) / x
+
+    def _cdf(self, x: Array) -> Array:
+        totals = np.r_[0, np.cumsum(self.weights)]
+        return totals[np.searchsorted(self.values, x, "right")] / totals[-1]
+
+    def _ppf(self, q: Array) -> Array:
+        return np.interp(q, self._levels, self.values)
+
+    def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
+        below = np.linspace(0, 1 - probability(confidence, "confidence"), 201)
+        low, high = self._ppf(below), self._ppf(below + confidence)
+        with np.errstate(invalid="ignore"):
+            best = np.argmin(np.nan_to_num(high - low, nan=np.inf, posinf=np.inf))
+        return float(low[best]), float(high[best])
+
+    def mean(self) -> float:
+        return float(self.weights @ self.values) if self._moments_below > 1 else math.inf
+
+    def var(self) -> float:
+        if self._moments_below <= 2 or not math.isfinite(self.mean()):
+            return math.inf
+        with np.errstate(over="ignore"):
+            return float(self.weights @ (self.values - self.mean()) ** 2)
