@@ -1,0 +1,122 @@
+"""What every model's `fit` returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from explorer.errors import InputError, whole
+from explorer.models.predictive import Predictive
+from explorer.numerics.arrays import Array
+from explorer.numerics.chains import Diagnostics, convergence_warnings, diagnose
+from explorer.numerics.distribution import Distribution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_DRAWS = 10**7
+
+
+class UnknownParameter(InputError, KeyError):
+    """A name that the posterior does not have."""
+
+    __str__ = InputError.__str__
+
+
+def generator(seed: int | None) -> np.random.Generator:
+    """A random generator for a user's seed; None draws a fresh one."""
+    return np.random.default_rng(None if seed is None else whole(seed, "seed"))
+
+
+class Posterior(ABC):
+    """A fitted model. `post[name]` is a parameter's marginal distribution."""
+
+    #: The model and the data that were fitted.
+    model: Any
+    data: Any
+    #: The uncertain parameters.
+    names: tuple[str, ...]
+    #: The route that was taken, as `fit(method=...)` names it.
+    method: str
+    #: The log marginal density of the data; None for an improper prior or a route without it.
+    log_evidence: float | None = None
+    #: A sampler's draws by parameter, each of shape (chains, draws); empty for other routes.
+    chains: Mapping[str, Array] = MappingProxyType({})
+    #: What the route wants the user to know, apart from convergence.
+    _cautions: tuple[str, ...] = ()
+
+    @abstractmethod
+    def _marginal(self, name: str) -> Distribution: ...
+
+    @abstractmethod
+    def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]: ...
+
+    @property
+    @abstractmethod
+    def predictive(self) -> Predictive:
+        """The life of a new unit."""
+
+    @cached_property
+    def diagnostics(self) -> Mapping[str, Diagnostics]:
+        """R-hat and effective sample size by parameter; empty where nothing was sampled."""
+        return MappingProxyType({name: diagnose(draws) for name, draws in self.chains.items()})
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the figures, in plain sentences."""
+        return self._cautions + convergence_warnings(self.diagnostics)
+
+    @cached_property
+    def _marginals(self) -> dict[str, Distribution]:
+        return {}
+
+    def _known_names(self) -> tuple[str, ...]:
+        """Every name that can be looked up: `names`, and any fixed or derived parameters."""
+        return self.names
+
+    def __getitem__(self, name: str) -> Distribution:
+        if name not in self._marginals:
+            if name not in self._known_names():
+                known = ", ".join(self._known_names())
+                raise UnknownParameter(f"There is no parameter {name!r}; choose from {known}.")
+            self._marginals[name] = self._marginal(name)
+        return self._marginals[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def draws(self, size: int = 4000, seed: int | None = None) -> dict[str, Array]:
+        """Joint draws of the parameters, by name."""
+        return self._draw(whole(size, "size", 1, MAX_DRAWS), generator(seed))
+
+    def summary(self, level: float = 0.95) -> "pd.DataFrame":
+        """One row per parameter: mean, sd, median, the equal-tail and the HPD interval."""
+        import pandas as pd
+
+        rows = {}
+        for name in self.names:
+            law = self[name]
+            row = {"mean": law.mean(), "sd": law.std(), "median": law.median()}
+            row["lower"], row["upper"] = law.interval(level)
+            row["hpd_lower"], row["hpd_upper"] = law.hpd(level)
+            if name in self.diagnostics:
+                row |= {"r_hat": self.diagnostics[name].r_hat, "ess": self.diagnostics[name].ess}
+            rows[name] = row
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+
+    def to_arviz(self, draws: int = 1000, seed: int | None = 0) -> Any:
+        """An ArviZ InferenceData: the sampler's own chains, or four chains of `draws` draws."""
+        try:
+            import arviz
+        except ImportError:
+            raise ImportError("to_arviz needs ArviZ: pip install 'arviz<1'") from None
+        chains = dict(self.chains) or {
+            name: values.reshape(4, -1) for name, values in self.draws(4 * draws, seed).items()
+        }
+        return arviz.from_dict(posterior=chains)
+
+    def __repr__(self) -> str:
+        return f"<Posterior of {', '.join(self.names)}, by the {self.method} method>"

@@ -1,0 +1,175 @@
+"""The life of a new unit: at each plausible parameter value, and averaged over them."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.errors import InputError, probability, whole
+from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp
+from explorer.numerics.distribution import PositiveDistribution
+from explorer.numerics.roots import solve_increasing
+
+DEFAULT_POINTS = 16_384
+MAX_POINTS = 2**22
+_CELLS_AT_ONCE = 2**21
+
+
+class Lives(ABC):
+    """The life distributions at `size` equally likely parameter values.
+
+    Bands and decisions are written against this, so they work for every model. Times have the
+    shape (T,), shared by all lives, or (size, T); results have the shape (size, T).
+    """
+
+    size: int
+    #: A time of the order of these lives, where searches start.
+    typical_time: float
+
+    @abstractmethod
+    def cumulative_hazard(self, t: Array) -> Array:
+        """-log R(t), for t ≥ 0."""
+
+    @abstractmethod
+    def hazard(self, t: Array) -> Array:
+        """The failure rate at t > 0."""
+
+    def sf(self, t: Array) -> Array:
+        return np.exp(-self.cumulative_hazard(t))
+
+    def ppf(self, q: float) -> Array:
+        """For each life, the time by which a share q has failed."""
+        target = math.log(-math.log1p(-probability(q, "q")))
+
+        def gap(log_t: Array) -> tuple[Array, Array]:
+            t = np.exp(log_t)[:, None]
+            total = self.cumulative_hazard(t)
+            return np.log(total[:, 0]) - target, (t * self.hazard(t) / total)[:, 0]
+
+        with np.errstate(all="ignore"):
+            start = np.full(self.size, math.log(self.typical_time))
+            return np.exp(solve_increasing(gap, start, stride=4, bound=700))
+
+
+class Predictive(PositiveDistribution):
+    """The distribution of a new unit's life.
+
+    A model supplies `_lives`. The curves here average over them; a model that knows its curves
+    exactly overrides `_tails` and `_hazard`.
+    """
+
+    #: The order from which moments of the life are infinite.
+    moments_below: float = math.inf
+
+    @abstractmethod
+    def _lives(self, points: int) -> Lives:
+        """Lives at fixed, evenly spread points of the posterior."""
+
+    @cached_property
+    def _lives_by_size(self) -> dict[int, Lives]:
+        return {}
+
+    def lives(self, points: int = DEFAULT_POINTS) -> Lives:
+        """The life distribution at each of about `points` plausible parameter values."""
+        points = whole(points, "points", 16, MAX_POINTS)
+        if points not in self._lives_by_size:
+            self._lives_by_size[points] = self._lives(points)
+        return self._lives_by_size[points]
+
+    def _log_centre(self) -> tuple[float, float]:
+        return math.log(self.lives().typical_time), 1.5
+
+    def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
+        lives, parts = self.lives(), []
+        for t in _blocks(np.minimum(safe_exp(log_x), 1e308), lives.size):
+            total = lives.cumulative_hazard(t)
+            alive = np.exp(-total)
+            with np.errstate(invalid="ignore", over="ignore"):
+                density = np.where(alive > 0, alive * lives.hazard(t), 0).mean(axis=0) * t
+            parts.append([-np.expm1(-total).mean(axis=0), alive.mean(axis=0), density])
+        cdf, sf, density = np.concatenate(parts, axis=1)
+        return cdf, sf, density
+
+    def _hazard(self, t: Array) -> Array:
+        lives, parts = self.lives(), []
+        for block in _blocks(t, lives.size):
+            total = np.minimum(lives.cumulative_hazard(block), 1e300)
+            alive = np.exp(total.min(axis=0) - total)
+            rates = np.where(alive > 0, lives.hazard(block), 0)
+            parts.append((alive * rates).sum(axis=0) / alive.sum(axis=0))
+        return np.concatenate(parts)
+
+    def hazard(self, t: ArrayLike) -> Any:
+        """The failure rate of a new unit that has survived to t: pdf/sf."""
+        return elementwise(self._hazard, checked_ages(t), "t")
+
+    def band(
+        self, t: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
+    ) -> tuple[Any, Any]:
+        """The lower and upper credible limits of the reliability at each t."""
+        times = np.maximum(numbers(t, "t"), 0)
+        least, most = _limits(self.lives(points), "cumulative_hazard", times, level)
+        return np.exp(-most), np.exp(-least)
+
+    def hazard_band(
+        self, t: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
+    ) -> tuple[Any, Any]:
+        """The lower and upper credible limits of the true failure rate at each t."""
+        return _limits(self.lives(points), "hazard", checked_ages(t), level)
+
+    def _moment(self, order: int) -> float:
+        """E T^order, by the trapezoid rule in log t under a sinh stretch that reaches the tails."""
+        if order >= self.moments_below:
+            return math.inf
+        low, middle, high = np.log(self._ppf(np.array([0.1, 0.5, 0.9])))
+        if high == np.inf:
+            return math.inf
+        width, previous = (high - low) / 2, math.nan
+        first, last = np.arcsinh((np.array([-700, 700]) - middle) / width)
+        for nodes in (257, 1025, 4097, 16385):
+            u, step = np.linspace(first, last, nodes, retstep=True)
+            log_t = middle + width * np.sinh(u)
+            with np.errstate(divide="ignore", over="ignore"):
+                terms = np.exp(order * log_t + np.log(self._tails(log_t)[1])) * np.cosh(u)
+            value = float(order * width * step * terms.sum())
+            if value == math.inf or abs(value - previous) < 1e-6 * value:
+                break
+            previous = value
+        return value
+
+    def mean(self) -> float:
+        return self._moment(1)
+
+    def var(self) -> float:
+        second = self._moment(2)
+        return second if second == math.inf else second - self.mean() ** 2
+
+
+def checked_ages(t: ArrayLike) -> Array:
+    """Times at which a hazard is defined."""
+    times = numbers(t, "t")
+    if ((times <= 0) | (times == np.inf)).any():
+        raise InputError("A hazard needs finite times greater than 0.", "t")
+    return times
+
+
+def _blocks(t: Array, size: int) -> list[Array]:
+    return np.array_split(t, max(1, min(t.size, t.size * size // _CELLS_AT_ONCE)))
+
+
+def _limits(lives: Lives, curve: str, t: Array, level: float) -> tuple[Any, Any]:
+    tail = (1 - probability(level, "level")) / 2
+    place = np.clip(np.array([tail, 1 - tail]) * lives.size - 0.5, 0, lives.size - 1.001)
+    rank, share = place.astype(int), place % 1
+    parts = []
+    for block in _blocks(t.ravel(), lives.size):
+        # A full SIMD sort beats np.partition at several ranks.
+        values = np.array(getattr(lives, curve)(block).T, order="C")
+        values.sort()
+        below, above = values[:, rank], values[:, rank + 1]
+        parts.append((1 - share) * below + share * np.where(share > 0, above, 0))
+    low, high = np.concatenate(parts).T
+    return low.reshape(t.shape)[()], high.reshape(t.shape)[()]
