@@ -1,0 +1,160 @@
+"""What every poly-Weibull route returns, and the routes that end in a gamma mixture."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.data.life import LifeData
+from explorer.errors import InputError
+from explorer.models.poly_weibull.mixture import RateMixture
+from explorer.models.poly_weibull.observations import possible_causes
+from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
+from explorer.models.posterior import Posterior
+from explorer.models.priors import Discrete, Prior
+from explorer.numerics.arrays import Array, log_sum_exp, numbers, safe_exp, safe_log
+from explorer.numerics.distribution import Distribution
+from explorer.numerics.gamma_mixture import GammaMixture
+from explorer.numerics.sample import Sample
+
+if TYPE_CHECKING:
+    from explorer.models.poly_weibull.model import PolyWeibull
+
+
+class PolyWeibullPosterior(Posterior):
+    """The scales theta1.. and the shapes beta1..; a known shape is a single point."""
+
+    model: "PolyWeibull"
+    data: LifeData
+
+    def __init__(self, model: "PolyWeibull", data: LifeData, mixture: RateMixture) -> None:
+        self.model, self.data, self._mixture = model, data, mixture
+        causes = list(enumerate(model.causes, 1))
+        self._scale_names = tuple(f"theta{j}" for j, _ in causes)
+        self._shape_names = tuple(f"beta{j}" for j, _ in causes)
+        unknown = tuple(f"beta{j}" for j, cause in causes if isinstance(cause.shape, Prior))
+        self.names = self._scale_names + unknown
+
+    @abstractmethod
+    def cause_probabilities(self) -> Array:
+        """For each failed row of the data, in order, the probability of each cause."""
+
+    def expected_failures(self) -> Array:
+        """How many of the failures each cause is expected to have caused."""
+        return self.data.count[~self.data.is_suspension] @ self.cause_probabilities()
+
+    def _known_names(self) -> tuple[str, ...]:
+        return self._scale_names + self._shape_names
+
+    @cached_property
+    def _moment_limits(self) -> Array:
+        """E θ^k is finite only for k below (a + the fewest possible failures) × the least β."""
+        failed = ~self.data.is_suspension
+        possible = possible_causes(self.data, self.model.causes)[failed]
+        certain = possible.sum(axis=1) == 1
+        fewest = self.data.count[failed][certain] @ possible[certain]
+        causes = self.model.causes
+        return (fewest + [c.a for c in causes]) * [c.least_shape for c in causes]
+
+    def _marginal(self, name: str) -> Distribution:
+        if name in self._shape_names:
+            j = self._shape_names.index(name)
+            shape = self.model.causes[j].shape
+            return self._shape_marginal(j) if isinstance(shape, Prior) else Discrete([shape])
+        j = self._scale_names.index(name)
+        own, limit = self._mixture.marginal([j]), self._moment_limits[j] * (1 - 1e-12)
+        note = (
+            f"a scale has moments only below the order (a + its certain failures) × β, "
+            f"here {limit:.3g}"
+        )
+        return GammaMixture(
+            own.log_weights,
+            own.a[:, 0],
+            own.log_exposures[:, 0],
+            -1 / own.shapes[:, 0],
+            moments_below=limit,
+            moment_note=note if limit <= 2 else "",
+        )
+
+    def _shape_marginal(self, cause: int) -> Distribution:
+        return Sample(self._mixture.shapes[:, cause], self._mixture.weights)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        shapes, log_rates = self._mixture.draw(size, rng)
+        columns = np.hstack([safe_exp(-log_rates / shapes), shapes]).T.copy()
+        drawn = dict(zip(self._known_names(), columns, strict=True))
+        return {name: drawn[name] for name in self.names}
+
+    @cached_property
+    def predictive(self) -> PolyWeibullPredictive:
+        # Some cause takes each failure, so the one with the least shape takes all it can.
+        failed = ~self.data.is_suspension
+        least = np.array([cause.least_shape for cause in self.model.causes])
+        possible = possible_causes(self.data, self.model.causes)[failed]
+        order = self.data.count[failed] @ np.where(possible, least, np.inf).min(axis=1)
+        order += least @ [cause.a for cause in self.model.causes]
+        return PolyWeibullPredictive(self._mixture, float(order))
+
+    def _scale_index(self, name: str) -> int:
+        if name not in self._scale_names:
+            raise InputError(f"{name!r} is not one of {', '.join(self._scale_names)}.", "name")
+        return self._scale_names.index(name)
+
+    def moment(self, **orders: float) -> float:
+        """E Π θ^order, as in `moment(theta1=1, theta2=1)`; inf where it does not exist."""
+        powers = np.zeros(len(self._scale_names))
+        for name, order in orders.items():
+            powers[self._scale_index(name)] = numbers(order, name)
+        if ((powers > 0) & (powers >= self._moment_limits)).any():
+            return math.inf
+        return float(safe_exp(self._mixture.log_scale_moment(powers)))
+
+    def covariance(self, first: str = "theta1", second: str = "theta2") -> float:
+        """The covariance of two scales; inf where it does not exist."""
+        if self._scale_index(first) == self._scale_index(second):
+            return self[first].var()
+        product = self.moment(**{first: 1, second: 1})
+        if product == math.inf:
+            return math.inf
+        return product - self[first].mean() * self[second].mean()
+
+    def joint_pdf(self, **scales: ArrayLike) -> Array:
+        """The joint density of the named scales, as in `joint_pdf(theta1=x, theta2=y)`."""
+        if not scales:
+            raise InputError("Name at least one scale, such as theta1=1000.")
+        own = self._mixture.marginal([self._scale_index(name) for name in scales])
+        points = np.broadcast_arrays(*(numbers(x, name) for name, x in scales.items()))
+        logs = safe_log(np.reshape(points, (len(scales), -1)))
+        inside = np.flatnonzero(np.isfinite(logs).all(axis=0))
+        heavy = np.flatnonzero(own.log_weights > -60)
+        density = np.zeros(logs.shape[1])
+        for block in np.array_split(inside, 1 + inside.size * heavy.size // 2**21):
+            terms = own.log_weights[heavy, None] - logs[:, block].sum(axis=0)
+            for j, log_scales in enumerate(logs[:, block]):
+                terms += own.log_scale_factors(j, log_scales, heavy)
+            density[block] = safe_exp(log_sum_exp(terms, axis=0))
+        return density.reshape(points[0].shape)[()]
+
+    def log_scale_grid(self, first: str, x: Array, second: str, y: Array) -> Array:
+        """The joint density of two log scales on the grid of scales x by y, of shape (y, x)."""
+        own = self._mixture.marginal([self._scale_index(first), self._scale_index(second)])
+        heavy = np.flatnonzero(own.log_weights > -25)
+        across = np.exp(np.maximum(own.log_scale_factors(0, np.log(x), heavy), -200))
+        up = np.exp(np.maximum(own.log_scale_factors(1, np.log(y), heavy), -200))
+        return (up.T * own.weights[heavy]) @ across
+
+    def update(self, data: LifeData) -> "PolyWeibullPosterior":
+        """The posterior after further observations."""
+        return self.model.fit(self.data + checked_life_data(data))
+
+
+def checked_life_data(data: object) -> LifeData:
+    if not isinstance(data, LifeData):
+        raise InputError(
+            f"data must be LifeData, such as LifeData(failures=[...]), not {type(data).__name__}.",
+            "data",
+        )
+    return data
