@@ -8,7 +8,7 @@ a + Σ c > 0; a itself may be 0 or negative.
 
 b and the times are passed as logs, so any ratio between them is safe. `log_times` and `counts`
 are flat float arrays with one entry per distinct time, and the cost is linear in their length.
-The relative error is about 1e-13, or 1e-16 times the size of log I where that is more.
+The relative error is below 1e-11, or 1e-16 times the size of log I where that is more.
 """
 
 import math
@@ -93,8 +93,7 @@ def integrate(
 ) -> tuple[float, float, float, float, float, float]:
     """log I, log E θ and Var θ / (E θ)²; then the first node, the last and the step, in log θ.
 
-    log I is inf where the integral diverges. The nodes stop short of a left tail that is
-    geometric, which is summed in closed form; `rule` lists nodes that cover all the mass.
+    log I is inf where the integral diverges. The nodes cover all but exp(-DEPTH) of the mass.
     """
     order = a
     for i in range(counts.size):
@@ -124,12 +123,13 @@ def integrate(
                     if value + 2 * offset < -DEPTH:
                         break
                 else:
-                    start = mode + offset
                     # By concavity the rest lies between two geometric series.
                     least = w / math.expm1(order * step)
                     most = w / math.expm1(last - value) if value < last else np.inf
                     if value < -DEPTH - 8 or (most - least < 1e-15 and most * (d + 1) < 1e-15):
                         mass, first, second = mass + least, first - least, second + least
+                        more = max(np.ceil((value + DEPTH) / (last - value)), 0.0)
+                        start = mode + offset - more * step
                         break
                 before, last = last, value
             before = log_integrand(mode + step, a, log_b, log_times, counts) - top
@@ -164,10 +164,7 @@ def rule(a: float, log_b: float, log_times: Array, counts: Array) -> tuple[Array
     The left tail needs about 150 / (a + Σ c) nodes, so that sum should not be tiny.
     """
     log_total, _, _, start, end, step = integrate(a, log_b, log_times, counts)
-    height = log_integrand(start, a, log_b, log_times, counts) - log_total + math.log(step)
-    rise = slopes(start, a, log_b, log_times, counts)[0] * step
-    more = min(max(math.ceil((height + DEPTH) / rise), 0), _MOST_NODES)
-    nodes = start + step * np.arange(-more, round((end - start) / step) + 1)
+    nodes = end - step * np.arange(min(round((end - start) / step), _MOST_NODES), -1, -1)
     weights = np.exp(log_integrand_at(nodes, a, log_b, log_times, counts) - log_total)
     return nodes, weights / weights.sum()
 
@@ -180,19 +177,29 @@ def integrate_many(
     The last axis of `log_times` and `counts` runs over the distinct times. Their other axes
     broadcast with `a` and `log_b`, to the shape of the results. A count may be 0.
     """
+    log_total, log_mean, spread = integrate_table(a, log_b, log_times, counts)[:3]
+    return log_total, log_mean, spread
+
+
+def integrate_table(
+    a: ArrayLike, log_b: ArrayLike, log_times: ArrayLike, counts: ArrayLike
+) -> Array:
+    """All six results of `integrate` for a batch, along the first axis.
+
+    A row without counts is a plain gamma integral, and has NaN for its nodes.
+    """
     log_times, counts = np.broadcast_arrays(np.atleast_1d(log_times), counts)
     shape = np.broadcast_shapes(np.shape(a), np.shape(log_b), counts.shape[:-1])
     size, width = math.prod(shape), counts.shape[-1]
     scalars, lists = np.empty((2, *shape)), np.empty((2, *shape, width))
     scalars[0], scalars[1], lists[0], lists[1] = a, log_b, log_times, counts
     out = _integrate_rows(scalars.reshape(2, size), lists.reshape(2, size, width))
-    log_total, log_mean, spread = out.reshape(3, *shape)
-    return log_total, log_mean, spread
+    return out.reshape(6, *shape)
 
 
 @kernel
 def _integrate_rows(scalars: Array, lists: Array) -> Array:
-    out = np.empty((3, scalars.shape[1]))
+    out = np.empty((6, scalars.shape[1]))
     log_times, counts = np.empty(lists.shape[2]), np.empty(lists.shape[2])
     for row in range(scalars.shape[1]):
         a, log_b, used = scalars[0, row], scalars[1, row], 0
@@ -201,9 +208,10 @@ def _integrate_rows(scalars: Array, lists: Array) -> Array:
                 log_times[used], counts[used] = lists[0, row, i], lists[1, row, i]
                 used += 1
         if used == 0 and a > 0:
-            out[0, row] = math.lgamma(a) - a * log_b
-            out[1, row], out[2, row] = math.log(a) - log_b, 1 / a
+            log_total = math.lgamma(a) - a * log_b
+            result = (log_total, math.log(a) - log_b, 1 / a, np.nan, np.nan, np.nan)
         else:
             result = integrate(a, log_b, log_times[:used], counts[:used])
-            out[0, row], out[1, row], out[2, row] = result[0], result[1], result[2]
+        for k in range(6):
+            out[k, row] = result[k]
     return out

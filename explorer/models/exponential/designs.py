@@ -1,0 +1,37 @@
+"""The two test designs of Gåsemyr and Natvig, and the information that each keeps."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.data.life import LifeData
+from explorer.errors import InputError, positive
+from explorer.numerics.arrays import Array, numbers
+
+
+def inspected_once(lives: Array, inspections: ArrayLike, unit: str = "") -> LifeData:
+    """Example 1: the units take the inspection times in turn, and are found failed or working."""
+    times = np.ravel(numbers(inspections, "inspections"))
+    if not times.size or ((times <= 0) | (times == np.inf)).any():
+        raise InputError("inspections needs finite times greater than 0.", "inspections")
+    times = np.resize(times, lives.size)
+    return LifeData(left=times[lives <= times], suspensions=times[lives > times], unit=unit)
+
+
+def monitored(lives: Array, start: float, end: float, unit: str = "") -> LifeData:
+    """Example 2: only failures between `start` and `end` are seen as they happen."""
+    start, end = positive(start, "start", or_zero=True), positive(end, "end")
+    if end < start:
+        raise InputError(f"The window ends ({end:g}) before it starts ({start:g}).", "end")
+    early, late = lives <= start, lives > end
+    return LifeData(
+        lives[~early & ~late], np.full(late.sum(), end), np.full(early.sum(), start), unit=unit
+    )
+
+
+def information(start: ArrayLike, end: ArrayLike) -> Array:
+    """A unit's Fisher information on log θ, as a share of that in its exact failure time.
+
+    The window's ends are in mean lives. One inspection is a window of no length.
+    """
+    first, last = np.clip(start, 1e-300, 700), np.asarray(end, dtype=float)
+    return first * first / np.expm1(first) + np.exp(-first) - np.exp(-last)
