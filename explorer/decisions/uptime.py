@@ -8,7 +8,9 @@ from explorer.numerics.arrays import Array, safe_log
 
 # Panels end where each life's cumulative hazard reaches these, so a cliff falls at a panel's end.
 _PANEL_HAZARDS = np.array([1e-4, 0.01, 0.1, 0.5, 1.5, 4, 11, 30])
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+# On (0, 1), measured back from a panel's end and crowded there.
+_NODES, _WEIGHTS = ((1 + _NODES) / 2) ** 3, 1.5 * _WEIGHTS * ((1 + _NODES) / 2) ** 2
 _LARGEST_LOG = 700.0
 
 
@@ -22,12 +24,11 @@ def mean_lives(lives: Lives) -> Array:
     for panel in range(len(ends) - 1):
         progress.report(panel / len(ends), "Integrating the lives")
         left, right = ends[panel], ends[panel + 1]
-        half = (right - left) / 2
-        t = np.exp(left + half * (1 + _NODES[:, None]))
-        part = half * (_WEIGHTS @ (t * lives.sf(t.T).T))
+        t = np.exp(right - (right - left) * _NODES[:, None])
+        part = (right - left) * (_WEIGHTS @ (t * lives.sf(t.T).T))
         if panel < 4:
             # R is nearly level here but the panel may span decades, so get ∫ dt itself right.
-            width = half * (_WEIGHTS @ t)
+            width = (right - left) * (_WEIGHTS @ t)
             part *= (np.exp(right) - np.exp(left)) / np.where(width > 0, width, 1)
         total += part
     # The rest is exact for a tail like t^-slope, and negligible for a lighter one.

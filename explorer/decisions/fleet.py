@@ -1,0 +1,150 @@
+"""How many of the units now running will fail in a coming period."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from explorer.data.life import MAX_UNITS
+from explorer.decisions.grouping import bin_numbers, pooled
+from explorer.decisions.source import CURVE_POINTS, Source, hazard_between, predictive_of
+from explorer.errors import InputError, positive, probability
+from explorer.numerics import progress
+from explorer.numerics.arrays import Array, numbers
+from explorer.numerics.distribution import Distribution
+from explorer.numerics.jit import kernel
+
+_AGE_BINS = 512
+# From this variance on, a skewed normal gives a count's probabilities to within 2e-4.
+_LARGE_VARIANCE = 50.0
+# Room for all of a count with less variance than that, down to _NEGLIGIBLE.
+_WIDTH = 160
+_NEGLIGIBLE = 1e-12
+_CELLS_AT_ONCE = 2**21
+
+
+class FleetForecast(Distribution):
+    """The number of failures: the luck of each unit and the doubt about the parameters together."""
+
+    def __init__(self, chances: Array, counts: Array) -> None:
+        """`chances` has the shape (lives, groups); group g holds `counts[g]` units."""
+        self.units, self._size = int(counts.sum()), len(chances)
+        spread = chances * (1 - chances)
+        self._means, self._variances = chances @ counts, spread @ counts
+        large = self._variances >= _LARGE_VARIANCE
+        self._centres, self._sds = self._means[large], np.sqrt(self._variances[large])
+        self._skews = (spread[large] * (1 - 2 * chances[large])) @ counts / self._sds**3
+
+        small = np.ascontiguousarray(chances[~large])
+        mass, least = np.zeros((len(small), _WIDTH)), np.zeros(len(small))
+        rows = max(1, _CELLS_AT_ONCE // (16 * max(counts.size, 1)))
+        for start in range(0, len(small), rows):
+            progress.report(start / len(small), "Counting failures")
+            block = slice(start, start + rows)
+            _convolve(small[block], counts, mass[block], least[block])
+        row, step = np.nonzero(mass)
+        self._values, group = np.unique(least[row] + step, return_inverse=True)
+        self._totals = np.r_[0.0, np.cumsum(np.bincount(group, mass[row, step]))]
+
+    def _cdf(self, x: Array) -> Array:
+        k = np.floor(np.clip(x, -1, self.units))
+        total = self._totals[np.searchsorted(self._values, k, "right")]
+        if self._centres.size:
+            for block in np.array_split(np.arange(k.size), 1 + k.size * self._size // 2**21):
+                # The normal power approximation, with half a unit for continuity.
+                z = np.clip((k[block, None] + 0.5 - self._centres) / self._sds, -9, 9)
+                total[block] += ndtr(z - self._skews * (z * z - 1) / 6).sum(axis=1)
+        return np.where(k < 0, 0.0, np.where(k < self.units, np.minimum(total / self._size, 1), 1))
+
+    def _pdf(self, x: Array) -> Array:
+        return np.where(x == np.floor(x), self._cdf(x) - self._cdf(x - 1), 0.0)
+
+    def _ppf(self, q: Array) -> Array:
+        below, above = np.full(q.size, -1.0), np.full(q.size, float(self.units))
+        while (open_ := above - below > 1).any():
+            middle = np.floor((below + above) / 2)
+            enough = (self._cdf(middle) >= q) & (q < 1)
+            above = np.where(open_ & enough, middle, above)
+            below = np.where(open_ & ~enough, middle, below)
+        return above
+
+    def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
+        confidence = probability(confidence, "confidence")
+        low = np.unique(self._ppf(np.linspace(0, 1 - confidence, 101)))
+        high = self._ppf(np.minimum(self._cdf(low - 1) + confidence, 1))
+        best = np.argmin(high - low)
+        return float(low[best]), float(high[best])
+
+    def mean(self) -> float:
+        return float(self._means.mean())
+
+    def var(self) -> float:
+        return float(self._variances.mean() + self._means.var())
+
+    def spares(self, service_level: float = 0.95) -> int:
+        """The fewest spares that cover every failure with this probability."""
+        return int(self.ppf(probability(service_level, "service_level")))
+
+
+def fleet_forecast(
+    post: Source,
+    ages: ArrayLike,
+    horizon: float,
+    counts: ArrayLike | None = None,
+    *,
+    points: int = CURVE_POINTS,
+) -> FleetForecast:
+    """The distribution of how many units of these ages fail within `horizon` more of use.
+
+    `counts` gives the units at each age. Each unit is counted at most once: failures of the
+    spares that replace them are not included. `.spares(0.95)` is the stock for a service level.
+    """
+    horizon = positive(horizon, "horizon", or_zero=True)
+    now = np.ravel(numbers(ages, "ages"))
+    if ((now < 0) | (now == np.inf)).any():
+        raise InputError("ages must be finite and not negative; a new unit has age 0.", "ages")
+    units = np.ones(now.size) if counts is None else np.ravel(numbers(counts, "counts"))
+    if units.size != now.size or (units < 0).any() or (units != np.floor(units)).any():
+        raise InputError("counts needs one whole number, 0 or more, for each age.", "counts")
+    if units.sum() > MAX_UNITS:
+        raise InputError(f"The counts add up to more than {MAX_UNITS:,} units.", "counts")
+    now, units = now[units > 0], units[units > 0]
+    _, group = np.unique(bin_numbers(now, _AGE_BINS), return_inverse=True)
+    now, units = pooled(now, units, group), np.bincount(group, units).astype(float)
+    lives = predictive_of(post).lives(points)
+    return FleetForecast(-np.expm1(-hazard_between(lives, now, now + horizon)), units)
+
+
+@kernel
+def _convolve(chances: Array, counts: Array, mass: Array, least: Array) -> None:
+    """For each life, the sum of its groups' binomials: mass[i, k] is P(least[i] + k)."""
+    binomial, joined = np.empty(4 * _WIDTH), np.empty(5 * _WIDTH)
+    for i in range(chances.shape[0]):
+        mass[i, 0], width = 1.0, 1
+        for g in range(counts.size):
+            # Count whichever of failures and survivors is rarer, which keeps the series short.
+            n, mirrored = counts[g], chances[i, g] > 0.5
+            p = 1 - chances[i, g] if mirrored else chances[i, g]
+            binomial[0], terms = 1 - p if n == 1 else math.exp(n * math.log1p(-p)), 1
+            while terms <= n and (terms <= n * p + 1 or binomial[terms - 1] > _NEGLIGIBLE):
+                binomial[terms] = binomial[terms - 1] * (n - terms + 1) * p / (terms * (1 - p))
+                terms += 1
+            last = width + terms - 2
+            for k in range(last + 1):
+                joined[k] = 0.0
+            for j in range(terms):
+                factor, into = binomial[terms - 1 - j if mirrored else j], joined[j:]
+                for k in range(width):
+                    into[k] += factor * mass[i, k]
+            first = 0
+            while joined[first] < _NEGLIGIBLE:
+                first += 1
+            while joined[last] < _NEGLIGIBLE:
+                last -= 1
+            least[i] += first + (n - terms + 1 if mirrored else 0)
+            width, kept = min(last - first + 1, _WIDTH), joined[first:]
+            for k in range(width):
+                mass[i, k] = kept[k]
+        for k in range(width, _WIDTH):
+            mass[i, k] = 0.0

@@ -1,0 +1,83 @@
+"""Choosing the age at which an expected cost is least."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.numerics.arrays import Array
+from explorer.numerics.sample import Sample
+
+#: A policy that is expected to save less than this share of the cost is not worth having.
+LEAST_SAVING = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """The age with the least expected cost, and how sure that choice is."""
+
+    #: The age to choose. "Never replace" is inf; "no burn-in" is 0.
+    age: float
+    #: The distribution of the cost at that age.
+    cost: Sample
+    #: The distribution of the share saved against doing nothing; below 0 it is a loss.
+    saving: Sample
+    #: The share of the expected cost that is saved.
+    expected_saving: float
+    #: The distribution of the age that would be chosen if the parameters were known.
+    ideal_age: Sample
+    #: The probability that some age beats doing nothing.
+    probability_worthwhile: float
+    #: The ages that were tried, and each life's cost there, of shape (ages, lives).
+    ages: Array
+    costs: Array
+    #: The expected cost of doing nothing.
+    baseline: float
+
+    def __repr__(self) -> str:
+        return f"<Policy: age {self.age:.4g}, expected saving {self.expected_saving:.1%}>"
+
+
+def cheapest(ages: Array, costs: Array, baseline: Array, idle_age: float) -> Policy:
+    """Choose from costs of shape (ages, lives). `idle_age` stands for doing nothing."""
+    costs, baseline = np.minimum(costs, 1e300), np.clip(baseline, 1e-300, 1e300)
+    log_ages, expected = np.log(ages), costs.mean(axis=1, keepdims=True)
+    log_age, rows, weights = _vertices(log_ages, expected)
+    chosen = np.clip(weights[:, 0] @ costs[rows[:, 0]], costs[rows[:, 0]].min(axis=0) / 2, 1e300)
+    age, saving = math.exp(log_age[0]), float(1 - chosen.mean() / baseline.mean())
+    if saving < LEAST_SAVING:
+        age, chosen, saving = idle_age, baseline, 0.0
+    worthwhile = costs.min(axis=0) <= (1 - LEAST_SAVING) * baseline
+    ideal = np.where(worthwhile, np.exp(_vertices(log_ages, costs)[0]), idle_age)
+    with np.errstate(over="ignore"):
+        saved = 1 - chosen / baseline
+    return Policy(
+        age=age,
+        cost=Sample(chosen),
+        saving=Sample(saved),
+        expected_saving=saving,
+        ideal_age=Sample(ideal, moment_note="'never' may be best" * bool(np.isinf(ideal).any())),
+        probability_worthwhile=float(worthwhile.mean()),
+        ages=ages,
+        costs=costs,
+        baseline=float(baseline.mean()),
+    )
+
+
+def _vertices(x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """Each column's minimum by a parabola: its place, its three rows, and their weights there."""
+    best = y.argmin(axis=0)
+    rows = np.clip(best, 1, x.size - 2) + np.array([[-1], [0], [1]])
+    (a, b, c), (ya, yb, yc) = x[rows], np.take_along_axis(y, rows, axis=0)
+    with np.errstate(all="ignore"):
+        left, right = (yb - ya) / (b - a), (yc - yb) / (c - b)
+        place = (a + b) / 2 - left * (c - a) / (2 * (right - left))
+        # A parabola says nothing at an end of the grid, or beside a cliff.
+        smooth = (rows[1] == best) & (right > left) & (np.maximum(ya, yc) < 2 * yb)
+    place = np.where(smooth, place, x[best])
+    weights = [
+        (place - b) * (place - c) / ((a - b) * (a - c)),
+        (place - a) * (place - c) / ((b - a) * (b - c)),
+        (place - a) * (place - b) / ((c - a) * (c - b)),
+    ]
+    return place, rows, np.array(weights)

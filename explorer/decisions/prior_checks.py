@@ -1,0 +1,157 @@
+"""Whether the prior decides the answer, and whether the data contradicts it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from explorer.data.life import LifeData
+from explorer.decisions.grouping import pooled_rows
+from explorer.decisions.likelihood import (
+    life_data_of,
+    log_cause_shares,
+    log_likelihoods,
+    row_blocks,
+)
+from explorer.decisions.source import CURVE_POINTS
+from explorer.errors import InputError, positive, probability
+from explorer.models.posterior import Posterior
+from explorer.models.predictive import Lives
+from explorer.numerics.arrays import Array, safe_log
+
+LEAST_DATA_SHARE = 0.5
+LARGEST_PULL = 0.75
+CONFLICT_LEVEL = 0.01
+
+
+@dataclass(frozen=True)
+class PriorSensitivity:
+    """How much of one figure comes from the prior."""
+
+    figure: str
+    #: The data's part of the posterior precision: 1 when the prior adds nothing.
+    data_share: float
+    #: How far the prior holds the figure above what the data says, in posterior deviations.
+    pull: float
+
+    @property
+    def warning(self) -> str:
+        if self.data_share < LEAST_DATA_SHARE:
+            reason = f"the data supplies only about {self.data_share:.0%} of what is known of it"
+        elif abs(self.pull) > LARGEST_PULL:
+            reason = f"the data alone would put it {'lower' if self.pull > 0 else 'higher'}"
+        else:
+            return ""
+        return f"The prior decides {self.figure}: {reason}."
+
+
+@dataclass(frozen=True)
+class PriorConflict:
+    """How surprising the data is to the prior. A z above 0 means more than the prior expected."""
+
+    #: For the share that has failed by the middle of the failures.
+    level_z: float
+    #: For how fast the hazard grows with age.
+    trend_z: float
+
+    @property
+    def p_value(self) -> float:
+        """The chance, under the prior, of data that is as surprising in either respect."""
+        return min(1.0, 4 * float(ndtr(-max(abs(self.level_z), abs(self.trend_z)))))
+
+    @property
+    def warning(self) -> str:
+        if self.p_value >= CONFLICT_LEVEL:
+            return ""
+        if abs(self.level_z) >= abs(self.trend_z):
+            finding = f"units fail {'sooner' if self.level_z > 0 else 'later'}"
+        else:
+            finding = f"the hazard {'rises' if self.trend_z > 0 else 'falls'} more with age"
+        return f"The prior and the data conflict: {finding} than the prior expects."
+
+
+def prior_sensitivity(
+    post: Posterior,
+    *,
+    share: float | None = None,
+    time: float | None = None,
+    points: int = CURVE_POINTS,
+) -> PriorSensitivity:
+    """The prior's part in the B-life at `share` (by default B10), or the reliability at `time`.
+
+    Raise the likelihood L to a power near 1, and let z be the figure's normal score. Its mean
+    then moves at the rate Cov(z, log L) and its variance at Cov(z², log L). Where prior and
+    likelihood are normal, those are minus the pull and minus the data's share of the precision.
+    """
+    data = life_data_of(post)
+    if share is not None and time is not None:
+        raise InputError("Give share for a B-life or time for a reliability, not both.", "time")
+    lives = post.predictive.lives(points)
+    if time is None:
+        share = probability(0.1 if share is None else share, "share")
+        figure, values = f"B{100 * share:.3g}", lives.ppf(share)
+    else:
+        values = -lives.cumulative_hazard(np.array([positive(time, "time")]))[:, 0]
+        figure = f"the reliability at {time:,.6g} {data.unit}".strip()
+    return sensitivity_of(figure, values, total_log_likelihood(post, lives))
+
+
+def total_log_likelihood(post: Posterior, lives: Lives) -> Array:
+    rows, total = pooled_rows(post.data), np.zeros(lives.size)
+    for block in row_blocks(rows, lives.size, "Weighing the prior"):
+        logs = log_likelihoods(lives, rows.lower[block], rows.upper[block])
+        total += rows.count[block] @ (logs + log_cause_shares(post, lives, rows, block))
+    # A stray life that the data all but rules out must not rule a covariance.
+    return np.maximum(total - np.median(total), -30)
+
+
+def sensitivity_of(figure: str, values: Array, log_likelihood: Array) -> PriorSensitivity:
+    z = _normal_scores(values, values)
+    if z.std() < 0.5:
+        # Most lives agree to the last digit, on a reliability of 0 say, so nothing is in doubt.
+        return PriorSensitivity(figure, 1.0, 0.0)
+    z, centred = (z - z.mean()) / z.std(), log_likelihood - log_likelihood.mean()
+    data_share = float(np.clip(-np.mean(z * z * centred), 0, 1))
+    return PriorSensitivity(figure, data_share + 0.0, float(-np.mean(z * centred)))
+
+
+def prior_conflict(post: Posterior, *, points: int = CURVE_POINTS) -> PriorConflict:
+    """Check the data against the prior, in the level of the hazard and in its trend with age.
+
+    On the scale where the prior is standard normal, a posterior mean m and variance v give
+    z = m / √(1 - v): for a normal likelihood, the data's own estimate over its prior predictive
+    standard deviation. A failure to conflict says little when the prior far outweighs the data.
+    """
+    data = life_data_of(post)
+    if not data.n_units:
+        return PriorConflict(0.0, 0.0)
+    try:
+        prior = post.model.fit(LifeData(unit=data.unit)).predictive.lives(points)
+    except InputError:
+        # An improper prior expects nothing, so nothing can contradict it.
+        return PriorConflict(0.0, 0.0)
+    failed = ~data.is_suspension if data.n_suspensions < data.n_units else data.is_suspension
+    times = data.times[failed]
+    early, middle = np.quantile(
+        times, [0.1, 0.5], weights=data.count[failed], method="inverted_cdf"
+    )
+    last = data.times.max()
+    ages = np.array([middle, min(early, last / 2), last])
+    features = zip(
+        _features(post.predictive.lives(points), ages), _features(prior, ages), strict=True
+    )
+    scores = [_normal_scores(after, before) for after, before in features]
+    return PriorConflict(*(float(z.mean() / math.sqrt(max(1 - z.var(), 0.02))) for z in scores))
+
+
+def _features(lives: Lives, ages: Array) -> tuple[Array, Array]:
+    logs = np.clip(safe_log(lives.cumulative_hazard(ages)), -745, 710)
+    # Rounded, so that a known shape is one value and not a spread of rounding errors.
+    return logs[:, 0], np.round(logs[:, 2] - logs[:, 1], 8)
+
+
+def _normal_scores(values: Array, among: Array) -> Array:
+    ordered = np.sort(among)
+    ranks = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
+    return ndtri(np.clip(ranks, 0.5, 2 * among.size - 0.5) / (2 * among.size))
