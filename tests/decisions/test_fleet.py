@@ -13,7 +13,7 @@ def test_equal_units_are_binomial(units, chance):
     forecast = decisions.fleet_forecast(Known([1], [1]), [3], horizon, [units], points=16)
     right = stats.binom(units, chance)
     counts = right.ppf([1e-4, 0.05, 0.3, 0.5, 0.95, 0.9999])
-    error = 1e-6 if right.var() < 50 else 2e-4
+    error = 1e-6 if right.var() < 50 else 1e-4
     assert forecast.cdf(counts) == pytest.approx(right.cdf(counts), abs=error)
     assert (forecast.mean(), forecast.var()) == pytest.approx(right.stats(), rel=1e-6)
     assert forecast.spares(0.96) == pytest.approx(right.ppf(0.96), abs=0.002 * right.std())
