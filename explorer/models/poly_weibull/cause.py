@@ -1,9 +1,12 @@
 """One way to fail, and what is believed of it beforehand."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from explorer.errors import InputError, positive
+from explorer.models.poly_weibull.families import WEIBULL, Family, Gompertz, Pareto
 from explorer.models.priors import Discrete, Gamma, Prior
 
 
@@ -14,7 +17,8 @@ class Cause:
     `shape` is β, or a prior for it: below 1 the hazard falls with age, above 1 it rises. The
     cumulative hazard at the `reference` time, (reference/θ)^β, has the prior Gamma(a, b): as if
     `a` failures had been seen in `b` units' worth of exposure to that age. With reference 1
-    this is equation (7) of Berger and Sun (1992).
+    this is equation (7) of Berger and Sun (1992). `Cause.pareto` and `Cause.gompertz` make
+    causes of the paper's other families.
     """
 
     shape: float | Prior
@@ -22,10 +26,48 @@ class Cause:
     b: float
     name: str | None = None
     reference: float = 1.0
+    family: Family = field(default=WEIBULL, kw_only=True)
+
+    @classmethod
+    def pareto(
+        cls, t0: float, a: float, b: float, name: str | None = None, reference: float | None = None
+    ) -> "Cause":
+        """A cause with reliability (1 + t/t0)^(-1/θ), for a known t0.
+
+        Gamma(a, b) is the prior of 1/θ, or of the cumulative hazard at `reference` if given.
+        """
+        return cls._of_family(Pareto(t0), a, b, name, reference)
+
+    @classmethod
+    def gompertz(
+        cls,
+        growth: float,
+        a: float,
+        b: float,
+        name: str | None = None,
+        reference: float | None = None,
+    ) -> "Cause":
+        """A cause with reliability exp(-(exp(growth × t) - 1)/θ), for a known growth rate.
+
+        Gamma(a, b) is the prior of 1/θ, or of the cumulative hazard at `reference` if given.
+        """
+        return cls._of_family(Gompertz(growth), a, b, name, reference)
+
+    @classmethod
+    def _of_family(
+        cls, family: Family, a: float, b: float, name: str | None, reference: float | None
+    ) -> "Cause":
+        if reference is None:
+            reference = math.exp(family.log_time(np.array(0.0)))
+        return cls(1.0, a, b, name, reference, family=family)
 
     def __post_init__(self) -> None:
-        for field in ("a", "b", "reference"):
-            self.__dict__[field] = positive(getattr(self, field), field)
+        for name in ("a", "b", "reference"):
+            self.__dict__[name] = positive(getattr(self, name), name)
+        if self.family != WEIBULL and not (isinstance(self.family, Family) and self.shape == 1):
+            raise InputError(
+                "Only a Weibull cause has a shape; use Cause.pareto or Cause.gompertz.", "family"
+            )
         if self.name is not None and not (isinstance(self.name, str) and self.name):
             raise InputError("A cause's name must be text, and not empty.", "name")
         if not isinstance(self.shape, Prior):
@@ -43,6 +85,20 @@ class Cause:
         """The lower end of the shape's range, which decides the moments that exist."""
         return self.shape.support()[0] if isinstance(self.shape, Prior) else self.shape
 
+    @property
+    def log_reference(self) -> float:
+        """log of the reference time, on the cause's own clock."""
+        log_t = math.log(self.reference)
+        return log_t if self.family is WEIBULL else float(self.family.log_clock(np.array(log_t)))
+
     def log_b(self, shape: float) -> float:
         """log of the paper's b, whose reference time is 1."""
-        return math.log(self.b) + shape * math.log(self.reference)
+        return math.log(self.b) + shape * self.log_reference
+
+    def __repr__(self) -> str:
+        rest = f"a={self.a}, b={self.b}, name={self.name!r}, reference={self.reference}"
+        if isinstance(self.family, Pareto):
+            return f"Cause.pareto(t0={self.family.t0}, {rest})"
+        if isinstance(self.family, Gompertz):
+            return f"Cause.gompertz(growth={self.family.growth}, {rest})"
+        return f"Cause(shape={self.shape!r}, {rest})"

@@ -81,10 +81,20 @@ class RateMixture:
         return self.shapes[chosen], logs.reshape(size, causes) - self.log_exposures[chosen]
 
     def curves(self, log_t: Array) -> tuple[Array, Array, Array]:
-        """The predictive cdf, sf, and t × hazard by cause (of shape (causes, T)): Theorem 2.3."""
+        """The predictive cdf, sf, and t × hazard by cause (of shape (causes, T)): Theorem 2.3.
+
+        `log_t` has the shape (T,), or (causes, T) where the causes have their own clocks.
+        """
+        clocks = np.empty((self.a.shape[1], log_t.shape[-1]))
+        clocks[:] = log_t
         out = _curves(self.log_weights, self.weights, self.shapes, self.a, self.log_exposures,
-                      self._run_starts, log_t)  # fmt: skip
+                      self._run_starts, clocks)  # fmt: skip
         return out[0], out[1], out[2:]
+
+    def log_centre(self) -> tuple[Array, Array]:
+        """Typical log scales and shapes."""
+        k = np.argmax(self.log_weights)
+        return (self.log_exposures[k] - np.log(self.a[k])) / self.shapes[k], self.shapes[k]
 
     @cached_property
     def _run_starts(self) -> Array:
@@ -104,21 +114,21 @@ def _curves(
     log_t: Array,
 ) -> Array:
     causes = a.shape[1]
-    out = np.zeros((2 + causes, log_t.size))
+    out = np.zeros((2 + causes, log_t.shape[1]))
     loads, slopes, rates = np.empty(causes), np.empty(causes), np.empty(causes)
     heaviest = np.argmax(log_weights)
-    for i in range(log_t.size):
+    for i in range(log_t.shape[1]):
         # Survivors' weights are kept relative to the largest so far, so far tails stay exact.
         top = log_weights[heaviest]
         for j in range(causes):
-            x = shapes[heaviest, j] * log_t[i] - log_exposures[heaviest, j]
+            x = shapes[heaviest, j] * log_t[j, i] - log_exposures[heaviest, j]
             top -= a[heaviest, j] * (max(x, 0.0) + math.log1p(math.exp(-abs(x))))
             rates[j] = 0.0
         alive, failed, scale = 0.0, 0.0, math.exp(top)
         for run in range(run_starts.size - 1):
             first = run_starts[run]
             for j in range(causes):
-                x = shapes[first, j] * log_t[i] - log_exposures[first, j]
+                x = shapes[first, j] * log_t[j, i] - log_exposures[first, j]
                 small = math.exp(-abs(x))
                 loads[j] = max(x, 0.0) + math.log1p(small)
                 slopes[j] = shapes[first, j] * (1.0 if x > 0 else small) / (1 + small)

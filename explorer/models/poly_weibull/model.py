@@ -1,21 +1,19 @@
-"""The poly-Weibull model, and the choice of route to its posterior."""
+"""The poly-Weibull model."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.exact import ExactPosterior, exact_cost
-from explorer.models.poly_weibull.gibbs import GibbsPosterior
+from explorer.models.poly_weibull.defaults import default_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior, checked_life_data
+from explorer.models.poly_weibull.routes import fit
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
-
-_AUTO_EXACT_COST = 10**8
 
 
 @dataclass(frozen=True, init=False)
@@ -37,6 +35,16 @@ class PolyWeibull:
             raise InputError("Two causes share a name; give each its own.", "causes")
         self.__dict__["causes"] = listed
 
+    @classmethod
+    def default(cls, data: LifeData, causes: int | Iterable[str] | None = None) -> Self:
+        """The model with a weak prior that is the same in any unit of time.
+
+        `causes` is a number from 1 to 5, or a list of names; left out, it is the causes that the
+        data names, or else one. Two unnamed causes are an early one (β < 1) and a wear-out one
+        (β > 1). Three or more share one prior, and are reported in order of shape.
+        """
+        return cls(default_causes(checked_life_data(data), causes))
+
     @property
     def shapes_known(self) -> bool:
         return not any(isinstance(cause.shape, Prior) for cause in self.causes)
@@ -50,16 +58,11 @@ class PolyWeibull:
     def fit(
         self, data: LifeData, method: str = "auto", *, seed: int | None = 0, **options: Any
     ) -> PolyWeibullPosterior:
-        """The posterior, by "exact", "gibbs", or whichever suits ("auto").
+        """The posterior, by the route that suits ("auto") or by a named one.
 
-        "gibbs" takes the options `sweeps` (kept per chain), `chains` and `burn_in`.
+        "exact" needs known shapes. "quadrature" takes up to two continuous shape priors.
+        "importance" takes anything, and the option `effective`: how many independent draws its
+        points should be worth. The samplers "gibbs", "collapsed" and "latent" take `sweeps`
+        (kept per chain), `chains` and `burn_in`. `post.method` names the route taken.
         """
-        data = checked_life_data(data)
-        if method == "auto":
-            cheap = self.shapes_known and exact_cost(self, data) <= _AUTO_EXACT_COST
-            method = "exact" if cheap else "gibbs"
-        if method == "exact":
-            return ExactPosterior(self, data)
-        if method == "gibbs":
-            return GibbsPosterior(self, data, seed=seed, **options)
-        raise InputError(f"method must be 'auto', 'exact' or 'gibbs', not {method!r}.", "method")
+        return fit(self, checked_life_data(data), method, seed, options)

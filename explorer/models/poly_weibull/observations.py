@@ -8,6 +8,8 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.families import WEIBULL, Family, log_clocks, slopes
+from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array, log_sum_exp
 
 
@@ -22,8 +24,25 @@ def possible_causes(data: LifeData, causes: Sequence[Cause]) -> Array:
             "Name a Cause after it, or drop the names with data.replace(causes=None).",
             "causes",
         )
-    masks = {row: [row is None or name in row for name in names] for row in set(data.causes)}
-    return np.array([masks[row] for row in data.causes], dtype=np.bool_)
+    kinds = {row: code for code, row in enumerate(set(data.causes))}
+    masks = np.array([[row is None or name in row for name in names] for row in kinds])
+    return masks[np.fromiter(map(kinds.__getitem__, data.causes), np.intp, len(data.causes))]
+
+
+def exchangeable_groups(causes: Sequence[Cause], possible: Array) -> list[list[int]]:
+    """The sets of causes of unknown shape that neither the prior nor the data tells apart."""
+    groups: dict[object, list[int]] = {}
+    for j, c in enumerate(causes):
+        if isinstance(c.shape, Prior):
+            key = (c.shape, c.a, c.b, c.reference, possible[:, j].tobytes())
+            groups.setdefault(key, []).append(j)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def other_families(causes: Sequence[Cause]) -> tuple[Family, ...]:
+    """Each cause's family, or nothing if all are Weibull."""
+    families = tuple(cause.family for cause in causes)
+    return () if all(family == WEIBULL for family in families) else families
 
 
 @dataclass(frozen=True)
@@ -37,6 +56,8 @@ class Observations:
     #: Failures and suspensions together.
     log_times: Array
     counts: Array
+    #: Each cause's family; empty if all are Weibull.
+    families: tuple[Family, ...] = ()
 
     @classmethod
     def of(cls, data: LifeData, causes: Sequence[Cause]) -> "Observations":
@@ -48,7 +69,8 @@ class Observations:
             )
         failed, log_times = data.is_failure, np.log(data.lower)
         possible = possible_causes(data, causes)[failed]
-        return cls(log_times[failed], data.count[failed], possible, log_times, data.count.copy())
+        rows = (log_times[failed], data.count[failed], possible, log_times, data.count.copy())
+        return cls(*rows, other_families(causes))
 
     @property
     def least_counts(self) -> Array:
@@ -58,11 +80,17 @@ class Observations:
 
     def log_hazards(self, shapes: Array) -> Array:
         """log(β t^(β-1)) for each failure row and cause; -inf where the cause is ruled out."""
-        logs = np.log(shapes) + (shapes - 1) * self.log_failures[:, None]
+        log_t = self.log_failures
+        if self.families:
+            logs = shapes * log_clocks(self.families, log_t).T - log_t[:, None]
+            logs += np.log(shapes * slopes(self.families, log_t).T)
+        else:
+            logs = np.log(shapes) + (shapes - 1) * log_t[:, None]
         return np.where(self.possible, logs, -np.inf)
 
     def log_exposures(self, shapes: Array, causes: Sequence[Cause]) -> Array:
         """log T = log(Σ t^β + b) for each cause: Berger and Sun (1992), equations (6) and (14)."""
         log_b = [cause.log_b(shape) for cause, shape in zip(causes, shapes, strict=True)]
-        terms = shapes[:, None] * self.log_times + np.log(self.counts)
+        clocks = log_clocks(self.families, self.log_times) if self.families else self.log_times
+        terms = shapes[:, None] * clocks + np.log(self.counts)
         return log_sum_exp(np.column_stack([terms, log_b]), axis=1)

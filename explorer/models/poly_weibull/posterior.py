@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,8 +11,11 @@ from numpy.typing import ArrayLike
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
+from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.mixture import RateMixture
-from explorer.models.poly_weibull.observations import possible_causes
+from explorer.models.poly_weibull.notes import prior_notes
+from explorer.models.poly_weibull.observations import other_families, possible_causes
+from explorer.models.poly_weibull.points import RatePoints
 from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete, Prior
@@ -30,7 +34,9 @@ class PolyWeibullPosterior(Posterior):
     model: "PolyWeibull"
     data: LifeData
 
-    def __init__(self, model: "PolyWeibull", data: LifeData, mixture: RateMixture) -> None:
+    def __init__(
+        self, model: "PolyWeibull", data: LifeData, mixture: RateMixture | RatePoints
+    ) -> None:
         self.model, self.data, self._mixture = model, data, mixture
         causes = list(enumerate(model.causes, 1))
         self._scale_names = tuple(f"theta{j}" for j, _ in causes)
@@ -50,14 +56,26 @@ class PolyWeibullPosterior(Posterior):
         return self._scale_names + self._shape_names
 
     @cached_property
-    def _moment_limits(self) -> Array:
-        """E θ^k is finite only for k below (a + the fewest possible failures) × the least β."""
+    def _failed(self) -> tuple[Array, Array]:
+        """The count and the possible causes of each failed row."""
         failed = ~self.data.is_suspension
-        possible = possible_causes(self.data, self.model.causes)[failed]
-        certain = possible.sum(axis=1) == 1
-        fewest = self.data.count[failed][certain] @ possible[certain]
-        causes = self.model.causes
-        return (fewest + [c.a for c in causes]) * [c.least_shape for c in causes]
+        return self.data.count[failed], possible_causes(self.data, self.model.causes)[failed]
+
+    @cached_property
+    def _moment_limits(self) -> Array:
+        return moment_limits(self.model.causes, *self._failed)
+
+    @cached_property
+    def _prior_notes(self) -> tuple[str, ...]:
+        if self.model.shapes_known:
+            return ()
+        return prior_notes(
+            self.model.causes, self.data, self._mixture.weights, self._mixture.shapes
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._prior_notes + super().warnings
 
     def _marginal(self, name: str) -> Distribution:
         if name in self._shape_names:
@@ -65,18 +83,22 @@ class PolyWeibullPosterior(Posterior):
             shape = self.model.causes[j].shape
             return self._shape_marginal(j) if isinstance(shape, Prior) else Discrete([shape])
         j = self._scale_names.index(name)
-        own, limit = self._mixture.marginal([j]), self._moment_limits[j] * (1 - 1e-12)
+        limit = self._moment_limits[j] * (1 - 1e-12)
         note = (
             f"a scale has moments only below the order (a + its certain failures) × β, "
             f"here {limit:.3g}"
         )
+        return self._scale_marginal(j, limit, note if limit <= 2 else "")
+
+    def _scale_marginal(self, cause: int, moments_below: float, note: str) -> Distribution:
+        own = self._mixture.marginal([cause])
         return GammaMixture(
             own.log_weights,
             own.a[:, 0],
             own.log_exposures[:, 0],
             -1 / own.shapes[:, 0],
-            moments_below=limit,
-            moment_note=note if limit <= 2 else "",
+            moments_below=moments_below,
+            moment_note=note,
         )
 
     def _shape_marginal(self, cause: int) -> Distribution:
@@ -91,12 +113,11 @@ class PolyWeibullPosterior(Posterior):
     @cached_property
     def predictive(self) -> PolyWeibullPredictive:
         # Some cause takes each failure, so the one with the least shape takes all it can.
-        failed = ~self.data.is_suspension
-        least = np.array([cause.least_shape for cause in self.model.causes])
-        possible = possible_causes(self.data, self.model.causes)[failed]
-        order = self.data.count[failed] @ np.where(possible, least, np.inf).min(axis=1)
-        order += least @ [cause.a for cause in self.model.causes]
-        return PolyWeibullPredictive(self._mixture, float(order))
+        causes, (counts, possible) = self.model.causes, self._failed
+        least = np.array([cause.least_shape * cause.family.growth_order for cause in causes])
+        order = counts @ np.where(possible, least, np.inf).min(axis=1)
+        order += least @ [cause.a for cause in causes]
+        return PolyWeibullPredictive(self._mixture, float(order), other_families(causes))
 
     def _scale_index(self, name: str) -> int:
         if name not in self._scale_names:
@@ -149,6 +170,13 @@ class PolyWeibullPosterior(Posterior):
     def update(self, data: LifeData) -> "PolyWeibullPosterior":
         """The posterior after further observations."""
         return self.model.fit(self.data + checked_life_data(data))
+
+
+def moment_limits(causes: Sequence[Cause], counts: Array, possible: Array) -> Array:
+    """E θ^k is finite only for k below (a + the fewest possible failures) × the least β."""
+    certain = possible.sum(axis=1) == 1
+    fewest = counts[certain] @ possible[certain]
+    return (fewest + [c.a for c in causes]) * [c.least_shape for c in causes]
 
 
 def checked_life_data(data: object) -> LifeData:

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.errors import probability
+from explorer.models.poly_weibull.families import Family, log_clocks, slopes
 from explorer.models.poly_weibull.mixture import RateMixture
+from explorer.models.poly_weibull.points import RatePoints
 from explorer.models.predictive import Lives, Predictive, checked_ages
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 
@@ -63,11 +65,41 @@ class PolyWeibullLives(Lives):
         return safe_exp(log_t)
 
 
-class PolyWeibullPredictive(Predictive):
-    """Exact predictive curves of a gamma mixture: Berger and Sun (1992), Theorem 2.3."""
+class MixedFamilyLives(PolyWeibullLives):
+    """R(t) = exp(-Σ_j λ_j H_j(t)^β_j), where each cause has its own clock H_j."""
 
-    def __init__(self, mixture: RateMixture, moments_below: float) -> None:
-        self._mixture = mixture
+    def __init__(self, shapes: Array, log_rates: Array, families: tuple[Family, ...]) -> None:
+        super().__init__(shapes, log_rates)
+        self._families = families
+        log_scales = _log_times(families, -self._log_rates / self._shapes).min(axis=0)
+        self.typical_time = math.exp(np.clip(np.median(log_scales), -700, 700))
+
+    def _powers(self, t: Array, less: float) -> Array:
+        log_t = safe_log(t)
+        log_t = log_t[:, None] if t.ndim == 1 else log_t.T
+        logs = self._shapes[:, None] * log_clocks(self._families, log_t) + self._log_rates[:, None]
+        if less:
+            logs += np.log(slopes(self._families, log_t)) - log_t
+        return safe_exp(logs)
+
+    def ppf(self, q: float) -> Array:
+        return Lives.ppf(self, q)
+
+
+def _log_times(families: tuple[Family, ...], clocks: Array) -> Array:
+    return np.array([family.log_time(x) for family, x in zip(families, clocks, strict=True)])
+
+
+class PolyWeibullPredictive(Predictive):
+    """Predictive curves summed over the posterior: Berger and Sun (1992), Theorem 2.3."""
+
+    def __init__(
+        self,
+        mixture: RateMixture | RatePoints,
+        moments_below: float,
+        families: tuple[Family, ...] = (),
+    ) -> None:
+        self._mixture, self._families = mixture, families
         self.moments_below = moments_below
         if moments_below <= 2:
             self.moment_note = (
@@ -76,16 +108,24 @@ class PolyWeibullPredictive(Predictive):
             )
 
     def _lives(self, points: int) -> PolyWeibullLives:
+        if self._families:
+            return MixedFamilyLives(*self._mixture.spread(points), self._families)
         return PolyWeibullLives(*self._mixture.spread(points))
 
     def _log_centre(self) -> tuple[float, float]:
-        mixture = self._mixture
-        k = np.argmax(mixture.log_weights)
-        centres = (mixture.log_exposures[k] - np.log(mixture.a[k])) / mixture.shapes[k]
-        return float(centres.min()), float(1.3 / mixture.shapes[k, centres.argmin()])
+        centres, shapes = self._mixture.log_centre()
+        if self._families:
+            centres = _log_times(self._families, centres)
+        return float(centres.min()), float(1.3 / shapes[centres.argmin()])
+
+    def _curves(self, log_t: Array) -> tuple[Array, Array, Array]:
+        if not self._families:
+            return self._mixture.curves(log_t)
+        cdf, sf, rates = self._mixture.curves(log_clocks(self._families, log_t))
+        return cdf, sf, rates * slopes(self._families, log_t)
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
-        cdf, sf, rates = self._mixture.curves(log_x)
+        cdf, sf, rates = self._curves(log_x)
         return cdf, sf, sf * rates.sum(axis=0)
 
     def _hazard(self, t: Array) -> Array:
@@ -94,5 +134,5 @@ class PolyWeibullPredictive(Predictive):
     def hazard_by_cause(self, t: ArrayLike) -> Array:
         """Each cause's part of `hazard`, with the causes along the first axis."""
         times = checked_ages(t)
-        rates = self._mixture.curves(np.log(times.ravel()))[2]
+        rates = self._curves(np.log(times.ravel()))[2]
         return rates.reshape(len(rates), *times.shape) / times

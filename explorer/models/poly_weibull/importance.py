@@ -1,0 +1,197 @@
+"""The route for any data and up to five causes: adaptive importance sampling."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import digamma, gammaln, polygamma
+
+from explorer.data.life import LifeData
+from explorer.errors import InputError, whole
+from explorer.models.poly_weibull.defaults import MAX_CAUSES
+from explorer.models.poly_weibull.likelihood import Likelihood
+from explorer.models.poly_weibull.points import RatePoints
+from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
+from explorer.models.poly_weibull.shape_scale import shape_scale
+from explorer.models.poly_weibull.shares import mean_shares
+from explorer.models.posterior import generator
+from explorer.models.priors import Discrete, Prior
+from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
+from explorer.numerics.distribution import Distribution
+from explorer.numerics.even_points import pick
+from explorer.numerics.importance import importance_sample
+from explorer.numerics.smooth_sample import SmoothSample
+
+if TYPE_CHECKING:
+    from explorer.models.poly_weibull.model import PolyWeibull
+
+#: The most exponentials for one parameter value; see `Likelihood.cost`.
+MAX_COST = 10**6
+_TERMS_PER_REPORT = 5 * 10**7
+_LARGEST_CONDENSING_ERROR = 2e-3
+
+
+class Coordinates:
+    """The posterior density in coordinates where it is nearly normal.
+
+    With λ_j T_j = s u_j, they are log s, the logs of u_j/u_1, and a z for each unknown shape.
+    s is about the number of failures whatever the rest. An exchangeable cause after the first
+    has the log of its step up in z instead, which keeps such causes in order of shape.
+    """
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood, causes = likelihood, likelihood.causes
+        self._scales = {
+            j: shape_scale(c.shape) for j, c in enumerate(causes) if isinstance(c.shape, Prior)
+        }
+        self._follows = {g[i]: g[i - 1] for g in likelihood.groups for i in range(1, len(g))}
+        self.log_constant = likelihood.constant + float(
+            likelihood.a @ likelihood.log_b
+            - gammaln(likelihood.a).sum()
+            + sum(math.lgamma(len(group) + 1) for group in likelihood.groups)
+        )
+
+    def start(self) -> tuple[Array, Array]:
+        """A centre and spreads that cover the posterior."""
+        seen = self.likelihood
+        a, total = seen.a + seen.certain_counts, seen.a.sum() + seen.failed[0].sum()
+        guesses = [(digamma(total), 1.5 if seen.spans.counts.size else polygamma(1, total) ** 0.5)]
+        guesses += [(math.log((own + 1) / (a[0] + 1)), 2.5) for own in a[1:]]
+        for j, (_, centre, spread) in self._scales.items():
+            stepped = j in self._follows
+            guesses.append((math.log(0.7 * spread), 1.0) if stepped else (centre, 1.3 * spread))
+        centres, spreads = np.array(guesses, dtype=float).T
+        return centres, spreads
+
+    def parameters(self, points: Array) -> tuple[Array, Array, Array]:
+        """The shapes, the log rates, and the log density without the failures' own terms."""
+        seen, m = self.likelihood, len(self.likelihood.causes)
+        shapes, total, zs = np.empty((m, points.shape[1])), np.zeros(points.shape[1]), {}
+        rows = iter(points[m:])
+        for j, cause in enumerate(seen.causes):
+            if j not in self._scales:
+                shapes[j] = cause.shape
+                continue
+            z = next(rows)
+            if j in self._follows:
+                total += z
+                z = zs[self._follows[j]] + np.exp(np.minimum(z, 100))
+            zs[j], scale = z, self._scales[j][0]
+            shapes[j] = scale.shape(z)
+            total += scale.log_prior(z)
+        log_rates = points[:m].copy()
+        log_rates[0] = 0
+        log_rates += points[0] - log_sum_exp(log_rates, axis=0)
+        for j in range(m):
+            log_rates[j] -= seen.log_exposure(j, shapes[j] if j in zs else shapes[j, :1])
+        return shapes, log_rates, total + seen.a @ log_rates - np.exp(np.minimum(points[0], 600))
+
+    def log_density(self, points: Array) -> Array:
+        """Less `log_constant`."""
+        shapes, log_rates, total = self.parameters(points)
+        return total + self.likelihood.log_failures(shapes, log_rates)
+
+
+class ImportancePosterior(PolyWeibullPosterior):
+    """Weighted parameter values, worth `effective_size` independent draws or more.
+
+    `log_evidence_error` is the standard error that random points would have; the evenly spread
+    ones that are used do better.
+    """
+
+    method = "importance"
+    _mixture: RatePoints
+
+    def __init__(
+        self, model: "PolyWeibull", data: LifeData, *, effective: int = 5000, seed: int | None = 0
+    ) -> None:
+        effective = whole(effective, "effective", 1000, 200_000)
+        if len(model.causes) > MAX_CAUSES:
+            raise InputError(
+                f"For data like this, at most {MAX_CAUSES} causes can be fitted, not "
+                f"{len(model.causes)}. Merge the rarest.",
+                "causes",
+            )
+        for fineness in (1, 4, 16):
+            space = Coordinates(Likelihood(model.causes, data, fineness))
+            check_cost(space.likelihood)
+            block = min(_TERMS_PER_REPORT // space.likelihood.cost + 64, 8192)
+            rng = generator(seed)
+            sample = importance_sample(space.log_density, *space.start(), effective, rng, block)
+            probes = sample.points[:, pick(sample.weights, (np.arange(8) + 0.5) / 8)]
+            if (error := _condensing_error(space, data, probes)) < _LARGEST_CONDENSING_ERROR:
+                break
+        else:
+            self._cautions += (
+                f"With so many distinct times, the log likelihood is good only to {error:.2g}.",
+            )
+        self.log_evidence = sample.log_integral + space.log_constant
+        self.effective_size = sample.effective_size
+        self.log_evidence_error = math.sqrt(1 / self.effective_size - 1 / sample.weights.size)
+
+        keep = sample.weights > 1e-16
+        shapes, log_rates, _ = space.parameters(sample.points[:, keep])
+        log_rates -= shapes * space.likelihood.log_references[:, None]
+        self._all = RatePoints(sample.weights[keep], shapes.T, log_rates.T)
+        super().__init__(model, data, self._all.thinned(max(16_384, 3 * effective)))
+        self._cautions += self._sampling_cautions()
+
+    def _sampling_cautions(self) -> tuple[str, ...]:
+        if self.effective_size < FEWEST_EFFECTIVE_DRAWS:
+            return (
+                f"The weighted points are worth only {self.effective_size:,.0f} draws (at least "
+                f"{FEWEST_EFFECTIVE_DRAWS} is good), so every figure is rough. Fit fewer causes, "
+                "or use method='importance' with a larger `effective`.",
+            )
+        rough = []
+        for j, limit in enumerate(self._moment_limits):
+            if limit > 1:
+                terms = np.log(self._all.weights) + (1 + (limit > 2)) * self._all.log_scales[:, j]
+                if terms.max() - log_sum_exp(terms) > math.log(0.03):
+                    rough.append(self._scale_names[j])
+        if not rough:
+            return ()
+        return (
+            f"The mean or sd of {' and '.join(rough)} rests on a far tail, and is rough. The "
+            "median and the intervals are not affected.",
+        )
+
+    def _scale_marginal(self, cause: int, moments_below: float, note: str) -> Distribution:
+        logs, weights = self._all.log_scales[:, cause], self._all.weights
+        return SmoothSample(logs, weights, moments_below=moments_below, moment_note=note)
+
+    def _shape_marginal(self, cause: int) -> Distribution:
+        shapes, weights = self._all.shapes[:, cause], self._all.weights
+        if isinstance(self.model.causes[cause].shape, Discrete):
+            return Discrete(shapes, weights)
+        return SmoothSample(np.log(shapes), weights)
+
+    @cached_property
+    def _shares(self) -> Array:
+        points = self._mixture.thinned(4096) if self.data.lower.size > 200 else self._mixture
+        families = [cause.family for cause in self.model.causes]
+        return mean_shares(families, self.data, self._failed[1], points.weights, *points.by_cause)
+
+    def cause_probabilities(self) -> Array:
+        return self._shares.copy()
+
+
+def check_cost(likelihood: Likelihood) -> None:
+    """Refuse data whose censored failures, which cannot be condensed, would take too long."""
+    if likelihood.cost > MAX_COST:
+        raise InputError(
+            f"The data has {likelihood.spans.counts.size:,} different inspection intervals, too "
+            "many for this model. Round their ends, so that more units share an interval.",
+            "data",
+        )
+
+
+def _condensing_error(space: Coordinates, data: LifeData, probes: Array) -> float:
+    """How far the log density moves, at a few likely points, when every row is used."""
+    if not space.likelihood.condensed:
+        return 0.0
+    whole_data = Coordinates(Likelihood(space.likelihood.causes, data, fineness=0))
+    exact = whole_data.log_density(probes)
+    return float((np.abs(exact - space.log_density(probes)) - 1e-13 * np.abs(exact)).max())

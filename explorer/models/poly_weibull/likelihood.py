@@ -1,0 +1,236 @@
+"""The likelihood of any life data at many parameter values at once.
+
+Each cause's clock is measured against its reference time, so a rate here is the cumulative
+hazard at that time. Shapes and log rates have the shape (causes, points). Rows are sorted and
+merged, so their order in the data cannot matter.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from explorer.data.life import LifeData
+from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.families import log_clocks, slopes
+from explorer.models.poly_weibull.observations import exchangeable_groups, possible_causes
+from explorer.models.poly_weibull.shares import interval_shares
+from explorer.numerics import simd
+from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.condense import FEWEST_TO_CONDENSE, condense
+from explorer.numerics.jit import vector_kernel
+
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Distinct rows: log times (a column per end), counts, and the causes each could have."""
+
+    log_times: Array
+    counts: Array
+    possible: Array
+
+    @classmethod
+    def merged(cls, times: Array, counts: Array, possible: Array) -> "Rows":
+        keys = np.column_stack([times, possible])
+        order = np.lexsort(keys.T[::-1])
+        keys = keys[order]
+        starts = np.flatnonzero(_firsts((keys[1:] != keys[:-1]).any(axis=1), order.size))
+        totals = np.add.reduceat(counts[order], starts).astype(float)
+        return cls(safe_log(times[order[starts]]), totals, possible[order[starts]])
+
+
+def _firsts(changes: Array, size: int) -> Array:
+    return np.concatenate([[True], changes])[:size]
+
+
+class Likelihood:
+    """Equation (5) of Berger and Sun (1992), with censored failures and known causes.
+
+    With `fineness` above 0, long lists of times are replaced by Gauss rules, after which the
+    cost no longer depends on the size of the data.
+    """
+
+    def __init__(self, causes: Sequence[Cause], data: LifeData, fineness: int = 1) -> None:
+        self.causes, self._fineness = causes, fineness
+        self.families = tuple(cause.family for cause in causes)
+        self.log_references = np.array([cause.log_reference for cause in causes])
+        self.a = np.array([cause.a for cause in causes])
+        self.log_b = np.log([cause.b for cause in causes])
+        failed = ~data.is_suspension
+        lower, upper, counts = data.lower[failed], data.upper[failed], data.count[failed]
+        self.failed = counts, possible = counts, possible_causes(data, causes)[failed]
+        self.groups = exchangeable_groups(causes, possible)
+        exact = lower == upper
+        certain = exact & (possible.sum(axis=1) == 1)
+        unsure, spans = exact & ~certain, ~exact
+        #: Exact failures with several possible causes, and failures between two times.
+        self.open = Rows.merged(lower[unsure], counts[unsure], possible[unsure])
+        ends = np.column_stack([lower[spans], upper[spans]])
+        self.spans = Rows.merged(ends, counts[spans], possible[spans])
+
+        # Failures of certain cause enter only through their number and their sum of logs.
+        self.certain_counts, self.certain_sums = np.zeros((2, len(causes)))
+        #: The part of the log likelihood that no parameter touches.
+        self.constant = -float(self.open.counts @ self.open.log_times)
+        for j, family in enumerate(self.families):
+            own = certain & possible[:, j]
+            log_t, units = _tally(lower[own], counts[own])
+            self.certain_counts[j] = units.sum()
+            self.certain_sums[j] = units @ (family.log_clock(log_t) - self.log_references[j])
+            self.constant += float(units @ (np.log(family.slope(log_t)) - log_t))
+
+        survived = data.lower > 0
+        log_t, units = _tally(data.lower[survived], data.count[survived])
+        self._top = log_t[-1] if log_t.size else 0.0
+        #: Whether any list of times is long enough to be replaced.
+        self.condensed = log_t.size > FEWEST_TO_CONDENSE * fineness > 0
+        log_t, units = self._condensed(log_t, units)
+        # The prior's b is one more row, at the reference time.
+        self._exposure_clocks = np.column_stack([self.clocks(log_t), np.zeros(len(causes))])
+        self._exposure_counts = [np.append(units, cause.b) for cause in causes]
+
+    def _condensed(self, log_t: Array, counts: Array) -> tuple[Array, Array]:
+        if not self._fineness:
+            return log_t, counts
+        return condense(log_t, counts, self._top, self._fineness)
+
+    def clocks(self, log_t: Array) -> Array:
+        """log H(t)/H(reference), of shape (causes, times)."""
+        return log_clocks(self.families, log_t) - self.log_references[:, None]
+
+    def offsets(self, log_t: Array, possible: Array) -> Array:
+        """What log(t × hazard) holds besides log(λβ) and β × clock; -inf for a cause ruled out."""
+        return np.ascontiguousarray(
+            np.where(possible.T, np.log(slopes(self.families, log_t)), -np.inf)
+        )
+
+    def log_exposure(self, cause: int, shapes: Array) -> Array:
+        """log T = log(S(β) + b), equation (14), with each unit counted to its last sign of life."""
+        clocks = self._exposure_clocks[cause]
+        top = clocks.max()
+        return top * shapes + _log_sums(shapes.copy(), clocks - top, self._exposure_counts[cause])
+
+    @cached_property
+    def _open_table(self) -> tuple[Array, Array, Array]:
+        rows, parts = self.open, []
+        kinds, kind = np.unique(rows.possible, axis=0, return_inverse=True)
+        for k, possible in enumerate(kinds):
+            own = kind.ravel() == k
+            log_t, counts = self._condensed(rows.log_times[own], rows.counts[own])
+            parts.append((self.clocks(log_t), self.offsets(log_t, possible[None]), counts))
+        clocks, offsets, counts = (np.hstack(part) for part in zip(*parts, strict=True))
+        return clocks, offsets, counts
+
+    @cached_property
+    def _span_table(self) -> tuple[Array, Array, Array]:
+        lower, upper = (self.clocks(end) for end in self.spans.log_times.T)
+        return upper, np.maximum(upper - lower, 1e-17), self.spans.counts
+
+    @cached_property
+    def _named_spans(self) -> list[tuple[Array, Array, Array]]:
+        """The ends, counts and possible causes of the censored failures that rule a cause out."""
+        rows = np.flatnonzero(~self.spans.possible.all(axis=1))
+        ends, counts, possible = self.spans.log_times, self.spans.counts, self.spans.possible
+        changes = np.flatnonzero((ends[rows[1:]] != ends[rows[:-1]]).any(axis=1)) + 1
+        return [(ends[r[0]], counts[r], possible[r]) for r in np.split(rows, changes) if r.size]
+
+    @property
+    def cost(self) -> int:
+        """About how many exponentials one point takes."""
+        rows = self._exposure_clocks.shape[1] + 3 * self.spans.counts.size
+        rows += 2 * self._open_table[2].size if self.open.counts.size else 0
+        return len(self.causes) * (rows + 150 * len(self._named_spans))
+
+    def log_failures(self, shapes: Array, log_rates: Array) -> Array:
+        """The log likelihood, less `constant` and the term -Σ λ S(β)."""
+        log_heights = log_rates + np.log(shapes)
+        total = self.certain_counts @ log_heights + self.certain_sums @ shapes
+        if self.open.counts.size:
+            _add_exact(total, shapes, log_heights, *self._open_table)
+        if self.spans.counts.size:
+            _add_spans(total, shapes, log_rates, *self._span_table)
+        if self._named_spans:
+            absolute = log_rates - shapes * self.log_references[:, None]
+            for ends, counts, possible in self._named_spans:
+                shares = interval_shares(self.families, shapes, absolute, *ends)
+                total += counts @ np.log(possible @ shares + 1e-300)
+        return total
+
+
+def _tally(times: Array, counts: Array) -> tuple[Array, Array]:
+    """The distinct log times in order, and the units at each."""
+    order = np.argsort(times)
+    log_t = np.log(times[order])
+    starts = np.flatnonzero(_firsts(log_t[1:] != log_t[:-1], order.size))
+    return log_t[starts], np.add.reduceat(counts[order], starts).astype(float)
+
+
+@vector_kernel
+def _log_sums(shapes: Array, clocks: Array, counts: Array) -> Array:
+    out = np.zeros(shapes.size)
+    for start in range(0, shapes.size, _BLOCK):
+        own, total = shapes[start : start + _BLOCK], out[start : start + _BLOCK]
+        for i in range(counts.size):
+            clock, count = clocks[i], counts[i]
+            for p in range(own.size):
+                total[p] += count * simd.exp(own[p] * clock)
+        for p in range(own.size):
+            total[p] = simd.log(total[p])
+    return out
+
+
+@vector_kernel
+def _add_exact(
+    out: Array, shapes: Array, log_heights: Array, clocks: Array, offsets: Array, counts: Array
+) -> None:
+    top, sums = np.empty(_BLOCK), np.empty(_BLOCK)
+    for start in range(0, out.size, _BLOCK):
+        total = out[start : start + _BLOCK]
+        for i in range(counts.size):
+            for p in range(total.size):
+                top[p], sums[p] = -np.inf, 0.0
+            for j in range(len(shapes)):
+                own, height = shapes[j, start:], log_heights[j, start:]
+                clock, offset = clocks[j, i], offsets[j, i]
+                for p in range(total.size):
+                    top[p] = max(top[p], height[p] + own[p] * clock + offset)
+            for j in range(len(shapes)):
+                own, height = shapes[j, start:], log_heights[j, start:]
+                clock, offset = clocks[j, i], offsets[j, i]
+                for p in range(total.size):
+                    sums[p] += simd.exp(height[p] + own[p] * clock + offset - top[p])
+            count = counts[i]
+            for p in range(total.size):
+                total[p] += count * (top[p] + simd.log(sums[p]))
+
+
+@vector_kernel
+def _add_spans(
+    out: Array, shapes: Array, log_rates: Array, clocks: Array, gaps: Array, counts: Array
+) -> None:
+    """log(1 - exp(-ΔH)), where ΔH is the cumulative hazard between a row's two ends."""
+    top, sums = np.empty(_BLOCK), np.empty(_BLOCK)
+    for start in range(0, out.size, _BLOCK):
+        total = out[start : start + _BLOCK]
+        for i in range(counts.size):
+            for p in range(total.size):
+                top[p], sums[p] = -np.inf, 1e-280
+            for j in range(len(shapes)):
+                own, rate, clock = shapes[j, start:], log_rates[j, start:], clocks[j, i]
+                for p in range(total.size):
+                    top[p] = max(top[p], rate[p] + own[p] * clock)
+            for j in range(len(shapes)):
+                own, rate = shapes[j, start:], log_rates[j, start:]
+                clock, gap = clocks[j, i], gaps[j, i]
+                for p in range(total.size):
+                    part = simd.one_minus_exp(own[p] * gap, simd.exp(-own[p] * gap))
+                    sums[p] += part * simd.exp(rate[p] + own[p] * clock - top[p])
+            count = counts[i]
+            for p in range(total.size):
+                # Below exp(-40) the probability is ΔH itself, so the rest stays in logs.
+                rise = sums[p] * simd.exp(max(top[p], -40.0))
+                chance = simd.one_minus_exp(rise, simd.exp(-rise))
+                total[p] += count * (simd.log(chance) + min(top[p] + 40, 0.0))

@@ -1,0 +1,64 @@
+"""The routes to the posterior by name, and the choice among them."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from explorer.data.life import LifeData
+from explorer.errors import InputError, whole
+from explorer.models.poly_weibull.exact import ExactPosterior, exact_cost
+from explorer.models.poly_weibull.gibbs import GibbsPosterior
+from explorer.models.poly_weibull.importance import ImportancePosterior
+from explorer.models.poly_weibull.observations import other_families
+from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
+
+if TYPE_CHECKING:
+    from explorer.models.poly_weibull.model import PolyWeibull
+
+Route = Callable[..., PolyWeibullPosterior]
+
+_SAMPLERS: dict[str, Route] = {"gibbs": GibbsPosterior}
+_ROUTES: dict[str, Route] = {
+    "exact": ExactPosterior,
+    "importance": ImportancePosterior,
+    **_SAMPLERS,
+}
+_AUTO_EXACT_COST = 10**7
+
+
+def fit(
+    model: "PolyWeibull", data: LifeData, method: str, seed: int | None, options: dict[str, Any]
+) -> PolyWeibullPosterior:
+    """See `PolyWeibull.fit`."""
+    if not isinstance(method, str) or (method != "auto" and method not in _ROUTES):
+        known = ", ".join(map(repr, ["auto", *_ROUTES]))
+        raise InputError(f"method must be one of {known}, not {method!r:.60}.", "method")
+    if seed is not None:
+        whole(seed, "seed")
+    takes = () if method == "auto" else _keywords(method)
+    if strangers := [name for name in options if name not in takes]:
+        offered = ", ".join(name for name in takes if name != "seed")
+        advice = f"It takes {offered}." if offered else "Options belong to the sampling methods."
+        raise InputError(
+            f"method={method!r} has no option {strangers[0]!r}. {advice}", strangers[0]
+        )
+    if method == "auto":
+        return _auto(model, data, seed)
+    if method in _SAMPLERS and other_families(model.causes):
+        raise InputError(f"method={method!r} takes Weibull causes only. Use 'auto'.", "method")
+    return _ROUTES[method](model, data, **options, **({"seed": seed} if "seed" in takes else {}))
+
+
+@cache
+def _keywords(method: str) -> tuple[str, ...]:
+    parameters = inspect.signature(_ROUTES[method]).parameters.values()
+    return tuple(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
+
+
+def _auto(model: "PolyWeibull", data: LifeData, seed: int | None) -> PolyWeibullPosterior:
+    """The most precise route that is quick."""
+    inspected = data.n_left or data.n_interval
+    if model.shapes_known and not inspected and exact_cost(model, data) <= _AUTO_EXACT_COST:
+        return ExactPosterior(model, data)
+    return ImportancePosterior(model, data, seed=seed)
