@@ -1,0 +1,49 @@
+"""Hybrid and progressive censoring. Types I and II are `LifeData.stopped_at(_failure)`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.data.life import LifeData
+from explorer.errors import InputError, positive, whole
+from explorer.models.inverse_weibull.posterior import checked_life_data
+from explorer.models.posterior import MAX_DRAWS, generator
+from explorer.numerics.arrays import numbers
+
+
+def censor_hybrid(data: LifeData, r: int, time: float, *, whichever: str = "first") -> LifeData:
+    """The data had the test ended at the r-th failure or at `time`, whichever is first or last."""
+    if whichever not in ("first", "last"):
+        raise InputError(f"whichever must be 'first' or 'last', not {whichever!r}.", "whichever")
+    by_time = checked_life_data(data).stopped_at(positive(time, "time"))
+    failure_first = by_time.n_failures >= whole(r, "r", 1, data.n_units)
+    return data.stopped_at_failure(r) if failure_first == (whichever == "first") else by_time
+
+
+def censor_progressive(data: LifeData, removals: ArrayLike, *, seed: int | None = None) -> LifeData:
+    """The data had `removals[i]` survivors, picked at random, been withdrawn at failure i + 1.
+
+    `data` is a complete sample, and the failures and removals must add up to its size.
+    """
+    if checked_life_data(data).n_failures != data.n_units or data.n_units > MAX_DRAWS:
+        raise InputError(
+            f"Progressive censoring needs a complete sample of at most {MAX_DRAWS:,}.", "data"
+        )
+    plan = [whole(count, "removals") for count in np.ravel(numbers(removals, "removals"))]
+    if not plan or len(plan) + sum(plan) != data.n_units:
+        raise InputError(
+            f"{len(plan):,} failures and {sum(plan):,} removals do not add up to the "
+            f"{data.n_units:,} units; change the last removal.",
+            "removals",
+        )
+    lives = np.sort(data.failures)
+    # Withdrawing in the order of one shuffle picks evenly among those that are left.
+    shuffled = iter(generator(seed).permutation(lives.size).tolist())
+    gone, by_life, seen = [False] * lives.size, iter(range(lives.size)), []
+    for count in plan:
+        seen.append(next(unit for unit in by_life if not gone[unit]))
+        gone[seen[-1]] = True
+        for _ in range(count):
+            gone[next(unit for unit in shuffled if not gone[unit])] = True
+    times = lives[seen]
+    withdrawn = LifeData.from_rows(times, np.full(times.size, np.inf), plan, unit=data.unit)
+    return LifeData(times, unit=data.unit) + withdrawn
