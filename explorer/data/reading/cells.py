@@ -1,0 +1,73 @@
+"""What a single cell looks like: a number, a date, a missing value."""
+
+import re
+
+from explorer.data.reading.text import folded
+
+
+class Stored(str):
+    """A number that a workbook or DataFrame holds as such: its point is a decimal point."""
+
+    __slots__ = ()
+
+
+def stored(number: float) -> Stored:
+    return Stored(repr(number).removesuffix(".0"))
+
+
+MISSING = {"", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "*", ".", "-", "--", "–", "—"}
+INFINITE = {"inf", "+inf", "infinity", "∞"}
+
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: "-", 0x2019: "'"}
+_NARROW |= dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), " ")
+
+
+def _number_pattern(decimal: str, groups: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9]\d{{0,2}}([{groups}])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:[{groups}]\d\d)+,\d{{3}}"
+    )
+    grouped = grouped if decimal == "." else grouped.partition("|")[0]  # 1,00,000 is Indian
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?")
+
+
+NUMBER = {"point": _number_pattern(".", ", '"), "comma": _number_pattern(",", ". '")}
+DURATION = re.compile(r"(\d{1,12}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?[-/ ]?{_MONTH}[-/ ,]*\d{{2,4}}"
+    rf"|{_MONTH} \d\d?,? \d{{4}})(?:,?[ T]\d\d?:\d\d.*)?",
+    re.IGNORECASE,
+)
+
+
+def narrow(cell: str) -> str:
+    """With ASCII for full-width digits, typographic minus signs and no-break spaces."""
+    return cell if cell.isascii() else cell.translate(_NARROW)
+
+
+def unmarked(cell: str) -> tuple[str, str]:
+    """A time and its censoring mark: '>' for '34.3+' and '>34.3', '<' for '<5', else ''."""
+    if cell.endswith("+"):
+        return cell[:-1].rstrip(), ">"
+    if cell.startswith(("<", ">", "≤", "≥")):
+        return cell[1:].lstrip("= "), "<" if cell[0] in "<≤" else ">"
+    return cell, ""
+
+
+def is_number(cell: str) -> bool:
+    digits = unmarked(narrow(cell))[0]
+    return len(digits) < 400 and any(pattern.fullmatch(digits) for pattern in NUMBER.values())
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.fullmatch(narrow(cell)))
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell is a measurement, and so no heading."""
+    return is_number(cell) or is_date(cell) or bool(DURATION.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    return len(cell) < 5 and folded(cell) in MISSING

@@ -1,0 +1,148 @@
+"""From a table to life data."""
+
+from collections import Counter
+
+import numpy as np
+
+from explorer.data.life import LifeData
+from explorer.data.reading import dates, life_layouts
+from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.life_layouts import Lives, date_score, upper_score
+from explorer.data.reading.names import confirm_encoding
+from explorer.data.reading.roles import Roles, holds_states, numeric, status_score, time_score
+from explorer.data.reading.table import Column, Table
+from explorer.data.reading.text import counted, listed, one_line, quoted
+from explorer.data.reading.vocabulary import fit
+from explorer.errors import InputError
+
+_LAYOUTS = {
+    "times": ("A time in each row", life_layouts.times),
+    "intervals": ("The ends of an interval in each row", life_layouts.intervals),
+    "dates": ("Dates of service and failure", life_layouts.dated),
+    "ragged": ("Failure times beside running times", life_layouts.ragged),
+    "counts": ("Numbers failed and running at each time", life_layouts.counts),
+}
+
+
+def life_data(table: Table, dialogue: Dialogue) -> LifeData:
+    roles = Roles(table, dialogue)
+    lives = _LAYOUTS[_layout(roles)][1](roles)
+    roles.report()
+    _mend_failures_at_zero(lives, dialogue)
+    if empty := int((lives.count == 0).sum()):
+        dialogue.note(f"Left out {counted(empty, 'row')} with a count of 0.")
+    data = LifeData.from_rows(lives.lower, lives.upper, lives.count, lives.causes, unit=lives.unit)
+    if not data.n_units:
+        raise InputError("There is no data: no row holds a unit with a time above 0.")
+    confirm_encoding(table, [*data.cause_names, data.unit], dialogue)
+    _note_causes(data, dialogue)
+    for note in data.notes:
+        dialogue.note(note)
+    return data
+
+
+def _layout(roles: Roles) -> str:
+    dialogue, columns = roles.dialogue, roles.table.columns
+    if "layout" in dialogue.questions and dialogue.questions["layout"].value == "list":
+        return "times"
+    if len(columns) == 1 and ("layout" not in dialogue.answers or dialogue.lenient):
+        name = columns[0].name
+        return "ragged" if fit(name, "suspensions") or fit(name, "left") else "times"
+    options = {name: label for name, (label, _) in _LAYOUTS.items()}
+    if not any(column.named for column in columns[1:]):
+        options["list"] = "Every number is a time"
+    likely, doubt = _likely_layout(roles)
+    layout = dialogue.choose("layout", "Layout", options, _implied(dialogue) or likely, doubt)
+    if layout == "list" and len(columns) > 1:
+        dialogue.ask("layout", "Not every cell is a number.")
+    return "times" if layout == "list" else layout
+
+
+def _implied(dialogue: Dialogue) -> str | None:
+    """The layout that the columns named in a call belong to. A page has its own choice."""
+    given = set() if dialogue.lenient else set(dialogue.answers)
+    if given & {"start", "end"}:
+        return "dates"
+    if given & {"failures", "suspensions", "left"}:
+        return "counts" if "time" in given else "ragged"
+    if given & {"lower", "upper"}:
+        return "intervals"
+    return "times" if "time" in given else None
+
+
+def _likely_layout(roles: Roles) -> tuple[str | None, str]:
+    """The layout that the headings and contents show, or the doubt."""
+    failures, running = roles.best(numeric("failures")), roles.best(numeric("suspensions"))
+    tallied = failures + running
+    lower = roles.best(numeric("lower"))
+    upper = roles.best(lambda c: upper_score(c) * (c not in tallied + lower))
+    timed = [c for c in roles.free if time_score(c) > 1.2 and c not in tallied]
+    if failures and running and (timed or upper) and not any(fit(c.name, "time") for c in tallied):
+        return "times" if roles.best(holds_states) else "counts", ""
+    if lower and upper:
+        others = [column for column in timed if column not in lower + upper]
+        doubt = (
+            "" if fit(lower[0].name, "lower") == 2 else _doubt_of_ends(roles, lower + upper, others)
+        )
+        return None if doubt else "intervals", doubt
+    beside = [c for c in running + roles.best(numeric("left")) if c not in failures]
+    if failures and beside:
+        if not beside[0].holds_codes and "0" not in beside[0].sample:
+            return "ragged", ""
+        if fit(beside[0].name, "suspensions") == 2 or not beside[0].holds_codes:
+            return None, f"{quoted(beside[0].name)} could hold running times or status codes."
+    dated = [c for c in roles.free if date_score("start")(c) or date_score("end")(c)]
+    return "dates" if len(dated) > 1 and not timed else "times", ""
+
+
+def _doubt_of_ends(roles: Roles, ends: list[Column], other_times: list[Column]) -> str:
+    """'Start' and 'End' bound a failure in Minitab, and mean other things elsewhere."""
+    if all(dates.parse(cell, "ymd") for column in ends for cell in column.sample):
+        return "The start and end could be ages or spreadsheet dates."
+    if other_times:
+        return "The table has a time as well as a start and an end."
+    statuses = roles.best(lambda column: status_score(column) > 1)
+    if statuses and not any("interval" in cell.lower() for c in statuses for cell in c.sample):
+        return (
+            "With a status, the start and end could bound a failure, or be the ages between "
+            "which a unit was watched (left truncation, which is not modelled)."
+        )
+    return ""
+
+
+def _mend_failures_at_zero(lives: Lives, dialogue: Dialogue) -> None:
+    at_zero = (lives.upper == 0) & (lives.count > 0)
+    if not (lives.upper == 0).any():
+        return
+    ends = np.r_[lives.lower[lives.count > 0], lives.upper[lives.count > 0]]
+    first = ends[(ends > 0) & (ends < np.inf)].min(initial=np.inf)
+    if at_zero.any():
+        at = int(np.argmax(at_zero))
+        place = lives.column.where(at if lives.origin is None else lives.origin[at])
+        problem = f"{place}: a failure at time 0 has no Weibull likelihood."
+        if first == np.inf:
+            raise InputError(f"{problem} No time is above 0.")
+        options = {"found-failed": f"Found failed by {first:g}, the first time above 0"}
+        options["drop"] = "Left out"
+        units = counted(int(lives.count[at_zero].sum()), "failure")
+        if dialogue.choose("zero", "A failure at time 0 is", options, None, problem) == "drop":
+            dialogue.note(f"Left out {units} at time 0.")
+        else:
+            dialogue.note(f"Counted {units} at time 0 as found failed by {first:g}.")
+            lives.upper[at_zero] = first
+    keep = lives.upper > 0
+    lives.lower, lives.upper, lives.count = lives.lower[keep], lives.upper[keep], lives.count[keep]
+    if lives.causes:
+        lives.causes = [lives.causes[at] for at in np.flatnonzero(keep)]
+
+
+def _note_causes(data: LifeData, dialogue: Dialogue) -> None:
+    if data.causes:
+        tally: Counter[frozenset[str] | None] = Counter()
+        for at in np.flatnonzero(~data.is_suspension).tolist():
+            tally[data.causes[at]] += int(data.count[at])
+        said = (
+            f"{units:,} {one_line(' or '.join(sorted(names or ['unknown'])), 60)}"
+            for names, units in tally.most_common()
+        )
+        dialogue.note(f"Causes: {listed(said)}.")

@@ -1,0 +1,306 @@
+"""The layouts of life data. Each picks its columns and gives rows of (lower, upper, count)."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.data.reading import dates
+from explorer.data.reading.names import Names, cause_names, flagged_names, pick_names
+from explorer.data.reading.numbers import Numbers, check_times
+from explorer.data.reading.roles import (
+    DOUBT,
+    Roles,
+    Score,
+    count_score,
+    numeric,
+    status_score,
+    time_score,
+)
+from explorer.data.reading.states import apply_marks, read_states
+from explorer.data.reading.table import Column
+from explorer.data.reading.text import counted
+from explorer.data.reading.vocabulary import DATES, State, bare, fit, unit_of
+from explorer.numerics.arrays import Array
+
+_DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+
+
+@dataclass
+class Lives:
+    """`origin` holds the place in the table of each row, and `column` its time, for messages."""
+
+    lower: Array
+    upper: Array
+    count: Array
+    causes: list[Names] | None
+    unit: str
+    column: Column
+    origin: Array | None = None
+
+
+class _Details:
+    """The columns that say, beside the times, what happened and to how many units."""
+
+    def __init__(self, roles: Roles, *times: Column | None) -> None:
+        self.roles = roles
+        self.status = roles.pick("status", "Status", status_score)
+        self.count = roles.pick("count", "Number of units", self._count_score)
+        self.cause = pick_names(roles, "cause", "Cause", flags_by_default=False)
+        self.numbers = Numbers([*times, self.count], roles.table.separator, roles.dialogue)
+        self._times = [column for column in times if column]
+
+    def _count_score(self, column: Column) -> float:
+        """Beside a status, 'Failures' may count the row's units or a unit's past failures."""
+        unsure = self.status is not None and fit(column.name, "failures")
+        return min(count_score(column), DOUBT) if unsure else count_score(column)
+
+    def states(self, *, modes_tell: bool = True) -> Array | None:
+        """From the status column, else from a column of modes; None without either."""
+        modes = self.status is None and len(self.cause) == 1 and modes_tell
+        source = self.cause[0] if modes else self.status
+        if source is None or not (source.sample or self.status):
+            return None
+        (states,), named = read_states(
+            [source], self.roles.dialogue, modes=modes, tool=self._tool()
+        )
+        if modes and not states.any():
+            return None
+        if named and not self.cause:
+            self.cause = [source]
+        return states
+
+    def _tool(self) -> str:
+        """The tool whose headings these are."""
+        status = bare(self.status.name) if self.status else ""
+        times = {bare(column.name) for column in self._times}
+        if status == "c" and times <= {"x", "xl", "xr"}:
+            return "SurPyval"
+        if status == "event" and (times == {"lower", "upper"} or all(map(unit_of, times))):
+            return "SMRD"
+        in_state = self.count is not None and bare(self.count.name) == "number in state"
+        return "Weibull++" if in_state or status == "state" else ""
+
+    def lives(self, lower: Array, upper: Array, unit: str, column: Column) -> Lives:
+        count = self.numbers.counts(self.count) if self.count else np.ones(lower.size)
+        causes, failed = None, upper < np.inf
+        if len(self.cause) > 1:
+            causes = flagged_names(self.cause)
+        elif self.cause:
+            cause = self.cause[0]
+            if cause is not self.status and "codes" not in self.roles.dialogue.answers:
+                says = [bool(re.fullmatch("suspended|censored", c.lower())) for c in cause.distinct]
+                cause.refuse_any(cause.mapped(says, bool) & failed, "stands beside a failure.")
+            causes = cause_names(cause, failed, self.roles.dialogue)
+        return Lives(lower, upper, count, causes, unit, column)
+
+
+def times(roles: Roles) -> Lives:
+    """A time in each row, with a status or with marks such as '34.3+'."""
+    column = roles.pick("time", "Time", time_score, needed=True)
+    if column and any(map(_BRACKETED.fullmatch, column.distinct[:100_000])):
+        return _bracketed(roles, column)
+    details = _Details(roles, column)
+    assert column is not None
+    values, marks = details.numbers.times(column)
+    states = details.states()
+    if states is None and not (marks != "").any():
+        roles.dialogue.note("No status is given, so every time is a failure.")
+    elif (marks == ">").any():
+        roles.dialogue.note("A time marked + or > is a unit still running.")
+    has_status = states is not None
+    states = np.zeros(values.size, int) if states is None else states
+    apply_marks(column, marks, states, has_status=has_status)
+    column.refuse_any(states == State.INTERVAL, "is one time, but an interval needs two columns.")
+    lower = np.where(states == State.LEFT, 0, values)
+    upper = np.where(states == State.RUNNING, np.inf, values)
+    unit = roles.unit(column, default="hours" * details.numbers.durations)
+    return details.lives(lower, upper, unit, column)
+
+
+_BRACKETED = re.compile(r"[\[(] *([\d.eE+-]+)(?:, +|[,;]| +)([\d.eE+-]+|inf) *[\])]")
+
+
+def _bracketed(roles: Roles, column: Column) -> Lives:
+    """SurPyval writes an interval in one cell: '[10, 20]'."""
+    found = [_BRACKETED.fullmatch(cell) for cell in column.cells]
+    low, high = (
+        Column(
+            column.name,
+            [ends[side] if ends else cell for ends, cell in zip(found, column.cells, strict=True)],
+            column.rows,
+        )
+        for side in (1, 2)
+    )
+    return _between(roles, low, high, None)
+
+
+def upper_score(column: Column) -> float:
+    """Weibull++ heads the upper end like any time."""
+    return numeric("upper")(column) or 0.9 * (time_score(column) > 1)
+
+
+def intervals(roles: Roles) -> Lives:
+    """The last time seen working and the first time seen failed."""
+    low = roles.pick("lower", "Lower end", numeric("lower"), needed=True)
+    high = roles.pick("upper", "Upper end", upper_score, needed=True)
+    exact = None
+    if "time" in roles.dialogue.answers or any(bare(c.name) == "x" for c in roles.free):
+        exact = roles.pick("time", "Time outside intervals", lambda c: bare(c.name) == "x")
+    return _between(roles, low, high, exact)
+
+
+def _between(roles: Roles, low: Column | None, high: Column | None, exact: Column | None) -> Lives:
+    details = _Details(roles, low, high, exact)
+    assert low is not None and high is not None
+    lower, upper = details.numbers.values(low), details.numbers.values(high)
+    lower[lower == -np.inf] = np.nan
+    upper[(upper == -1) | (upper == np.inf)] = np.nan  # -1 is WeibullR's open end
+    if exact:
+        neither = np.isnan(lower) & np.isnan(upper)
+        lower[neither] = upper[neither] = details.numbers.values(exact)[neither]
+    low.refuse_any(np.isnan(lower) & np.isnan(upper), "gives no time, nor does the upper end.")
+    check_times(low, lower)
+    check_times(high, upper)
+    states = details.states(modes_tell=False)
+    if states is not None:
+        upper[(states == State.RUNNING) & (upper == 0) & (lower > 0)] = np.nan
+    high.refuse_any(upper < lower, "is below the lower end. Swap them.")
+    last = np.fmax(lower, upper)
+    if states is None:
+        roles.dialogue.note(
+            "Equal ends are a failure at that time; no upper end is still running; no lower "
+            "end, or 0, is found failed."
+        )
+        lower, upper = np.nan_to_num(lower), np.where(np.isnan(upper), np.inf, upper)
+    else:
+        between = states == State.INTERVAL
+        high.refuse_any(between & ~(upper > np.nan_to_num(lower)), "does not end an interval.")
+        found = states == State.LEFT
+        low.refuse_any(found & (lower > 0) & (lower < upper), "starts a row marked found failed.")
+        lower = np.where(states == State.RUNNING, last, np.where(found, 0, lower))
+        lower = np.where(np.isnan(lower), np.where(between, 0, last), lower)
+        upper = np.where(states == State.RUNNING, np.inf, last)
+    return details.lives(lower, upper, roles.unit(low, high), high)
+
+
+def ragged(roles: Roles) -> Lives:
+    """A column of failure times beside a column of suspension times."""
+    labels = {"failures": "Failure times", "suspensions": "Running times"}
+    labels["left"] = "Times found failed"
+    picked = {name: roles.pick(name, label, numeric(name)) for name, label in labels.items()}
+    columns = {name: column for name, column in picked.items() if column}
+    units = roles.pick("count", "Number of units", count_score)
+    causes = pick_names(roles, "cause", "Cause", flags_by_default=False)
+    if not columns:
+        roles.dialogue.ask("failures", "No column of times is chosen.")
+    numbers = Numbers([*columns.values(), units], roles.table.separator, roles.dialogue)
+    lower, upper, origin = [], [], []
+    for name, column in columns.items():
+        values = numbers.values(column)
+        check_times(column, values)
+        origin.append(np.flatnonzero(~np.isnan(values)))
+        values = values[origin[-1]]
+        lower.append(values * (name != "left"))
+        upper.append(values + (np.inf if name == "suspensions" else 0))
+    rows, first = np.concatenate(origin), next(iter(columns.values()))
+    uses = np.bincount(rows, minlength=len(roles.table))
+    first.refuse_any(uses == 0, "gives no time, nor does the rest of the row.")
+    if units:
+        units.refuse_any(uses > 1, "could count either of the row's times. Give each its own row.")
+    count = numbers.counts(units)[rows] if units else np.ones(rows.size)
+    named = None
+    if causes:
+        failed = np.isin(np.arange(uses.size), rows[np.concatenate(upper) < np.inf])
+        many = len(causes) > 1
+        by_row = flagged_names(causes) if many else cause_names(causes[0], failed, roles.dialogue)
+        named = [by_row[at] for at in rows]
+    unit = roles.unit(*columns.values())
+    return Lives(np.concatenate(lower), np.concatenate(upper), count, named, unit, first, rows)
+
+
+def counts(roles: Roles) -> Lives:
+    """A life table: at each time, or in each interval, so many failed and so many were running."""
+    start = roles.pick("lower", "Start of the interval", numeric("lower"))
+    end = roles.pick(
+        "time", "Time", lambda c: upper_score(c) if start else time_score(c), needed=True
+    )
+    failed = roles.pick("failures", "Number failed", numeric("failures"), needed=True)
+    running = roles.pick("suspensions", "Number running", numeric("suspensions"))
+    roles.settle()
+    assert end is not None and failed is not None
+    numbers = Numbers([start, end, failed, running], roles.table.separator, roles.dialogue)
+    upper, marks = numbers.times(end)
+    end.refuse_any(marks != "", "has a censoring mark, which a table of counts cannot take.")
+    lower = numbers.times(start)[0] if start else upper
+    end.refuse_any(upper < lower, "is below the start of its interval. Swap them.")
+    count = np.zeros((2, upper.size))
+    for side, column in enumerate(filter(None, (failed, running))):
+        count[side] = numbers.counts(column, blank_is_zero=True)
+    if start and running:
+        roles.dialogue.note("Units that left in an interval count as running at its end.")
+    keep = np.flatnonzero(count.ravel())
+    if empty := int((count.sum(axis=0) == 0).sum()):
+        roles.dialogue.note(f"Left out {counted(empty, 'row')} with no units.")
+    lower, upper = np.r_[lower, upper][keep], np.r_[upper, upper + np.inf][keep]
+    unit = roles.unit(start, end)
+    return Lives(lower, upper, count.ravel()[keep], None, unit, end, keep % count.shape[1])
+
+
+def date_score(role: str) -> Score:
+    def score(column: Column) -> float:
+        name = bare(column.name)
+        serials = column.holds_numbers and all(dates.parse(c, "ymd") for c in column.sample[:20])
+        if not (column.holds_dates or (not column.sample and "date" in name) or serials):
+            return 0
+        if serials and fit(column.name, "time"):
+            return 0
+        said = [each for each, pattern in DATES.items() if re.search(pattern, name)]
+        if role in said:
+            return 2 if said[-1] == role else 1
+        if role == "last_seen":
+            return 0
+        return 0.9 if role == "end" and "last_seen" in said else DOUBT * (not said)
+
+    return score
+
+
+def dated(roles: Roles) -> Lives:
+    """The dates of entry into service and of failure. No failure date: still running."""
+    dialogue = roles.dialogue
+    start = roles.pick("start", "Date put into service", date_score("start"), needed=True)
+    end = roles.pick("end", "Date of failure", date_score("end"), needed=True)
+    seen = None
+    if "last_seen" in dialogue.answers or any(column.holds_dates for column in roles.free):
+        seen = roles.pick("last_seen", "Date last seen running", date_score("last_seen"))
+    details = _Details(roles)
+    assert start is not None and end is not None
+    days, order = dates.read_dates([c for c in (start, end, seen) if c], dialogue)
+    began, ended = days[:2]
+    start.refuse_any(np.isnan(began), "gives no date. Fill it in, or remove the row.")
+    states = details.states(modes_tell=False)
+    if states is None:
+        states = np.where(np.isnan(ended), State.RUNNING, State.FAILED)
+        dialogue.note("A row with a date of failure failed then; one without is still running.")
+        for cause in details.cause[:1] if len(details.cause) == 1 else []:
+            says = [bool(re.fullmatch("suspended|censored", c.lower())) for c in cause.distinct]
+            states[cause.mapped(says, bool)] = State.RUNNING
+    running = states == State.RUNNING
+    end.refuse_any(np.isnan(ended) & ~running, "gives no date for a unit marked as failed.")
+    end.refuse_any(states == State.INTERVAL, "is one date, but an interval needs two.")
+    end.refuse_any(ended < began, "is before the date put into service.")
+    if seen:
+        seen.refuse_any(np.isnan(ended) & (days[2] < began), "is before the date put into service.")
+        ended = np.where(np.isnan(ended), days[2], ended)
+    if (waiting := np.isnan(ended)).any():
+        why = f"{end.where(int(np.argmax(waiting)))} has no date, so the unit is still running."
+        cutoff = dates.cutoff_day(order, f"{why} Its age needs a cut-off date.", dialogue)
+        late = f"is after the cut-off, {dates.iso(cutoff)}. Give a later cut-off."
+        start.refuse_any(waiting & (began > cutoff), late)
+        end.refuse_any(~running & (np.floor(ended) > cutoff), late)
+        ended[waiting] = cutoff
+        dialogue.note(f"Units still running are counted up to {dates.iso(cutoff)}.")
+    unit = dialogue.choose("unit", "Unit of time", {u: u for u in _DAYS_IN}, "days", "")
+    ages = np.round((ended - began) * 86_400, 3) / (86_400 * _DAYS_IN[unit])
+    lower = np.where(states == State.LEFT, 0, ages)
+    return details.lives(lower, np.where(running, np.inf, ages), unit, end)

@@ -1,0 +1,194 @@
+"""From a status column to the state of each row. The same code differs between tools."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import product
+
+from explorer.data.reading.cells import is_missing, narrow
+from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.table import Column
+from explorer.data.reading.text import folded, listed, one_line, quoted, words
+from explorer.data.reading.vocabulary import FALSE, STATES, TRUE, State, bare, meaning_of_one
+from explorer.numerics.arrays import Array
+
+Meaning = dict[str, State]
+F, R, L, BETWEEN = State
+
+_SAID = {F: "failed", R: "running", L: "found failed", BETWEEN: "failed in the interval"}
+_TOOLS: dict[str, Meaning] = {
+    "R survival": {"0": R, "1": F},
+    "JMP, SAS": {"0": F, "1": R},
+    "R survival, 1/2": {"1": R, "2": F},
+    "SMRD": {"1": F, "2": R, "3": L, "4": BETWEEN},
+    "SurPyval": {"0": F, "1": R, "-1": L, "2": BETWEEN},
+    "R survival, intervals": {"0": R, "1": F, "2": L, "3": BETWEEN},
+}
+_LABEL = "Meaning of the codes"
+MODES = "modes"
+
+
+def code_of(cell: str) -> str:
+    """The same for 'Failed.' and 'FAILED', and for '1' and '1.0'."""
+    text = narrow(cell).strip()
+    if re.fullmatch(r"[-+]?\d{1,9}([.,]0*)?([eE]\+?0+)?", text):
+        return str(int(re.split("[.,eE]", text)[0]))
+    if not text:
+        return "blank"
+    return words(text.lower()) or re.sub("[,;=]", "_", folded(text))
+
+
+def read_states(
+    columns: list[Column], dialogue: Dialogue, *, modes: bool = False, tool: str = ""
+) -> tuple[list[Array], bool]:
+    """The states in each column, and whether the cells that mean failed are names of modes.
+
+    With `modes` the column is one of failure modes. `tool` is the one that the layout points to.
+    """
+    codes = list(dict.fromkeys(code_of(cell) for c in columns for cell in c.distinct[:2000]))
+    if max(len(column.distinct) for column in columns) > 2000:
+        columns[0].refuse(0, "is one of thousands of different codes. Choose another column.")
+    known = {code: STATES[code] for code in codes if code in STATES}
+    if modes:
+        known = _mode_states(codes)
+    elif set(codes) <= TRUE | FALSE and codes != ["f"]:
+        known = {}
+    evident = [_evident(column.name, codes, known, tool) for column in columns]
+    likely = evident[0] if evident.count(evident[0]) == len(evident) else None
+    options = _readings(codes, known, likely)
+    as_modes = None
+    if not modes and R in known.values() and F not in known.values() and len(known) < len(codes):
+        as_modes = dict.fromkeys(codes, F) | known
+        options[MODES] = "The other words are failure modes"
+    default = None if likely is None else _written(likely)
+    if as_modes and tool == "Weibull++" and _mode_states(codes) == as_modes:
+        default = MODES
+    value = _answer(codes, known, options, default, dialogue)
+    if value is None:
+        _ask(columns, [code for code in codes if code not in known] or codes, dialogue)
+    meaning = as_modes if value == MODES and as_modes else _parsed(value or "", codes, known)
+    assert meaning is not None
+    if any(_needs_saying(code, state, modes) for code, state in meaning.items()):
+        names = listed(quoted(column.name) for column in columns)
+        dialogue.note(f"In {names}: {_said(meaning)}.")
+    states = [c.mapped([meaning[code_of(cell)] for cell in c.distinct], int) for c in columns]
+    return states, modes or value == MODES
+
+
+def _needs_saying(code: str, state: State, modes: bool) -> bool:
+    return state != F if modes else len(code) < 4 or STATES.get(code) != state
+
+
+def _mode_states(codes: list[str]) -> Meaning:
+    """A mode's name means failed, unless it could as well mean that the unit did not fail."""
+    spelled_out = {c: R for c in codes if STATES.get(c) == R and len(c) > 1 and c != "right"}
+    unclear = {"0", "none", "c", "s", "right", "no", "good", "pass", "passed", "removed", "active"}
+    if spelled_out:
+        unclear = {"none"}
+    return spelled_out | {
+        code: F
+        for code in codes
+        if code not in spelled_out
+        and not (code == "blank" or code in unclear or is_missing(code.replace(" ", "/")))
+        and not get_close_matches(code, ["suspended", "suspension", "censored", "running"], 1, 0.8)
+    }
+
+
+def _evident(heading: str, codes: list[str], known: Meaning, tool: str) -> Meaning | None:
+    one = meaning_of_one(heading)
+    if codes == ["f"] and bare(heading) in ("failed", "delta", "dead", "observed"):
+        return None  # F for failed, or for false?
+    if len(known) == len(codes):
+        return known
+    if set(codes) <= TRUE | FALSE and one is not None:
+        return {code: one if code in TRUE else State(1 - one) for code in codes}
+    signs = {"SurPyval": set(codes), "SMRD": {"3", "4"}}.get(tool, set())
+    if signs & set(codes) and set(codes) <= _TOOLS[tool].keys():
+        return {code: _TOOLS[tool][code] for code in codes}
+    return None
+
+
+def _readings(codes: list[str], known: Meaning, likely: Meaning | None) -> dict[str, str]:
+    """The meanings to offer, written as the `codes` option takes them."""
+    found = [(likely, "")] if likely else []
+    for tool, meaning in _TOOLS.items():
+        if set(codes) <= meaning.keys():
+            found.append(({code: meaning[code] for code in codes}, f" (as in {tool})"))
+    unknown = [code for code in codes if code not in known]
+    if not unknown and len(codes) <= 2:
+        unknown = codes
+    if "0" in codes and len(codes) > 2 and all(code.isdigit() for code in codes):
+        found.append((dict.fromkeys(codes, F) | {"0": R}, ""))
+    elif len(unknown) <= 3 and len(codes) <= 20 and not (found and len(codes) > 2):
+        for states in product((F, R), repeat=len(unknown)):
+            if len(set(states)) > 1 or len(unknown) != 2 or len(codes) > 2 or not likely:
+                found.append((known | dict(zip(unknown, states, strict=True)), ""))
+    elif known and not found:
+        found = [(known | dict.fromkeys(unknown, state), "") for state in (F, R)]
+    options: dict[str, str] = {}
+    for meaning, source in found:
+        options.setdefault(_written(meaning), _said(meaning) + source)
+    return options
+
+
+def _answer(
+    codes: list[str], known: Meaning, options: dict[str, str], default: str | None, talk: Dialogue
+) -> str | None:
+    """The meaning in force. The user may write one that is not among the options."""
+    answer = talk.answers.get("codes")
+    meaning = _parsed(answer, codes, known) if answer else None
+    if meaning is not None:
+        talk.answers["codes"] = _written(meaning)
+        options.setdefault(_written(meaning), _said(meaning))
+    if options:
+        return talk.offer("codes", _LABEL, options, default)
+    talk.text("codes", "The meaning of each code, like A=failed, B=running", None)
+    return None
+
+
+def _ask(columns: list[Column], unknown: list[str], dialogue: Dialogue) -> None:
+    column, cell = next((c, x) for c in columns for x in c.distinct if code_of(x) in unknown)
+    shown = listed("an empty cell" if code == "blank" else quoted(code) for code in unknown)
+    place = column.where(column.cells.index(cell))
+    dialogue.ask("codes", f"{place}: {shown} could mean failed or still running.")
+
+
+def _parsed(text: str, codes: list[str], known: Meaning) -> Meaning | None:
+    """The meaning of every code from '1=failed,0=running', or None if that does not give it."""
+    given: Meaning = {}
+    for entry in filter(str.strip, re.split("[,;]", text)):
+        code, _, state = entry.rpartition("=")
+        if not code.strip() or words(state) not in STATES:
+            return None
+        given[code_of(code)] = STATES[words(state)]
+    both = given.keys() | codes
+    if len(given) == 1 and len(both) == 2 and (state_given := max(given.values())) in (F, R):
+        given = dict.fromkeys(both - known.keys(), State(1 - state_given)) | given
+    meaning = known | given
+    if not set(codes) <= meaning.keys():
+        return None
+    return {code: meaning[code] for code in codes}
+
+
+def _written(meaning: Meaning) -> str:
+    return ",".join(f"{code}={meaning[code].name.lower()}" for code in sorted(meaning))
+
+
+def _said(meaning: Meaning) -> str:
+    def shown(codes: Iterable[str]) -> str:
+        return listed((one_line(code, 30) for code in sorted(codes)), 5)
+
+    return "; ".join(
+        f"{shown(code for code in meaning if meaning[code] == state)} = {_SAID[state]}"
+        for state in State
+        if state in meaning.values()
+    )
+
+
+def apply_marks(column: Column, marks: Array, states: Array, *, has_status: bool) -> None:
+    """Set the states that marks such as '34.3+' give; they must agree with a status column."""
+    for mark, state in ((">", R), ("<", L)):
+        marked = marks == mark
+        if has_status:
+            column.refuse_any(marked & (states != state), "disagrees with the row's status.")
+        states[marked] = state

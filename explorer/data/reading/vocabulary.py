@@ -1,0 +1,181 @@
+"""What headings and status words mean, in the tools that engineers use."""
+
+import re
+from enum import IntEnum
+
+from explorer.data.reading.text import folded, one_line, words
+
+
+class State(IntEnum):
+    FAILED = 0
+    RUNNING = 1
+    LEFT = 2
+    INTERVAL = 3
+
+
+def _phrases(text: str) -> frozenset[str]:
+    return frozenset(phrase.strip() for phrase in text.split(","))
+
+
+_STATE_WORDS = {
+    State.FAILED: "f, fail, fails, failed, failure, failures, exact, exact failure, event, dead, "
+    "died, death, broken, uncensored, not censored, observed",
+    State.RUNNING: "s, c, r, rc, susp, suspend, suspended, suspension, suspensions, cens, censor, "
+    "censored, right, right censored, rcensored, running, still running, survived, survivor, "
+    "surviving, alive, working, still working, operating, in service, ok, unfailed, not failed, "
+    "no failure, runout, run out",
+    State.LEFT: "l, lc, left, left censored, lcensored, found failed",
+    State.INTERVAL: "i, ic, interval, interval censored",
+}
+STATES = {word: state for state, text in _STATE_WORDS.items() for word in _phrases(text)}
+TRUE, FALSE = _phrases("1, t, true, y, yes"), _phrases("0, f, false, n, no")
+
+_UNITS = {
+    "seconds": "s, sec, secs, second",
+    "minutes": "min, mins, minute",
+    "hours": "h, hr, hrs, hour, stunden, heures, horas",
+    "days": "d, day, tage, jours",
+    "weeks": "wk, wks, week",
+    "months": "mo, month",
+    "years": "y, yr, yrs, year",
+    "cycles": "cycle, zyklen",
+    "miles": "mi, mile",
+    "km": "kilometers, kilometres",
+}
+UNITS = {word: unit for unit, text in _UNITS.items() for word in _phrases(text) | {unit}}
+UNITS |= {
+    unit: unit
+    for unit in _phrases(
+        "kilocycles, megacycles, kilohours, revolutions, landings, operations, actuations"
+    )
+}
+# 'Hours' heads a life; 'Year' and 'd' more often head something else.
+_UNIT_HEADINGS = {word for word in UNITS if word == UNITS[word] or word.endswith("s")} - {"s"}
+
+# For each role: headings that surely mean it, and headings that may.
+_HEADINGS = {
+    "time": (
+        "time, times, lifetime, lifetimes, life, ttf, time to failure, time to event, event time, "
+        "state end time, time to f or s, failure time, failure times, survival time, zeit, temps",
+        "t, x, age, duration, mileage, odometer, distance, usage, runtime, futime, tbf",
+    ),
+    "status": (
+        "status, event, state, failed, censor, censored, censoring, suspended, delta, censor code, "
+        "state f or s, f or s, f s, cens",
+        "c, category, type, result, outcome, condition, fail, failure, failures, dead, death, "
+        "observed, running, suspension, survived, working, indicator, flag, code, fustat",
+    ),
+    "count": (
+        "count, counts, quantity, qty, freq, frequency, number in state, number of events, "
+        "number of units, number in group, anzahl",
+        "n, number, num, units, weight, weights, wt",
+    ),
+    "cause": (
+        "mode, modes, cause, causes, failure mode, failure cause, cause of failure, root cause",
+        "subset id, reason, mechanism",
+    ),
+    "lower": (
+        "lower, left, xl, last inspected, last inspection, last good",
+        "start, from, begin, l, lo, low, time1, start time",
+    ),
+    "upper": ("upper, right, xr", "end, to, stop, r, u, hi, high, time2, end time"),
+    "failures": ("failures, failure times, failure time", "failed, failure, fail, f, deaths"),
+    "suspensions": (
+        "suspensions, right censored, suspension times, suspension time, survivors, "
+        "censored times, censored time, censoring time, censoring times",
+        "censored, suspended, suspension, running, survived, s",
+    ),
+    "left": ("left censored, found failed", ""),
+    "stress": ("stress, stress level", ""),
+    "pair": ("pair, pair id, system, system id", "id, unit, serial, subject, patient, motor"),
+    "member": ("member, component, part", ""),
+    "failed": (
+        "failed components, components failed, failed set, failed parts, autopsy, fatal set",
+        "failed, components, component, parts, failures, set",
+    ),
+}
+_SURE = {role: _phrases(sure) for role, (sure, _) in _HEADINGS.items()}
+_MAYBE = {role: _phrases(maybe) - {""} for role, (_, maybe) in _HEADINGS.items()}
+# Words that give a longer heading its role; the first role to match wins.
+_KEYWORDS = {
+    "count": r"^(number|num|no|n) (of|in|failed|failures)\b|\b(qty|quantity|frequency)\b",
+    "lower": r"\blower\b|^interval (start|from)",
+    "upper": r"\bupper\b|^interval (end|to)",
+    "cause": r"\b(modes?|causes?)\b",
+    "status": r"\b(status|state|indicator|flag)$",
+    "time": rf"\b(times?|life|lifetime|age|ttf|mileage|{'|'.join(sorted(_UNIT_HEADINGS))})\b",
+    "status ": r"\b(status|state|event|failed|fail|cens|censor|censored|censoring|suspended)\b",
+    "stress": r"\bstress\b",
+}
+DATES = {
+    "start": r"service|install|start|commission|deliver|sale|sold|ship|purchase|fitted|^from|^in$",
+    "end": r"fail|\bend\b|return|claim|repair|event|stop|^to$|^out\b",
+    "last_seen": r"remov|last|seen|retire|suspen|censor|scrap|as of|cut ?off",
+}
+IDENTIFIER = re.compile(
+    r"\b(id|serial|sn|s n|index|row|unit|item|no|nr|obs|sample|specimen|group|batch|lot|plant|"
+    r"site|sex|trt|treatment|supplier|model|remarks?|comments?|notes?|stress|temp|temperature|"
+    r"celsius|volts?|voltage|load|unnamed)\b"
+)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+def bare(heading: str) -> str:
+    """The words of a heading, without what it says in brackets."""
+    return words(_BRACKETS.sub(" ", heading)) or words(heading)
+
+
+def fit(heading: str, role: str) -> int:
+    """How well a heading names a role: 2 surely, 1 perhaps, 0 not."""
+    name = bare(heading)
+    if name in _SURE[role] or (role == "time" and name in _UNIT_HEADINGS):
+        return 2
+    if name in _MAYBE[role]:
+        return 1
+    if role in ("failures", "suspensions", "left"):
+        rest = [w for w in name.split() if w not in UNITS and w not in ("number", "of", "no", "n")]
+        return int(" ".join(rest) in _SURE[role] | _MAYBE[role] or " ".join(rest) == role)
+    found = next((r for r, pattern in _KEYWORDS.items() if re.search(pattern, name)), "")
+    return int(found.strip() == role)
+
+
+def is_heading(cell: str) -> bool:
+    """Whether the cell is a heading that the reader knows."""
+    name = bare(cell)
+    if len(name) > 40 or len(name.split()) > 5:
+        return False
+    return "date" in name.split() or any(fit(cell, role) for role in _HEADINGS)
+
+
+def unit_of(heading: str) -> str:
+    """The unit that a heading gives: 'hours' for 'Hours', 'Life (h)' and 'turn_hrs'."""
+    for inside in _BRACKETS.findall(heading):
+        if folded(inside) in UNITS:
+            return UNITS[folded(inside)]
+        if re.search(r"[^\W\d]{2}", inside) and fit(heading, "time"):
+            return one_line(inside, 40)
+    parts = words(heading).split()
+    for place, word in enumerate(parts):
+        if word in _UNIT_HEADINGS or (word in ("h", "hr", "min", "sec") and place):
+            scale = re.search(r"(thousand|million|hundred)s?|\b10+\b", " ".join(parts))
+            return f"{scale[1] or scale[0]} {UNITS[word]}" if scale else UNITS[word]
+    return ""
+
+
+def meaning_of_one(heading: str) -> State | None:
+    """What the code 1 means under a heading, if the heading settles it."""
+    stated = re.search(r"\b([01]) ?[=:] ?([^\W\d]+)", folded(heading))
+    if stated and STATES.get(stated[2]) in (State.FAILED, State.RUNNING):
+        return State(STATES[stated[2]] ^ (stated[1] == "0"))
+    name = bare(heading)
+    if re.search(r"\b(not|non|no|un)\b|=", name + "=" * ("=" in heading)):
+        return None
+    failed = re.search(r"\b(event|failed|fail|failure|delta|dead|death|observed|fustat)\b", name)
+    running = re.search(
+        r"\b(censor|censored|suspended|suspension|running|survived|working)\b", name
+    )
+    if failed and running:
+        return None
+    if running:
+        return None if "status" in name else State.RUNNING
+    return State.FAILED if failed or re.search(r"(?<!censoring )(?<!cens )status$", name) else None
