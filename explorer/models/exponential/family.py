@@ -37,7 +37,7 @@ class GammaFamily:
         self.a, self.b = np.array(a, dtype=float), np.array(b, dtype=float)
         self.log_b, self.times, self.counts = np.log(self.b), times, counts
         self.log_times = np.log(times)
-        self.is_censored = counts.any(axis=1)
+        self.is_censored = counts.sum(axis=1) > 0
         self.censored = np.flatnonzero(self.is_censored)
         self.plain = np.flatnonzero(~self.is_censored)
         table = integrate_table(self.a, self.log_b, self.log_times, counts)

@@ -1,0 +1,154 @@
+"""Decision diagrams over the shocks: sums like equation (2.1) with their common parts shared.
+
+By time t a shock has not come (NEVER), has come (EARLIER), or comes just then (NOW). These have
+the factors exp(-θt), 1 - exp(-θt) and θt exp(-θt). A diagram's value is the sum, over its paths
+to TRUE, of the product of their factors. A shock that a path skips may have come or not.
+All terms are positive, so nothing cancels as it does in the signed sum (2.11).
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from explorer.errors import InputError
+from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.jit import vector_kernel
+
+NEVER, EARLIER, NOW, EITHER = range(4)
+FALSE, TRUE = 0, 1
+MAX_STATES = 20_000
+_BLOCK = 128
+# 1/12!, ..., 1/2!: the series of exp(r) - 1 - r, over r².
+_SERIES = tuple(1 / math.factorial(k) for k in range(12, 1, -1))
+
+
+class Diagram:
+    """Row k of `nodes` is a shock and its three children. Rows 0 and 1 stand for FALSE and TRUE,
+    children come before their parents, and the nodes of one shock are neighbours."""
+
+    def __init__(
+        self,
+        order: Sequence[int],
+        start: Any,
+        step: Callable[[Any, int, int], Any],
+        accepts: Callable[[Any], bool],
+    ) -> None:
+        """`step(state, shock, event)` gives the next state, or None for a dead end."""
+        states, moves, seen = [start], [], 0
+        for shock in order:
+            moves.append({s: [step(s, shock, e) for e in (NEVER, EARLIER, NOW)] for s in states})
+            states = [*{t: 0 for after in moves[-1].values() for t in after if t is not None}]
+            if (seen := seen + len(states)) > MAX_STATES:
+                raise InputError(
+                    f"The system and its common shocks are too entangled: they need more than "
+                    f"{MAX_STATES:,} states. Leave out some common shocks.",
+                    "shocks",
+                )
+        node_of = {state: int(accepts(state)) for state in states}
+        rows = {(-1, FALSE, FALSE, FALSE): FALSE, (-1, TRUE, TRUE, FALSE): TRUE}
+        for shock, level in zip(reversed(order), reversed(moves), strict=True):
+            below, node_of = node_of, {}
+            for state, after in level.items():
+                never, earlier, now = (below.get(target, FALSE) for target in after)
+                if never == earlier and now == FALSE:
+                    node_of[state] = never
+                else:
+                    node_of[state] = rows.setdefault((shock, never, earlier, now), len(rows))
+        self.rows, self.root = list(rows), node_of[start]
+        self.nodes = np.array(self.rows, dtype=np.int64)
+
+    @cached_property
+    def n_terms(self) -> int:
+        totals = [0, 1]
+        for _, *children in self.rows[2:]:
+            totals.append(sum(totals[child] for child in children))
+        return totals[self.root]
+
+    def terms(self, node: int | None = None) -> Iterator[dict[int, int]]:
+        """Each path to TRUE, as the event of each shock that it does not skip: equation (2.2)."""
+        node = self.root if node is None else node
+        if node == TRUE:
+            yield {}
+        elif node != FALSE:
+            shock, *children = self.rows[node]
+            for event, child in enumerate(children):
+                for rest in self.terms(child):
+                    yield {shock: event, **rest}
+
+    def fewest_arrivals(self, among: Array) -> Array:
+        """For each column of `among` (shocks, sets), the fewest of that set that must have come."""
+        least = [np.full(among.shape[1], np.inf), np.zeros(among.shape[1])]
+        for shock, never, earlier, now in self.rows[2:]:
+            came = np.minimum(least[earlier], least[now]) + among[shock]
+            least.append(np.minimum(least[never], came))
+        return least[self.root]
+
+    def at(self, rates: Array, t: Array) -> Array:
+        """The value at rates (shocks, size) and times (T,) or (size, T), of shape (T, size)."""
+        times = np.array(t[:, None] if t.ndim == 1 else t.T, dtype=float, order="C")
+        return _evaluate(self.nodes, self.root, rates, times)
+
+    def log_at(self, rates: Array, t: Array) -> Array:
+        """The log value at pairs of rates (shocks, size) and times (size,). Slow, but it cannot
+        underflow."""
+        log_z = np.minimum(safe_log(rates) + safe_log(t), 690)
+        z = np.exp(log_z)
+        factors = -z, np.where(log_z < -40, log_z, safe_log(-np.expm1(-z))), log_z - z
+        logs = [np.full(t.size, -np.inf), np.zeros(t.size)]
+        for shock, *children in self.rows[2:]:
+            parts = [f[shock] + logs[c] for f, c in zip(factors, children, strict=True) if c]
+            logs.append(np.logaddexp.reduce(parts))
+        return logs[self.root]
+
+    def averaged(self, factors: Sequence[Array]) -> Any:
+        """The mean value under independent rates, given the means `factors[shock][event]`."""
+        values: list[Any] = [0.0, 1.0]
+        for shock, *children in self.rows[2:]:
+            values.append(sum(factors[shock][e] * values[c] for e, c in enumerate(children) if c))
+        return values[self.root]
+
+
+@vector_kernel
+def _evaluate(nodes: Array, root: int, rates: Array, times: Array) -> Array:
+    size = rates.shape[1]
+    out = np.empty((times.shape[0], size))
+    values = np.zeros((nodes.shape[0], _BLOCK))
+    t, alive, dead, dying = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
+    for i in range(_BLOCK):
+        values[TRUE, i] = 1.0
+    for start in range(0, size, _BLOCK):
+        width = min(_BLOCK, size - start)
+        for row in range(times.shape[0]):
+            if times.shape[1] == 1:
+                for i in range(width):
+                    t[i] = times[row, 0]
+            else:
+                for i in range(width):
+                    t[i] = times[row, start + i]
+            for node in range(2, root + 1):
+                if nodes[node, 0] != nodes[node - 1, 0]:
+                    theta = rates[nodes[node, 0]][start:]
+                    # exp and expm1 at once, written out because libm's do not vectorise.
+                    for i in range(width):
+                        z = min(theta[i] * t[i], 709.0)
+                        halvings = np.int32(z * 1.4426950408889634 + 0.5)
+                        r = halvings * 0.6931471805599453 - z
+                        series = 0.0
+                        for coefficient in _SERIES:
+                            series = series * r + coefficient
+                        scale = np.int64((1023 - np.int64(halvings)) << 52).view(np.float64)
+                        less_one = scale * (r + r * r * series)
+                        alive[i] = scale + less_one
+                        dead[i] = -less_one if halvings == 0 else 1 - alive[i]
+                        dying[i] = z * alive[i]
+                never, earlier = values[nodes[node, 1]], values[nodes[node, 2]]
+                now, value = values[nodes[node, 3]], values[node]
+                for i in range(width):
+                    value[i] = alive[i] * never[i] + dead[i] * earlier[i] + dying[i] * now[i]
+            value, target = values[root], out[row][start:]
+            for i in range(width):
+                target[i] = value[i]
+    return out
