@@ -55,9 +55,9 @@ def test_a_broken_sampler_fails_the_same_check(monkeypatch, slip):
     def broken(*arguments):
         arguments = list(arguments)
         if slip == "adds one to a":
-            arguments[8] = arguments[8] + 1
+            arguments[7] = arguments[7] + 1
         else:
-            arguments[4] = np.r_[arguments[4][:-1], 0]
+            arguments[3] = arguments[3]._replace(counts=np.r_[arguments[3].counts[:-1], 0])
         sweep(*arguments)
 
     monkeypatch.setattr(gibbs, "_sweep", broken)

@@ -11,7 +11,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.priors import Beta, Discrete, Gamma, LogNormal, Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import bare_kernel
+from explorer.numerics.bare_jit import kernel_part
 
 KIND, LOW, HIGH, FIRST, SECOND = range(5)
 LISTED, GAMMA, LOG_NORMAL, BETA = range(4)
@@ -47,7 +47,7 @@ def prior_spread(row: Array) -> float:
     return math.sqrt((1 / powers + 1 / powers**2).sum())
 
 
-@bare_kernel
+@kernel_part
 def shape_at(z: float, priors: Array, j: int) -> tuple[float, float]:
     """Cause j's shape at z, and the prior's log density of z up to a constant."""
     low, first, second = priors[j, LOW], priors[j, FIRST], priors[j, SECOND]

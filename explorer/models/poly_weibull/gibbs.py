@@ -7,7 +7,13 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import shape_step
 from explorer.models.poly_weibull.exposure_table import log_exposure
-from explorer.models.poly_weibull.labels import BLAME_ROWS, FAILURES, LOG_TIME_SUM, draw_labels
+from explorer.models.poly_weibull.labels import (
+    FAILURES,
+    LOG_TIME_SUM,
+    Failures,
+    draw_labels,
+    weigh_causes,
+)
 from explorer.models.poly_weibull.observations import Observations
 from explorer.models.poly_weibull.sampling import (
     COUNT,
@@ -26,6 +32,7 @@ from explorer.models.poly_weibull.sampling import (
 from explorer.models.poly_weibull.shape_step import LINEAR, LOG_POWER, draw_shape
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
+from explorer.numerics.bare_jit import kernel_part
 from explorer.numerics.envelope import HULL_SHAPE
 from explorer.numerics.jit import kernel
 
@@ -65,9 +72,9 @@ class GibbsChain(Chain):
         self.work = self.a.size * (seen.failure_counts.sum() + 20 + rows)
 
     def advance(self, record: Array) -> None:
-        _sweep(record, self.shapes, self.log_scales, self.log_failures, self.seen.failure_counts,
-               self.seen.possible, self.log_times, self.weights, self.a, self.unknown, self.terms,
-               self.hull, self.tally, self.rng)  # fmt: skip
+        _sweep(record, self.shapes, self.log_scales, self.failures, self.shares, self.log_times,
+               self.weights, self.a, self.unknown, self.terms, self.hull, self.tally,
+               self.rng)  # fmt: skip
 
 
 @kernel
@@ -75,9 +82,8 @@ def _sweep(
     record: Array,
     shapes: Array,
     log_scales: Array,
-    log_failures: Array,
-    failure_counts: Array,
-    possible: Array,
+    failures: Failures,
+    shares: Array,
     log_times: Array,
     weights: Array,
     a: Array,
@@ -87,9 +93,10 @@ def _sweep(
     tally: Array,
     rng: np.random.Generator,
 ) -> None:
-    blame, x = np.empty((BLAME_ROWS, a.size)), np.empty(log_times.shape[1])
+    blame, x = np.empty((2, a.size)), np.empty(log_times.shape[1])
     for sweep in range(record.shape[0]):
-        draw_labels(blame, shapes, log_scales, log_failures, failure_counts, possible, rng)
+        weigh_causes(shares, shapes, log_scales, failures)
+        draw_labels(blame, shares, failures, rng)
         row = record[sweep]
         for j in range(a.size):
             row[COUNT, j], row[SHAPE_IN, j] = blame[FAILURES, j], shapes[j]
@@ -104,7 +111,7 @@ def _sweep(
                 return
 
 
-@kernel
+@kernel_part
 def update_cause(
     row: Array,
     j: int,

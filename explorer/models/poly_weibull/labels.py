@@ -1,110 +1,101 @@
 """The cause of each failure, given the parameters: Berger and Sun (1992), equation (40)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import bare_kernel
+from explorer.numerics.bare_jit import inlined, kernel_part
 from explorer.numerics.jit import kernel
 
-# The rows of a blame table: each cause's failures, the sum of their log times, and scratch.
-FAILURES, LOG_TIME_SUM, _OFFSET, _ODDS = range(4)
-BLAME_ROWS = 4
+# The rows of a blame table: each cause's failures, and the sum of their log times.
+FAILURES, LOG_TIME_SUM = range(2)
 
 
-@bare_kernel
-def draw_labels(
-    blame: Array,
-    shapes: Array,
-    log_scales: Array,
-    log_failures: Array,
-    failure_counts: Array,
-    possible: Array,
-    rng: np.random.Generator,
-) -> None:
-    """Draw a cause for every failure, and total them by cause in `blame`."""
-    causes = shapes.size
+class Failures(NamedTuple):
+    """Rows of exact failures. `log_times` and `possible` have the shape (rows, causes)."""
+
+    log_times: Array
+    counts: Array
+    possible: Array
+
+
+@kernel_part
+def weigh_causes(shares: Array, shapes: Array, log_scales: Array, failures: Failures) -> float:
+    """Put (40) in the rows of `shares`, whose spare last row is scratch. Return Σ log(t h(t))."""
+    log_times, counts, possible = failures
+    rows, causes = possible.shape
     for j in range(causes):
+        shares[rows, j] = math.log(shapes[j]) - shapes[j] * log_scales[j]
+    log_sum, product = 0.0, 1.0
+    for i in range(rows):
+        if causes == 2:
+            # The usual case, kept in registers, is twice as fast.
+            first = shares[rows, 0] + shapes[0] * log_times[i, 0] if possible[i, 0] else -np.inf
+            second = shares[rows, 1] + shapes[1] * log_times[i, 1] if possible[i, 1] else -np.inf
+            top, total = max(first, second), 1 + math.exp(-abs(first - second))
+            share = 1 / total if first > second else 1 - 1 / total
+            shares[i, 0], shares[i, 1] = share, 1 - share
+        else:
+            for j in range(causes):
+                log_odds = shares[rows, j] + shapes[j] * log_times[i, j]
+                shares[i, j] = log_odds if possible[i, j] else -np.inf
+            top, total = normalise(shares[i])
+        log_sum += counts[i] * top
+        # Totals lie between 1 and the number of causes, so many can share one logarithm.
+        if counts[i] > 1:
+            log_sum += counts[i] * math.log(total)
+        elif product < 1e300:
+            product *= total
+        else:
+            log_sum, product = log_sum + math.log(product), total
+    return log_sum + math.log(product)
+
+
+@kernel_part
+def draw_labels(blame: Array, shares: Array, failures: Failures, rng: np.random.Generator) -> None:
+    """Draw a cause for every failure, and total them by cause in `blame`."""
+    for j in range(blame.shape[1]):
         blame[FAILURES, j] = blame[LOG_TIME_SUM, j] = 0.0
-        blame[_OFFSET, j] = math.log(shapes[j]) - shapes[j] * log_scales[j]
-    if causes == 2:
-        _draw_from_two(blame, shapes, log_failures, failure_counts, possible, rng)
-        return
-    odds = blame[_ODDS]
-    for i in range(failure_counts.size):
-        for j in range(causes):
-            log_odds = blame[_OFFSET, j] + shapes[j] * log_failures[i, j]
-            odds[j] = log_odds if possible[i, j] else -np.inf
-        total = exponentiate(odds)
-        for _ in range(failure_counts[i]):
-            j = pick_cause(odds, rng.random() * total)
+    for i in range(failures.counts.size):
+        for _ in range(failures.counts[i]):
+            j = pick(shares[i], rng.random())
             blame[FAILURES, j] += 1
-            blame[LOG_TIME_SUM, j] += log_failures[i, j]
+            blame[LOG_TIME_SUM, j] += failures.log_times[i, j]
 
 
-@bare_kernel
-def _draw_from_two(
-    blame: Array,
-    shapes: Array,
-    log_failures: Array,
-    failure_counts: Array,
-    possible: Array,
-    rng: np.random.Generator,
-) -> None:
-    """The usual case, with its totals in registers: twice as fast as the general loop."""
-    offset, early, late = blame[_OFFSET, 1] - blame[_OFFSET, 0], shapes[0], shapes[1]
-    firsts = seconds = 0
-    first_sum = second_sum = 0.0
-    for i in range(failure_counts.size):
-        count = failure_counts[i]
-        second = count * possible[i, 1]
-        if possible[i, 0] and possible[i, 1]:
-            total = 1 + math.exp(offset + late * log_failures[i, 1] - early * log_failures[i, 0])
-            for _ in range(count):
-                second -= rng.random() * total < 1
-        firsts += count - second
-        seconds += second
-        first_sum += (count - second) * log_failures[i, 0]
-        second_sum += second * log_failures[i, 1]
-    blame[FAILURES, 0], blame[LOG_TIME_SUM, 0] = firsts, first_sum
-    blame[FAILURES, 1], blame[LOG_TIME_SUM, 1] = seconds, second_sum
+@inlined
+def pick(shares: Array, level: float) -> int:
+    """The index in whose share a uniform `level` falls, with no branch to mispredict."""
+    index = 0
+    for j in range(shares.size - 1):
+        level -= shares[j]
+        index += level >= 0
+    return index
 
 
-@bare_kernel
-def pick_cause(odds: Array, level: float) -> int:
-    """The cause in whose share of the summed odds `level` falls; no branch to mispredict."""
-    cause = 0
-    for j in range(odds.size - 1):
-        level -= odds[j]
-        cause += level >= 0
-    return cause
-
-
-@bare_kernel
-def exponentiate(logs: Array) -> float:
-    """Replace logs by proportional weights, and return their sum."""
+@kernel_part
+def normalise(logs: Array) -> tuple[float, float]:
+    """Replace logs by shares. Return the largest log, and the sum relative to it."""
     top, total = -np.inf, 0.0
     for j in range(logs.size):
         top = max(top, logs[j])
     for j in range(logs.size):
         logs[j] = 1.0 if logs[j] == top else math.exp(logs[j] - top)
         total += logs[j]
-    return total
+    for j in range(logs.size):
+        logs[j] /= total
+    return top, total
 
 
 @kernel
-def mean_shares(log_failures: Array, possible: Array, shapes: Array, log_scales: Array) -> Array:
-    """(40) for each failure, averaged over draws of shape (sweeps, causes)."""
-    sweeps, causes = shapes.shape
-    shares, odds, offsets = np.zeros(possible.shape), np.empty(causes), np.empty(causes)
-    for k in range(sweeps):
-        for j in range(causes):
-            offsets[j] = math.log(shapes[k, j]) - shapes[k, j] * log_scales[k, j]
-        for i in range(log_failures.size):
-            for j in range(causes):
-                odds[j] = offsets[j] + shapes[k, j] * log_failures[i] if possible[i, j] else -np.inf
-            total = exponentiate(odds)
-            for j in range(causes):
-                shares[i, j] += odds[j] / (total * sweeps)
-    return shares
+def add_shares(
+    sums: Array, shares: Array, shapes: Array, log_scales: Array, failures: Failures
+) -> None:
+    """Add (40) at each of some draws, of shape (sweeps, causes), to `sums`."""
+    for k in range(shapes.shape[0]):
+        weigh_causes(shares, shapes[k], log_scales[k], failures)
+        for i in range(sums.shape[0]):
+            for j in range(sums.shape[1]):
+                sums[i, j] += shares[i, j]

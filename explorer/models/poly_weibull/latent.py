@@ -8,7 +8,7 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull.exposure_table import log_exposure
 from explorer.models.poly_weibull.gibbs import GibbsChain, update_cause
-from explorer.models.poly_weibull.labels import exponentiate, pick_cause
+from explorer.models.poly_weibull.labels import Failures, pick, weigh_causes
 from explorer.models.poly_weibull.observations import Observations
 from explorer.models.poly_weibull.sampling import (
     COUNT,
@@ -53,9 +53,9 @@ class _LatentChain(GibbsChain):
         self.work = self.a.size * (20 + (5 + 6 * self.unknown.any()) * self.log_times.shape[1])
 
     def advance(self, record: Array) -> None:
-        _sweep(record, self.shapes, self.log_scales, self.log_failures, self.seen.failure_counts,
-               self.seen.possible, self.log_times, self.weights, self.a, self.unknown, self.terms,
-               self.hull, self.tally, self.rng)  # fmt: skip
+        _sweep(record, self.shapes, self.log_scales, self.failures, self.shares, self.log_times,
+               self.weights, self.a, self.unknown, self.terms, self.hull, self.tally,
+               self.rng)  # fmt: skip
 
 
 @kernel
@@ -63,9 +63,8 @@ def _sweep(
     record: Array,
     shapes: Array,
     log_scales: Array,
-    log_failures: Array,
-    failure_counts: Array,
-    possible: Array,
+    failures: Failures,
+    shares: Array,
     log_times: Array,
     weights: Array,
     a: Array,
@@ -75,18 +74,15 @@ def _sweep(
     tally: Array,
     rng: np.random.Generator,
 ) -> None:
-    odds, x = np.empty(a.size), np.empty(log_times.shape[1])
+    x = np.empty(log_times.shape[1])
     for sweep in range(record.shape[0]):
+        weigh_causes(shares, shapes, log_scales, failures)
         units = 0
-        for i in range(failure_counts.size):
-            for j in range(a.size):
-                log_odds = math.log(shapes[j]) + shapes[j] * (log_failures[i, j] - log_scales[j])
-                odds[j] = log_odds if possible[i, j] else -np.inf
-            total = exponentiate(odds)
-            for _ in range(failure_counts[i]):
-                killer = pick_cause(odds, rng.random() * total)
+        for i in range(failures.counts.size):
+            for _ in range(failures.counts[i]):
+                killer = pick(shares[i], rng.random())
                 for j in range(a.size):
-                    life = log_failures[i, j]
+                    life = failures.log_times[i, j]
                     if j != killer:
                         life = _later_life(life, shapes[j], log_scales[j], 1 - rng.random())
                     log_times[j, units] = life

@@ -12,7 +12,7 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
 from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.labels import mean_shares
+from explorer.models.poly_weibull.labels import Failures, add_shares
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.observations import Observations, possible_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
@@ -20,9 +20,9 @@ from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, safe_exp
+from explorer.numerics.bare_jit import bare_kernel
 from explorer.numerics.chains import Diagnostics, diagnose
 from explorer.numerics.distribution import Distribution
-from explorer.numerics.bare_jit import bare_kernel
 from explorer.numerics.threads import thread_map
 
 if TYPE_CHECKING:
@@ -44,10 +44,10 @@ class Chain(ABC):
 
     def __init__(self, model: "PolyWeibull", seen: Observations, rng: np.random.Generator) -> None:
         causes = model.causes
-        self.rng, self.seen = rng, seen
+        self.rng = rng
         self.a = a = np.array([cause.a for cause in causes])
         self.log_references = np.log([cause.reference for cause in causes])
-        self.log_failures = seen.log_failures[:, None] - self.log_references
+        self.failures, self.shares = _failure_rows(seen, self.log_references)
         # Chains start apart, so that R-hat can tell if they stay apart.
         self.shapes = shapes = np.array([_starting_shape(cause, rng) for cause in causes])
         blame = a + seen.failure_counts.sum() * rng.dirichlet(np.ones(a.size))
@@ -164,7 +164,10 @@ class SampledPosterior(PolyWeibullPosterior):
     def cause_probabilities(self) -> Array:
         """The mean of (40) over the sweeps."""
         seen = Observations.of(right_censored_part(self.data), self.model.causes)
-        return mean_shares(seen.log_failures, seen.possible, *self._thinned(len(seen.possible)))
+        failures, shares = _failure_rows(seen, np.zeros(len(self.model.causes)))
+        sums, (shapes, log_scales) = np.zeros(seen.possible.shape), self._thinned(len(shares))
+        add_shares(sums, shares, shapes, log_scales, failures)
+        return sums / len(shapes)
 
 
 def check_weibull(model: "PolyWeibull", subject: str) -> None:
@@ -196,6 +199,13 @@ def log_gamma_draw(a: float, rng: np.random.Generator) -> float:
     if a > 1:
         return math.log(rng.standard_gamma(a))
     return math.log(rng.standard_gamma(a + 1)) + math.log(1 - rng.random()) / a
+
+
+def _failure_rows(seen: Observations, log_references: Array) -> tuple[Failures, Array]:
+    """The failures as the kernels take them, and room for their shares."""
+    log_times = seen.log_failures[:, None] - log_references
+    failures = Failures(log_times, seen.failure_counts.copy(), seen.possible.copy())
+    return failures, np.zeros((len(log_times) + 1, log_references.size))
 
 
 def _is_continuous(cause: Cause) -> bool:

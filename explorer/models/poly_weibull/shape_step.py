@@ -13,6 +13,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.priors import Beta, Gamma, Prior
 from explorer.numerics.arrays import Array
+from explorer.numerics.bare_jit import bare_kernel
 from explorer.numerics.envelope import (
     POINT,
     SLOPE,
@@ -23,7 +24,6 @@ from explorer.numerics.envelope import (
     propose,
     squeeze,
 )
-from explorer.numerics.jit import kernel
 
 LOW, HIGH, LOW_POWER, HIGH_POWER, RATE, LOG_POWER, LINEAR = range(7)
 SQUEEZED, ACCEPTED, REJECTED = range(3)
@@ -45,7 +45,7 @@ def prior_terms(prior: Prior) -> list[float]:
     )
 
 
-@kernel
+@bare_kernel
 def log_density(shape: float, terms: Array, x: Array, w: Array) -> tuple[float, float, float]:
     """h, h' and h'' at a shape inside the support."""
     slope = terms[LINEAR] - terms[RATE]
@@ -66,7 +66,7 @@ def log_density(shape: float, terms: Array, x: Array, w: Array) -> tuple[float, 
     return value, slope, curve
 
 
-@kernel
+@bare_kernel
 def find_mode(start: float, terms: Array, x: Array, w: Array, slack: float) -> tuple[float, float]:
     """The mode to within `slack` spreads, and the spread. The mode may be an end of the support."""
     low, high, shape, spread = terms[LOW], terms[HIGH], start, 0.0
@@ -85,7 +85,7 @@ def find_mode(start: float, terms: Array, x: Array, w: Array, slack: float) -> t
     return shape, spread
 
 
-@kernel
+@bare_kernel
 def build_hull(hull: Array, s1: float, s3: float, terms: Array, x: Array, w: Array) -> None:
     """Tangents at s1, s3 and s2, where those two cross."""
     for i in (0, 2, 1):
@@ -94,7 +94,7 @@ def build_hull(hull: Array, s1: float, s3: float, terms: Array, x: Array, w: Arr
     close_hull(hull, terms[LOW], terms[HIGH])
 
 
-@kernel
+@bare_kernel
 def tangent_points(
     mode: float, below: float, above: float, terms: Array, x: Array, w: Array
 ) -> tuple[float, float]:
@@ -111,7 +111,7 @@ def tangent_points(
     return s1, mode + above
 
 
-@kernel
+@bare_kernel
 def judge(hull: Array, shape: float, log_u: float, terms: Array, x: Array, w: Array) -> int:
     """The fate of a proposal. h is evaluated only if the squeeze cannot decide."""
     if not terms[LOW] < shape < terms[HIGH]:
@@ -122,7 +122,7 @@ def judge(hull: Array, shape: float, log_u: float, terms: Array, x: Array, w: Ar
     return ACCEPTED if height <= log_density(shape, terms, x, w)[0] else REJECTED
 
 
-@kernel
+@bare_kernel
 def draw_shape(
     current: float,
     terms: Array,
