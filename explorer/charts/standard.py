@@ -1,0 +1,171 @@
+"""The charts and tables that any posterior gets."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Steps
+from explorer.charts.view import Table
+from explorer.charts.words import between, moment, number, titled
+from explorer.data.kaplan_meier import kaplan_meier
+from explorer.data.life import LifeData
+from explorer.models.predictive import Predictive
+from explorer.numerics.arrays import Array
+from explorer.numerics.distribution import Distribution
+
+#: Posterior points behind a live band or interval: about two digits, in a millisecond.
+LIVE_POINTS = 2048
+_BAND_NODES = 24
+_MOST_STEPS = 300
+
+
+def density_grid(law: Distribution, log: bool = False, size: int = 81) -> Array:
+    """Points that show a distribution's body, without chasing a heavy tail."""
+    low, first, middle, third, high = law.ppf([0.0005, 0.25, 0.5, 0.75, 0.9995])
+    if not log:
+        reach = 7 * (third - first) or 0.05 * abs(middle) or 1
+        return np.linspace(max(low, middle - reach), min(high, middle + reach), size)
+    low, first, middle, third, high = np.log(
+        np.clip([low, first, middle, third, high], 1e-250, 1e250)
+    )
+    reach = 5 * (third - first) + 1e-6
+    ends = np.clip([max(low, middle - reach) - 1e-6, min(high, middle + reach) + 1e-6], -600, 600)
+    return np.exp(np.linspace(*ends, size))
+
+
+def density_line(law: Distribution, x: Array, log: bool = False, **style: object) -> Line:
+    """The density on `x`; on a log axis, that of the logarithm, so areas stay probabilities."""
+    return Line(x, law.pdf(x) * x if log else law.pdf(x), **style)  # type: ignore[arg-type]
+
+
+def density_chart(
+    key: str,
+    title: str,
+    label: str,
+    posterior: Distribution,
+    prior: Distribution | None = None,
+    *,
+    color: str = "posterior",
+    log: bool = False,
+    extra: Sequence[Mark] = (),
+) -> Chart:
+    """A posterior density over its prior. A far wider prior is shown only near the posterior."""
+    x = density_grid(posterior, log)
+    marks: list[Mark] = []
+    if prior is not None:
+        near, far = (np.log(x), np.log(density_grid(prior, log, 2))) if log else (
+            x, density_grid(prior, log, 2))  # fmt: skip
+        reach = (1.5 if log else 0.6) * (near[-1] - near[0])
+        ends = np.clip([far[0], far[-1]], near[0] - reach, near[-1] + reach)
+        wide = np.linspace(min(ends[0], near[0]), max(ends[1], near[-1]), 91)
+        wide = np.exp(np.clip(wide, -700, 700)) if log else wide
+        marks.append(
+            density_line(prior, wide, log, label="prior", color="prior", fill=True, width=1.6)
+        )
+    curve = density_line(posterior, x, log, label="posterior", color=color, fill=True)
+    peak = number(x[np.argmax(curve.y)])
+    return Chart(
+        key,
+        title,
+        Axis(label, "log" if log else "linear"),
+        Axis("density per log unit" if log else "density", low=0),
+        [*marks, curve, *extra],
+        alt=f"The posterior peaks near {peak}.",
+    )
+
+
+def credible_levels(density: Array, masses: Sequence[float] = (0.95, 0.8, 0.5)) -> list[float]:
+    """The heights whose contours enclose these shares of a density on an even grid."""
+    heights = np.sort(density, axis=None)[::-1]
+    totals = np.cumsum(heights)
+    return np.interp(np.multiply(masses, totals[-1]), totals, heights).tolist()
+
+
+def age_grid(end: float, size: int = 72) -> Array:
+    """Ages up to `end`, closer together near zero, where early failures bend the curves."""
+    return end * (np.arange(1, size + 1) / size) ** 2
+
+
+def live_band(life: Predictive, t: Array, level: float = 0.9, hazard: bool = False) -> Band:
+    """The credible band of the reliability or the hazard, at slider speed.
+
+    It is computed at a few of the ages and joined in log-log, where it is nearly straight.
+    """
+    nodes = t[np.unique(np.linspace(0, 1, _BAND_NODES) ** 1.3 * (t.size - 1) // 1).astype(int)]
+    if hazard:
+        limits = np.array(life.hazard_band(nodes, level, points=LIVE_POINTS))
+    else:
+        limits = -np.log(np.maximum(life.band(nodes, level, points=LIVE_POINTS), 1e-300))
+    logs = np.log(np.clip(limits, 1e-300, 1e300))
+    low, high = np.exp([np.interp(np.log(t), np.log(nodes), edge) for edge in logs])
+    low, high = (low, high) if hazard else (np.exp(-low), np.exp(-high))
+    return Band(t, low, high, label=f"{level:.0%} credible band")
+
+
+def kaplan_meier_steps(data: LifeData) -> list[Mark]:
+    """The Kaplan-Meier steps, thinned to what a screen can show; none where they do not apply."""
+    if not data.n_failures or data.n_left or data.n_interval:
+        return []
+    times, reliability = kaplan_meier(data)
+    shown = np.unique(np.linspace(0, times.size - 1, min(times.size, _MOST_STEPS)).astype(int))
+    x, y = np.concatenate([[0], times[shown]]), np.concatenate([[1], reliability[shown]])
+    return [Steps(x, y, label="Kaplan-Meier", color="data", fit=False)]
+
+
+def reliability_chart(
+    life: Predictive,
+    end: float,
+    unit: str = "",
+    *,
+    data: LifeData | None = None,
+    prior: Predictive | None = None,
+    extra: Sequence[Mark] = (),
+    key: str = "reliability",
+    title: str = "Chance that a new unit survives",
+) -> Chart:
+    """The predictive reliability up to the age `end`, with its band, the data and the prior."""
+    t = age_grid(end)
+    survival, ages = life.sf(t), np.concatenate([[0], t])
+    marks: list[Mark] = [live_band(life, t)]
+    if prior is not None:
+        before = np.concatenate([[1], prior.sf(t)])
+        marks.append(Line(ages, before, label="prior", color="prior", width=1.6))
+    marks += kaplan_meier_steps(data) if data is not None else []
+    marks.append(Line(ages, np.concatenate([[1], survival]), label="predictive"))
+    return Chart(
+        key,
+        title,
+        Axis(titled("age", unit), low=0, high=end),
+        Axis("reliability", low=0, high=1, percent=True),
+        [*marks, *extra],
+        alt=f"It falls to {survival[-1]:.0%} at {number(end)} {unit}",
+    )
+
+
+def summary_table(
+    laws: Mapping[str, Distribution],
+    *,
+    digits: int = 4,
+    colors: Sequence[str] = (),
+    key: str = "summary",
+    title: str = "Moments and intervals",
+) -> Table:
+    """A row of median, mean, sd, and 95% intervals for each labelled distribution."""
+    header = ["", "median", "mean", "sd", "95% equal-tail", "95% highest density"]
+    rows = []
+    for label, law in laws.items():
+        low, median, high = law.ppf([0.025, 0.5, 0.975])
+        moments = [moment(value, digits) for value in (law.mean(), law.std())]
+        intervals = [between(ends, digits=digits) for ends in ((low, high), law.hpd(0.95))]
+        rows.append([label, number(median, digits), *moments, *intervals])
+    return Table(key, title, header, rows, colors=colors)
+
+
+def moment_notes(laws: Mapping[str, Distribution]) -> list[str]:
+    """Why some moments in `summary_table` do not exist."""
+    return [
+        f"The {'sd' if np.isfinite(law.mean()) else 'mean'} of {label} does not exist: "
+        f"{law.moment_note or 'it is beyond the largest floating-point number'}."
+        for label, law in laws.items()
+        if not np.isfinite(law.std())
+    ]

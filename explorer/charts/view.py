@@ -1,0 +1,70 @@
+"""What a page shows, as plain data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from explorer.charts.chart import Chart
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text cells; the first of each row is its heading. `colors` gives rows a swatch."""
+
+    key: str
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    _: KW_ONLY
+    colors: Sequence[str] = ()
+    wide: bool = True
+
+    def text(self) -> str:
+        lines = [self.header, *self.rows] if any(self.header) else list(self.rows)
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join([self.title, *padded])
+
+
+@dataclass(frozen=True)
+class Link:
+    """A way to another page, which opens with these settings."""
+
+    label: str
+    page: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class View:
+    """One tab's result. Every string is plain text.
+
+    `findings` are further results in sentences, shown under the headline. `notes` explain, in
+    small print. `data` and `method` say what was fitted and how.
+    """
+
+    headline: str
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    _: KW_ONLY
+    findings: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    links: Sequence[Link] = ()
+    data: str = ""
+    method: str = ""
+
+    def provenance(self) -> str:
+        parts = {"Data": self.data, "Method": self.method}
+        return " ".join(f"{name}: {text.rstrip('.')}." for name, text in parts.items() if text)
+
+    def text(self) -> str:
+        """Everything but the charts."""
+        parts = [self.headline, *self.findings, *(table.text() for table in self.tables)]
+        parts += [f"Warning: {warning}" for warning in self.warnings]
+        return "\n\n".join(part for part in (*parts, *self.notes, self.provenance()) if part)
+
+    def _repr_html_(self) -> str:
+        from explorer.charts.report_html import view_html
+
+        return view_html(self)
