@@ -28,6 +28,7 @@ _HOMES = {
     "MarshallOlkin": "models.marshall_olkin",
     "BlockBasu": "models.block_basu",
     "ShockModel": "models.shock",
+    "run_study": "numerics.study",
     "System": "models.shock",
 }
 _MODULES = {

@@ -1,1 +1,49 @@
-"""One module per page."""
+"""The pages: `show` one live in a notebook, or compute its `view` or `report` in a script."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from explorer.apps.catalogue import PAGES, RECOMPUTED
+from explorer.errors import InputError
+
+if TYPE_CHECKING:
+    from explorer.charts.report import Report
+    from explorer.charts.view import View
+    from explorer.widgets.page import Page
+    from explorer.widgets.shell import App
+
+__all__ = ["PAGES", "report", "show", "view"]
+
+
+def load(slug: str) -> "Page":
+    """A page's declaration."""
+    if slug not in PAGES:
+        raise InputError(f"There is no page {slug!r}; choose from {', '.join(PAGES)}.", "page")
+    return import_module(f"explorer.apps.{slug.replace('-', '_')}").PAGE
+
+
+def show(page: str, settings: Mapping[str, Any] | None = None, data: Any = None) -> "App":
+    """The live page, opening on these settings and this data."""
+    from explorer.widgets.shell import App
+
+    declared, order = load(page), [*PAGES.values(), RECOMPUTED]
+    return App(declared, settings, data, onward=order[order.index(declared.about) + 1])
+
+
+def view(page: str, settings: Mapping[str, Any] | None = None, data: Any = None) -> "View":
+    """What the page shows on the tab `settings["tab"]`: sentences, charts and tables."""
+    declared = load(page)
+    data = declared.checked_data(data)
+    return declared.view(declared.settings(data, **(settings or {})), data)
+
+
+def report(
+    page: str, settings: Mapping[str, Any] | None = None, data: Any = None, data_name: str = ""
+) -> "Report":
+    """Every tab of the page. `render("html")` or `render("pdf")` gives the file's bytes."""
+    from explorer.widgets import takeaway
+
+    declared = load(page)
+    data = declared.checked_data(data)
+    return takeaway.report(declared, declared.checked(settings), data, data_name)

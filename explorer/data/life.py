@@ -300,3 +300,12 @@ def _check_rows(lower: Array, upper: Array, units: Array) -> None:
             raise InputError(f"Row {np.argmax(rows) + 1}: {problem}")
     if units.sum() > MAX_UNITS:
         raise InputError(f"The counts add up to more than {MAX_UNITS:,} units.", "count")
+
+
+def checked_life_data(data: object) -> LifeData:
+    if not isinstance(data, LifeData):
+        raise InputError(
+            f"data must be LifeData, such as LifeData(failures=[...]), not {type(data).__name__}.",
+            "data",
+        )
+    return data

@@ -1,0 +1,59 @@
+"""The Voila settings that the pages need, wherever they are served."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from explorer.apps.catalogue import PAGES, RECOMPUTED
+
+_PACKAGE = Path(__file__).parent.parent
+_JUPYTER_DATA = Path(__file__).parent / "share"
+#: Notebook cells with this tag show library calls. They are for JupyterLab, and Voila skips them.
+LAB_ONLY = "lab-only"
+_UNWATCHED_SECONDS = 120
+
+
+def notebooks_folder() -> Path:
+    """The lessons: inside an installed package, or beside it in a checkout."""
+    packaged = _PACKAGE / "notebooks"
+    return packaged if packaged.is_dir() else _PACKAGE.parent / "notebooks"
+
+
+def configure(c: Any) -> None:
+    """Set up a Jupyter server for the pages. Call it from `jupyter_server_config.py`."""
+    configure_voila(c)
+    c.ServerApp.jpserver_extensions.update({"voila": True})
+    c.ServerApp.kernel_websocket_connection_class = "explorer.hosting.connection.PromptConnection"
+    c.ServerApp.jinja_template_vars.update(landing_page())
+
+
+def configure_voila(c: Any) -> None:
+    # Voila looks for templates only in Jupyter's data folders.
+    others = os.environ.get("JUPYTER_PATH", "").split(os.pathsep)
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(_JUPYTER_DATA), *others]))
+    # A second BLAS thread only spins on these small arrays, and takes the browser's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    voila = c.VoilaConfiguration
+    voila.template = "explorer"
+    voila.allow_template_override = voila.allow_theme_override = "NO"
+    voila.extension_allowlist = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
+    voila.prelaunch_hook = _before_launch
+
+
+def end_unwatched_kernels(c: Any) -> None:
+    """A closed tab ends its kernel at once. This catches those that could not say goodbye."""
+    kernels = c.MappingKernelManager
+    kernels.cull_idle_timeout, kernels.cull_interval = _UNWATCHED_SECONDS, _UNWATCHED_SECONDS // 4
+    kernels.cull_busy, kernels.cull_connected = True, False
+
+
+def landing_page() -> dict[str, Any]:
+    """What the landing page's template lists."""
+    return {"explorer_pages": list(map(asdict, PAGES.values())), "recomputed": asdict(RECOMPUTED)}
+
+
+def _before_launch(handler: Any, notebook: Any, cwd: str) -> None:
+    # Reading the token issues its cookie, without which a closing tab's shutdown request is 403.
+    handler.xsrf_token  # noqa: B018
+    notebook.cells = [c for c in notebook.cells if LAB_ONLY not in c.metadata.get("tags", ())]

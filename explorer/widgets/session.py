@@ -1,0 +1,165 @@
+"""One visitor's state on one page, and the frames it gives. It needs no browser."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from explorer.charts.chart import Bars, Box, Chart, Label
+from explorer.charts.layout import Layout, lay_out
+from explorer.charts.view import View
+from explorer.errors import InputError
+from explorer.widgets import stored, wire
+from explorer.widgets.controls import Settings, Span
+from explorer.widgets.own_data import OwnData
+from explorer.widgets.page import Exercise, Page
+
+_log = logging.getLogger("explorer")
+#: The key in `errors` of a message that belongs to no control.
+GENERAL = ""
+
+
+def explain(error: Exception) -> str:
+    """An error in words for the page. One that is our fault also goes to the log."""
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("A page failed.", exc_info=error)
+    return f"This could not be computed ({type(error).__name__}: {error}). Try other settings."
+
+
+class Session:
+    """Settings that the view refuses are kept, with the error beside the last good view."""
+
+    def __init__(
+        self, page: Page, settings: Mapping[str, Any] | None = None, data: Any = None
+    ) -> None:
+        self.page = page
+        self._opening = page.checked(settings)
+        self.values = dict(self._opening)
+        self.own = OwnData(page.takes)
+        if page.checked_data(data) is not None:
+            self.own.adopt(data, "Your data")
+        self.errors: dict[str, str] = {}
+        self.view: View | None = None
+        self.layouts: dict[str, Layout] = {}
+        self._last_changed = GENERAL
+        self._pinned: tuple[dict[str, Any], Any] | None = None
+        self._ghosts: dict[str, dict[str, Chart]] = {}
+        self._resolved: tuple[Settings, dict[str, Span]] = page.resolve(self.values, data)
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Take what the user set; text given to a slider is its typed entry."""
+        self.errors = {}
+        for name, value in changes.items():
+            try:
+                self._change(name, value)
+            except InputError as error:
+                self.errors[name if name in self.page.controls else GENERAL] = str(error)
+
+    def _change(self, name: str, value: Any) -> None:
+        page, data, control = self.page, self.own.data, self.page.control(name)
+        value = control.from_text(value) if isinstance(value, str) else control.check(value)
+        before, spans = self._resolved
+        span = spans.get(name)
+        if span and span.clamp and control.default is None and value == span.default:
+            value = None  # Back at its start, the slider follows the data again.
+        self.values[name], self._last_changed = value, name
+        self._resolved = page.resolve(self.values, data)
+        if page.react and (more := page.react(name, before, self._resolved[0], data)):
+            self.values |= {other: page.control(other).check(v) for other, v in more.items()}
+            self._resolved = page.resolve(self.values, data)
+
+    def restart(self, values: Mapping[str, Any] | None = None) -> None:
+        """Go to these settings, or the opening ones, with fresh axes and no pin."""
+        self.values = dict(self._opening) if values is None else self.page.checked(values)
+        self.errors, self.layouts, self._pinned, self._last_changed = {}, {}, None, GENERAL
+
+    def data_changed(self) -> None:
+        """Sliders whose range depends on the data start again from it."""
+        follow = [name for name, control in self.page.controls.items() if control.default is None]
+        self.values |= dict.fromkeys(follow)
+        self.errors, self.layouts, self._last_changed = {}, {}, GENERAL
+
+    def pin(self, on: bool) -> None:
+        self._pinned, self._ghosts = (dict(self.values), self.own.data) if on else None, {}
+
+    def open_link(self, query: str) -> None:
+        values, problems = stored.read_link(self.page, query)
+        self.restart(self._opening | values)
+        if problems:
+            self.errors[GENERAL] = "Part of this link was left out. " + " ".join(problems[:3])
+
+    def open_scenario(self, content: bytes) -> None:
+        scenario = stored.read_scenario(self.page, content)
+        self.restart(scenario.values)
+        self.own.active = False
+        if scenario.data is not None:
+            self.own.adopt(scenario.data, scenario.data_name)
+
+    def scenario(self) -> bytes:
+        scenario = stored.Scenario(self.values, self.own.data, self.own.name)
+        return stored.write_scenario(self.page, scenario)
+
+    def try_exercise(self, exercise: Exercise) -> None:
+        self.own.active = False
+        self.restart({})
+        self.pin(exercise.pin)
+        self.values = self.page.checked(exercise.settings)
+
+    def frame(self, dragging: bool = False) -> tuple[dict[str, Any], bytes]:
+        """Compute the open tab. The frame has no view if that fails."""
+        page, data, errors = self.page, self.own.data, dict(self.errors)
+        view, buffer = None, b""
+        try:
+            self._resolved = page.resolve(self.values, data)
+            fresh = page.view(self._resolved[0], data)
+            layouts = [
+                lay_out(self._with_ghosts(chart), self.layouts.get(chart.key), dragging)
+                for chart in fresh.charts
+            ]
+            view, buffer = wire.view_message(fresh, layouts)
+            self.view, self.layouts = fresh, {layout.chart.key: layout for layout in layouts}
+        except Exception as error:
+            field = getattr(error, "field", None)
+            errors[field if field in page.controls else self._last_changed] = explain(error)
+
+        settings, spans = self._resolved
+        controls = {}
+        for control in page.visible(settings, data):
+            state = controls[control.name] = {"value": settings[control.name]}
+            if span := spans.get(control.name):
+                state |= {"low": float(span.low), "high": float(span.high), "unit": span.unit}
+        in_use = {"tab"} | {control.name for _, control in page.in_use(settings, data)}
+        return {
+            "type": "frame",
+            "tab": self.values["tab"],
+            "controls": controls,
+            "errors": {name if name in controls else GENERAL: e for name, e in errors.items()},
+            "link": stored.write_link(page, self.values, in_use),
+            "pinned": self._pinned is not None,
+            "data": self.own.state(),
+            "view": view,
+        }, buffer
+
+    def _with_ghosts(self, chart: Chart) -> Chart:
+        if self._pinned is None:
+            return chart
+        tab, (values, data) = self.values["tab"], self._pinned
+        if tab not in self._ghosts:
+            try:
+                then = self.page.view(
+                    self.page.resolve(values | {"tab": tab}, data)[0], data
+                ).charts
+            except InputError:
+                then = ()
+            self._ghosts[tab] = {old.key: _as_ghost(old) for old in then}
+        old = self._ghosts[tab].get(chart.key)
+        if old is None or (old.x.label, old.y.label) != (chart.x.label, chart.y.label):
+            return chart
+        return replace(chart, marks=[*old.marks, *chart.marks])
+
+
+def _as_ghost(chart: Chart) -> Chart:
+    curves = [mark for mark in chart.marks if not isinstance(mark, Bars | Box | Label)]
+    diagram = any(isinstance(mark, Box) for mark in chart.marks)
+    return replace(chart, marks=[] if diagram else [replace(m, ghost=True) for m in curves])

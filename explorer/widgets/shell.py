@@ -1,0 +1,198 @@
+"""The widget that shows a page: it passes messages between the browser and a session."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
+
+import anywidget
+import traitlets
+
+from explorer.charts.spreadsheet import chart_csv, table_csv
+from explorer.data.reading import MAX_BYTES
+from explorer.errors import InputError
+from explorer.numerics import progress
+from explorer.widgets import assets, stored, takeaway, wire
+from explorer.widgets.about import About
+from explorer.widgets.controls import Settings
+from explorer.widgets.page import Page
+from explorer.widgets.session import GENERAL, Session, explain
+from explorer.widgets.worker import Worker
+
+_MEDIA_TYPES = {
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "pdf": "application/pdf",
+    "csv": "text/csv",
+    "html": "text/html",
+    "json": "application/json",
+}
+
+
+class App(anywidget.AnyWidget):
+    """A live page. Display it in a notebook; `exercises` is its lesson's second widget."""
+
+    _esm = assets.script("app.js")
+    _css = assets.stylesheet("app.css", "controls.css", "chart.css")
+    declaration = traitlets.Dict(read_only=True).tag(sync=True)
+
+    def __init__(
+        self,
+        page: Page,
+        settings: Mapping[str, Any] | None = None,
+        data: Any = None,
+        onward: About | None = None,
+    ) -> None:
+        self._session = Session(page, settings, data)
+        self._worker = Worker(self._show_progress)
+        self._upload = bytearray()
+        super().__init__()
+        declaration = wire.page_message(page) | {"onward": onward and asdict(onward)}
+        limits = {"maxDataBytes": MAX_BYTES, "maxScenarioBytes": stored.MAX_SCENARIO_BYTES}
+        self.set_trait("declaration", declaration | limits)
+        self.on_msg(self._receive)
+
+    @property
+    def settings(self) -> Settings:
+        """The settings as they stand."""
+        return self._session.page.resolve(self._session.values, self.data)[0]
+
+    @property
+    def data(self) -> Any:
+        """The user's data, or None while the example is shown."""
+        return self._session.own.data
+
+    def set(self, **changes: Any) -> None:
+        """Move controls from Python."""
+        self._session.page.checked(changes)
+        self._redraw_after(lambda: self._session.change(changes))
+
+    @cached_property
+    def exercises(self) -> "Exercises":
+        return Exercises(self)
+
+    def close(self) -> None:
+        if hasattr(self, "_worker"):
+            self._worker.close()
+        super().close()
+
+    def _show_progress(self, fraction: float, activity: str) -> None:
+        self.send({"type": "progress", "fraction": float(fraction), "activity": activity})
+
+    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        kind = message.get("type")
+        if kind == "ping":
+            self.send({"type": "pong"})
+        elif kind == "chunk":
+            del self._upload[message["at"] :]
+            if len(self._upload) <= max(MAX_BYTES, stored.MAX_SCENARIO_BYTES):
+                self._upload += buffers[0]
+            self.send({"type": "pong"})
+        elif kind == "export":
+            self._worker.run(lambda: self._export(message))
+        else:
+            content = b""
+            if kind in ("load", "scenario"):
+                content, self._upload = bytes(self._upload), bytearray()
+            self._redraw_after(lambda: self._act(message, content), message)
+
+    def _act(self, message: dict[str, Any], content: bytes) -> None:
+        session, data = self._session, self.data
+        match message["type"]:
+            case "open" if message.get("query"):
+                session.open_link(message["query"])
+            case "change":
+                session.change(message["values"])
+            case "reset":
+                session.restart()
+            case "pin":
+                session.pin(bool(message["on"]))
+            case "scenario":
+                session.open_scenario(content)
+                return
+            case "load":
+                session.own.load(content, str(message["name"])[:200])
+            case "answer":
+                session.own.answer(str(message["name"]), str(message["value"]))
+            case "use":
+                session.own.active = bool(message["on"])
+        if self.data is not data:
+            session.data_changed()
+
+    def _redraw_after(
+        self, action: Callable[[], None], request: Mapping[str, Any] | None = None
+    ) -> None:
+        asked = request or {}
+
+        def job() -> None:
+            try:
+                # A newer request may cancel the drawing, but never what the user did.
+                with progress.watching(lambda *_: None):
+                    action()
+            except Exception as error:
+                self._session.errors = {GENERAL: explain(error)}
+            progress.report(0, "Computing")
+            frame, buffer = self._session.frame(bool(asked.get("dragging")))
+            self.send(frame | {"id": asked.get("id"), "cause": asked.get("type")}, [buffer])
+
+        self._worker.run(job, replaceable=True)
+
+    def _export(self, message: dict[str, Any]) -> None:
+        reply = {"type": "file", "id": message.get("id"), "what": message.get("what")}
+        try:
+            name, kind, content = self._file(message["what"], message["kind"], message.get("key"))
+            self.send(
+                reply | {"name": f"{name}.{kind}", "media": _MEDIA_TYPES.get(kind)}, [content]
+            )
+        except Exception as error:
+            self.send(reply | {"error": explain(error)})
+
+    def _file(self, what: str, kind: str, key: str | None) -> tuple[str, str, bytes]:
+        session, page, slug = self._session, self._session.page, self._session.page.about.slug
+        if what == "scenario":
+            return f"{slug}-scenario", "json", session.scenario()
+        if what == "script":
+            return slug, "py", takeaway.script(page, session.values, self.data).encode()
+        if what == "report":
+            report = takeaway.report(page, session.values, self.data, session.own.name)
+            return f"{slug}-report", kind, report.render(kind)
+        tables = {table.key: table for table in session.view.tables} if session.view else {}
+        if what == "table" and key in tables:
+            return f"{slug}-{key}", "csv", table_csv(tables[key])
+        if key in session.layouts and kind == "csv":
+            return f"{slug}-{key}", kind, chart_csv(session.layouts[key].chart)
+        if key in session.layouts and kind in ("png", "svg", "pdf"):
+            from explorer.charts.figure import chart_bytes
+
+            return f"{slug}-{key}", kind, chart_bytes(session.layouts[key], kind)
+        raise InputError("That is no longer on the page.")
+
+
+class Exercises(anywidget.AnyWidget):
+    """A page's "predict, then try" exercises. An answer is computed when it is unfolded."""
+
+    _esm = assets.script("exercises.js")
+    _css = assets.stylesheet("exercises.css")
+    declaration = traitlets.Dict(read_only=True).tag(sync=True)
+
+    def __init__(self, app: App) -> None:
+        self._app, self._page = app, app._session.page
+        super().__init__()
+        prompts = [exercise.prompt for exercise in self._page.exercises]
+        self.set_trait("declaration", {"slug": self._page.about.slug, "prompts": prompts})
+        self.on_msg(self._receive)
+
+    def _receive(self, _: object, message: dict[str, Any], __: object) -> None:
+        exercise = self._page.exercises[message["index"]]
+
+        def answer() -> None:
+            try:
+                text = exercise.answer(self._page.settings(**exercise.settings))
+            except Exception as error:
+                text = explain(error)
+            self.send({"index": message["index"], "answer": text})
+
+        if message["type"] == "try":
+            self._app._redraw_after(lambda: self._app._session.try_exercise(exercise))
+        else:
+            self._app._worker.run(answer)

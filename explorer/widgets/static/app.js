@@ -1,0 +1,98 @@
+// A page: its header, the controls on the left and the results on the right.
+import { h, setAttributes, setHidden, setText } from "./dom.js";
+import { Channel } from "./channel.js";
+import { ControlPanel } from "./controls.js";
+import { DataPanel } from "./data.js";
+import { homeAddress, inVoila, pageAddress } from "./places.js";
+import { Results } from "./results.js";
+import { Sharing } from "./sharing.js";
+
+const ADDRESS_DELAY_MS = 300;
+
+function lostBanner() {
+  const advice = inVoila()
+    ? ["The connection to the server is lost. Reloading restores your settings; your own data must be opened again. ",
+      h("button", { type: "button", class: "rx-button", onclick: () => location.reload() }, "Reload")]
+    : ["The kernel does not answer. Wait for it to finish its work, or run this cell again."];
+  return h("p", { class: "rx-lost", role: "alert", hidden: true }, advice);
+}
+
+function progressBar() {
+  const [bar, label] = [h("progress", { "aria-label": "Progress" }), h("span")];
+  const node = h("div", { class: "rx-progress", hidden: true }, label, bar);
+  node.show = (fraction, activity) => {
+    setHidden(node, false);
+    setText(label, `${activity}…`);
+    if (fraction) bar.value = fraction;
+    else bar.removeAttribute("value");
+  };
+  return node;
+}
+
+function render({ model, el }) {
+  const page = model.get("declaration");
+  const [lost, progress] = [lostBanner(), progressBar()];
+  let addressTimer;
+  let frames = 0;
+
+  const channel = new Channel(model, {
+    progress: progress.show,
+    idle: () => setHidden(progress, true),
+    lost: (gone) => setHidden(lost, !gone),
+    file: (message, bytes) => sharing.receive(message, bytes),
+    frame(frame, buffer) {
+      controls.update(frame);
+      data?.update(frame.data);
+      results.update(frame, buffer);
+      setAttributes(pin, { "aria-pressed": frame.pinned });
+      setText(pin, frame.pinned ? "Unpin" : "Pin");
+      Object.assign(root.dataset, { frames: ++frames, settled: !channel.working });
+      sharing.query = frame.link;
+      if (!inVoila() || frame.cause === "open") return;
+      // The address follows the settings, so that a reload restores them.
+      clearTimeout(addressTimer);
+      addressTimer = setTimeout(() => history.replaceState(null, "", `?${frame.link}`), ADDRESS_DELAY_MS);
+    },
+  });
+  const controls = new ControlPanel(page.groups, channel);
+  const data = page.takes && new DataPanel(page, channel);
+  const results = new Results(page, channel);
+  const sharing = new Sharing(page, channel, (message) => results.complain(message));
+
+  const button = (label, title, onclick) => h("button", { type: "button", class: "rx-button", title, onclick }, label);
+  const pin = button("Pin", "Keep the present curves as ghosts, to compare a what-if with",
+    () => channel.request({ type: "pin", on: pin.getAttribute("aria-pressed") !== "true" }));
+  const reset = button("Reset", "Return to the opening settings", () => channel.request({ type: "reset" }));
+  const onward = page.onward && inVoila() &&
+    h("a", { class: "rx-button", href: pageAddress(page.onward.slug), title: `Next page: ${page.onward.title}` }, "Next →");
+
+  const root = h("div",
+    {
+      class: `rx rx-app ${inVoila() ? "rx-alone" : ""}`,
+      "data-page": page.slug,
+      // JupyterLab would take these keys as notebook commands.
+      "data-lm-suppress-shortcuts": "true",
+      ondragover: (event) => data && event.preventDefault(),
+      ondrop: (event) => {
+        if (!data || !event.dataTransfer.files.length) return;
+        event.preventDefault();
+        data.picker.read(event.dataTransfer.files[0]);
+      },
+    },
+    h("div", { class: "rx-header" },
+      h("div", { class: "rx-titles" },
+        h("p", { class: "rx-crumbs" }, inVoila() ? h("a", { href: homeAddress() }, "Reliability Explorer") : "Reliability Explorer", ` / ${page.title}`),
+        h("h1", {}, page.question)),
+      h("div", { class: "rx-actions" }, progress, pin, reset, sharing.nodes, onward)),
+    lost,
+    h("div", { class: "rx-main" },
+      h("div", { class: "rx-side", role: "group", "aria-label": "Controls" }, data?.node, controls.nodes),
+      results.node),
+    inVoila() && h("button", { type: "button", class: "rx-more", onclick: () => scrollBy({ top: root.getBoundingClientRect().bottom, behavior: "smooth" }) },
+      "The model and exercises ↓"));
+  el.append(root);
+  channel.request({ type: "open", query: inVoila() ? location.search : "" });
+  return () => channel.close();
+}
+
+export default { render };

@@ -1,0 +1,111 @@
+// The right-hand side of a page: the sentence, the tabs, the charts, the tables and the notes.
+import { DOWNLOAD_ICON, h, icon, rebuild, setAttributes, setHidden, setText, uniqueId } from "./dom.js";
+import { ChartPanel } from "./chart.js";
+import { inVoila, pageAddress } from "./places.js";
+
+const LONGEST_FIGURE = 30;
+
+function tablePanel(table, channel) {
+  const prose = table.header.map((_, i) => i === 0 || table.rows.some((row) => row[i].length > LONGEST_FIGURE));
+  const align = (i) => (prose[i] ? "" : "rx-figure");
+  const heading = (row, r) => h("th", { scope: "row", style: table.colors[r] && `--tint:var(--${table.colors[r]})` },
+    table.colors[r] ? h("span", { class: "rx-dot" }) : null, row[0]);
+  const save = () => channel.export("table", "csv", table.key);
+  return h("section", { class: `rx-panel rx-table ${table.wide ? "rx-wide" : ""}`, "data-key": table.key },
+    h("div", { class: "rx-panel-head" }, h("h2", {}, table.title),
+      h("button", { type: "button", class: "rx-button", title: "Download as CSV", "aria-label": `Download ${table.title} as CSV`, onclick: save }, icon(DOWNLOAD_ICON))),
+    h("div", { class: "rx-scroll", tabindex: 0, role: "group", "aria-label": table.title }, h("table", {},
+      table.header.some(Boolean) && h("thead", {}, h("tr", {}, table.header.map((cell, i) => h(cell ? "th" : "td", { class: align(i) }, cell)))),
+      h("tbody", {}, table.rows.map((row, r) => h("tr", {}, heading(row, r), row.slice(1).map((cell, i) => h("td", { class: align(i + 1) }, cell))))))));
+}
+
+export class Results {
+  constructor(page, channel) {
+    this.channel = channel;
+    this.charts = new Map();
+    const id = uniqueId();
+    this.tabs = page.tabs.map(([name, label]) =>
+      h("button", { type: "button", role: "tab", "data-tab": name, "aria-controls": id, onclick: () => channel.change("tab", name) }, label));
+    this.headline = h("p", { class: "rx-headline", "aria-live": "polite" }, "Computing…");
+    this.findings = h("ul", { class: "rx-findings" });
+    this.warnings = h("div", { class: "rx-warnings" });
+    this.grid = h("div", { class: "rx-grid-panels" });
+    this.tables = h("div", { class: "rx-tables" });
+    this.notes = h("div", { class: "rx-notes" });
+    this.problem = h("p", { class: "rx-error rx-problem", role: "alert", hidden: true });
+    this.body = h("div", { class: "rx-body", id, role: "tabpanel", "aria-label": "Results", tabindex: 0 },
+      this.findings, this.warnings, this.grid, this.notes);
+    this.grid.append(this.tables);
+    this.node = h("div", { class: "rx-results" }, this.headline,
+      h("div", { class: "rx-tabs", role: "tablist", hidden: page.tabs.length < 2, onkeydown: (event) => this.walk(event) }, this.tabs),
+      this.problem, this.body);
+  }
+
+  walk(event) {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (!step) return;
+    const tab = this.tabs.at((this.tabs.indexOf(event.target) + step) % this.tabs.length);
+    tab.focus();
+    tab.click();
+  }
+
+  complain(message) {
+    setText(this.problem, message);
+    setHidden(this.problem, !message);
+  }
+
+  update({ tab, view, errors }, buffer) {
+    for (const button of this.tabs) {
+      const open = button.dataset.tab === tab;
+      setAttributes(button, { "aria-selected": open, tabindex: open ? 0 : -1 });
+    }
+    const stale = view || !this.shown ? "" : "The results below are from the last settings that worked.";
+    this.complain([errors[""], stale].filter(Boolean).join(" "));
+    this.node.classList.toggle("rx-stale", !view);
+    if (!view) return this.shown || setText(this.headline, "These settings give no result.");
+    this.shown = true;
+    setText(this.headline, view.headline);
+    rebuild(this.findings, view.findings, () => view.findings.map((text) => h("li", {}, text)));
+    rebuild(this.warnings, view.warnings, () => view.warnings.map((text) => h("p", {}, text)));
+    rebuild(this.tables, view.tables, () => view.tables.map((table) => tablePanel(table, this.channel)));
+    rebuild(this.notes, [view.notes, view.links], () => [
+      view.links.length && h("p", { class: "rx-links" }, view.links.map(([label, slug, query]) =>
+        h("a", { class: "rx-button", href: pageAddress(slug, query), target: !inVoila() && "_blank" }, `${label} →`))),
+      view.notes.length && h("p", {}, view.notes.join(" ")),
+    ]);
+    this.placeCharts(view, buffer);
+  }
+
+  placeCharts({ charts, tables }, buffer) {
+    // The copy aligns the bytes, which may start anywhere in the message.
+    const numbers = new Float32Array(buffer ? buffer.buffer.slice(buffer.byteOffset, buffer.byteOffset + buffer.byteLength) : 0);
+    for (const [key, panel] of this.charts) {
+      if (!charts.some((chart) => chart.key === key)) {
+        panel.remove();
+        this.charts.delete(key);
+      }
+    }
+    const items = [...charts, ...tables];
+    const columns = items.filter((item) => !item.wide).length > 4 && !items.some((item) => item.wide) ? 3 : 2;
+    const rows = [];
+    let free = 0;
+    items.forEach((item, i) => {
+      if (item.wide || !free) {
+        rows.push(item.shapes ? "minmax(var(--least-chart), 1fr)" : "max-content");
+        free = columns;
+      }
+      const last = i + 1 === items.length || items[i + 1].wide;
+      item.span = last || item.wide ? free : 1;
+      free -= item.span;
+    });
+    setAttributes(this.grid, { style: `--columns:${columns};--rows:${rows.join(" ")}` });
+    charts.forEach((chart, i) => {
+      if (!this.charts.has(chart.key)) this.charts.set(chart.key, new ChartPanel(chart.key, this.channel));
+      const panel = this.charts.get(chart.key);
+      if (this.grid.children[i] !== panel.node) this.grid.insertBefore(panel.node, this.grid.children[i]);
+      setAttributes(panel.node, { style: `--span:${chart.span}` });
+      panel.update(chart, numbers);
+    });
+    tables.forEach((table, i) => setAttributes(this.tables.children[i], { style: `--span:${table.span}` }));
+  }
+}

@@ -1,0 +1,1 @@
+"""What developers, tests and benchmarks share: a served copy of the pages, and a browser on it."""
