@@ -86,6 +86,15 @@ class Cause:
         return self.shape.support()[0] if isinstance(self.shape, Prior) else self.shape
 
     @property
+    def shape_range(self) -> tuple[float, float]:
+        """The least and the greatest possible shape."""
+        return self.shape.support() if isinstance(self.shape, Prior) else (self.shape, self.shape)
+
+    @property
+    def has_continuous_shape(self) -> bool:
+        return isinstance(self.shape, Prior) and not isinstance(self.shape, Discrete)
+
+    @property
     def log_reference(self) -> float:
         """log of the reference time, on the cause's own clock."""
         log_t = math.log(self.reference)

@@ -31,19 +31,21 @@ class Rows:
     log_times: Array
     counts: Array
     possible: Array
+    #: For each of the rows that were merged, its place among these.
+    places: Array
 
     @classmethod
     def merged(cls, times: Array, counts: Array, possible: Array) -> "Rows":
+        if not counts.size:
+            return cls(times, np.zeros(0), possible, counts)
         keys = np.column_stack([times, possible])
         order = np.lexsort(keys.T[::-1])
         keys = keys[order]
-        starts = np.flatnonzero(_firsts((keys[1:] != keys[:-1]).any(axis=1), order.size))
+        firsts = np.concatenate([[True], (keys[1:] != keys[:-1]).any(axis=1)])
+        starts, places = np.flatnonzero(firsts), np.empty_like(order)
+        places[order] = np.cumsum(firsts) - 1
         totals = np.add.reduceat(counts[order], starts).astype(float)
-        return cls(safe_log(times[order[starts]]), totals, possible[order[starts]])
-
-
-def _firsts(changes: Array, size: int) -> Array:
-    return np.concatenate([[True], changes])[:size]
+        return cls(safe_log(times[order[starts]]), totals, possible[order[starts]], places)
 
 
 class Likelihood:
@@ -75,8 +77,8 @@ class Likelihood:
         self.certain_counts, self.certain_sums = np.zeros((2, len(causes)))
         #: The part of the log likelihood that no parameter touches.
         self.constant = -float(self.open.counts @ self.open.log_times)
-        for j, family in enumerate(self.families):
-            own = certain & possible[:, j]
+        for j in np.flatnonzero(certain @ possible):
+            own, family = certain & possible[:, j], self.families[j]
             log_t, units = _tally(lower[own], counts[own])
             self.certain_counts[j] = units.sum()
             self.certain_sums[j] = units @ (family.log_clock(log_t) - self.log_references[j])
@@ -125,7 +127,8 @@ class Likelihood:
         return clocks, offsets, counts
 
     @cached_property
-    def _span_table(self) -> tuple[Array, Array, Array]:
+    def span_table(self) -> tuple[Array, Array, Array]:
+        """The censored failures' upper clocks, the gaps down to their lower ones, and counts."""
         lower, upper = (self.clocks(end) for end in self.spans.log_times.T)
         return upper, np.maximum(upper - lower, 1e-17), self.spans.counts
 
@@ -151,7 +154,7 @@ class Likelihood:
         if self.open.counts.size:
             _add_exact(total, shapes, log_heights, *self._open_table)
         if self.spans.counts.size:
-            _add_spans(total, shapes, log_rates, *self._span_table)
+            _add_spans(total, shapes, log_rates, *self.span_table)
         if self._named_spans:
             absolute = log_rates - shapes * self.log_references[:, None]
             for ends, counts, possible in self._named_spans:
@@ -164,7 +167,7 @@ def _tally(times: Array, counts: Array) -> tuple[Array, Array]:
     """The distinct log times in order, and the units at each."""
     order = np.argsort(times)
     log_t = np.log(times[order])
-    starts = np.flatnonzero(_firsts(log_t[1:] != log_t[:-1], order.size))
+    starts = np.flatnonzero(np.concatenate([[True], log_t[1:] != log_t[:-1]])[: order.size])
     return log_t[starts], np.add.reduceat(counts[order], starts).astype(float)
 
 

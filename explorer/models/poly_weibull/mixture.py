@@ -3,14 +3,37 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy.special import gammaln
 
+from explorer.models.poly_weibull.curves import deep_curves, wide_curves
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.even_points import even_normals, even_points, pick
 from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
-from explorer.numerics.jit import kernel
+
+
+class Rates(Protocol):
+    """What a posterior needs of a joint law of the shapes and the rates. See `RateMixture`."""
+
+    @property
+    def weights(self) -> Array: ...
+
+    @property
+    def shapes(self) -> Array: ...
+
+    def marginal(self, causes: list[int]) -> "RateMixture": ...
+
+    def log_scale_moment(self, orders: Array) -> float: ...
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]: ...
+
+    def spread(self, size: int) -> tuple[Array, Array]: ...
+
+    def curves(self, log_t: Array) -> tuple[Array, Array, Array]: ...
+
+    def log_centre(self) -> tuple[Array, Array]: ...
 
 
 @dataclass(frozen=True)
@@ -87,9 +110,15 @@ class RateMixture:
         """
         clocks = np.empty((self.a.shape[1], log_t.shape[-1]))
         clocks[:] = log_t
-        out = _curves(self.log_weights, self.weights, self.shapes, self.a, self.log_exposures,
-                      self._run_starts, clocks)  # fmt: skip
+        table = self.log_weights, self.weights, self.shapes, self.a, self.log_exposures
+        wide = self.runs > 1 and clocks.shape[1] > 2
+        out = (wide_curves if wide else deep_curves)(*table, self._run_starts, clocks)
         return out[0], out[1], out[2:]
+
+    @property
+    def runs(self) -> int:
+        """How many stretches of components share their shapes and exposures."""
+        return self._run_starts.size - 1
 
     def log_centre(self) -> tuple[Array, Array]:
         """Typical log scales and shapes."""
@@ -101,61 +130,3 @@ class RateMixture:
         """Where the shapes or exposures change, and so need new powers of t."""
         fixed = np.hstack([self.shapes, self.log_exposures])
         return np.flatnonzero(np.r_[True, (fixed[1:] != fixed[:-1]).any(axis=1), True])
-
-
-@kernel
-def _curves(
-    log_weights: Array,
-    weights: Array,
-    shapes: Array,
-    a: Array,
-    log_exposures: Array,
-    run_starts: Array,
-    log_t: Array,
-) -> Array:
-    causes = a.shape[1]
-    out = np.zeros((2 + causes, log_t.shape[1]))
-    loads, slopes, rates = np.empty(causes), np.empty(causes), np.empty(causes)
-    heaviest = np.argmax(log_weights)
-    for i in range(log_t.shape[1]):
-        # Survivors' weights are kept relative to the largest so far, so far tails stay exact.
-        top = log_weights[heaviest]
-        for j in range(causes):
-            x = shapes[heaviest, j] * log_t[j, i] - log_exposures[heaviest, j]
-            top -= a[heaviest, j] * (max(x, 0.0) + math.log1p(math.exp(-abs(x))))
-            rates[j] = 0.0
-        alive, failed, scale = 0.0, 0.0, math.exp(top)
-        for run in range(run_starts.size - 1):
-            first = run_starts[run]
-            for j in range(causes):
-                x = shapes[first, j] * log_t[j, i] - log_exposures[first, j]
-                small = math.exp(-abs(x))
-                loads[j] = max(x, 0.0) + math.log1p(small)
-                slopes[j] = shapes[first, j] * (1.0 if x > 0 else small) / (1 + small)
-            for k in range(first, run_starts[run + 1]):
-                if log_weights[k] < top - 42:
-                    continue
-                load = 0.0
-                for j in range(causes):
-                    load += a[k, j] * loads[j]
-                gap = log_weights[k] - load - top
-                if gap > 0:
-                    shrink = math.exp(-gap)
-                    alive *= shrink
-                    for j in range(causes):
-                        rates[j] *= shrink
-                    top, gap = top + gap, 0.0
-                    scale = math.exp(top)
-                share = math.exp(gap) if gap > -42 else 0.0
-                alive += share
-                for j in range(causes):
-                    rates[j] += share * a[k, j] * slopes[j]
-                if load < 1e-3:
-                    failed += weights[k] * load * (1 - load / 2 * (1 - load / 3 * (1 - load / 4)))
-                else:
-                    failed += weights[k] - share * scale
-        total = failed + alive * scale
-        out[0, i], out[1, i] = failed / total, alive * scale / total
-        for j in range(causes):
-            out[2 + j, i] = rates[j] / alive
-    return out

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.mixture import RateMixture
+from explorer.models.poly_weibull.marginals import describe_scale
+from explorer.models.poly_weibull.mixture import RateMixture, Rates
 from explorer.models.poly_weibull.notes import prior_notes
 from explorer.models.poly_weibull.observations import other_families, possible_causes
-from explorer.models.poly_weibull.points import RatePoints
+from explorer.models.poly_weibull.points import bandwidths
 from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete, Prior
@@ -23,9 +24,14 @@ from explorer.numerics.arrays import Array, log_sum_exp, numbers, safe_exp, safe
 from explorer.numerics.distribution import Distribution
 from explorer.numerics.gamma_mixture import GammaMixture
 from explorer.numerics.sample import Sample
+from explorer.numerics.tabulate import LogTabulated
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull
+
+# Beyond this, a table of a scale's density is quicker than its incomplete gamma functions.
+_MOST_GAMMA_RUNS = 32
+_MOST_GRID_POINTS = 40_000
 
 
 class PolyWeibullPosterior(Posterior):
@@ -34,9 +40,7 @@ class PolyWeibullPosterior(Posterior):
     model: "PolyWeibull"
     data: LifeData
 
-    def __init__(
-        self, model: "PolyWeibull", data: LifeData, mixture: RateMixture | RatePoints
-    ) -> None:
+    def __init__(self, model: "PolyWeibull", data: LifeData, mixture: Rates) -> None:
         self.model, self.data, self._mixture = model, data, mixture
         causes = list(enumerate(model.causes, 1))
         self._scale_names = tuple(f"theta{j}" for j, _ in causes)
@@ -91,7 +95,17 @@ class PolyWeibullPosterior(Posterior):
         return self._scale_marginal(j, limit, note if limit <= 2 else "")
 
     def _scale_marginal(self, cause: int, moments_below: float, note: str) -> Distribution:
-        own = self._mixture.marginal([cause])
+        return self._gamma_marginal(self._mixture.marginal([cause]), moments_below, note)
+
+    @staticmethod
+    def _gamma_marginal(own: RateMixture, moments_below: float, note: str) -> Distribution:
+        if own.runs > _MOST_GAMMA_RUNS:
+            return LogTabulated(
+                partial(describe_scale, own),
+                lambda order: own.log_scale_moment(np.array([order])),
+                moments_below=moments_below,
+                moment_note=note,
+            )
         return GammaMixture(
             own.log_weights,
             own.a[:, 0],
@@ -131,7 +145,10 @@ class PolyWeibullPosterior(Posterior):
             powers[self._scale_index(name)] = numbers(order, name)
         if ((powers > 0) & (powers >= self._moment_limits)).any():
             return math.inf
-        return float(safe_exp(self._mixture.log_scale_moment(powers)))
+        return float(safe_exp(self._log_moment(powers)))
+
+    def _log_moment(self, orders: Array) -> float:
+        return self._mixture.log_scale_moment(orders)
 
     def covariance(self, first: str = "theta1", second: str = "theta2") -> float:
         """The covariance of two scales; inf where it does not exist."""
@@ -146,7 +163,10 @@ class PolyWeibullPosterior(Posterior):
         """The joint density of the named scales, as in `joint_pdf(theta1=x, theta2=y)`."""
         if not scales:
             raise InputError("Name at least one scale, such as theta1=1000.")
-        own = self._mixture.marginal([self._scale_index(name) for name in scales])
+        indices = [self._scale_index(name) for name in scales]
+        if len(scales) == 1:
+            return self[self._scale_names[indices[0]]].pdf(*scales.values())
+        own = self._mixture.marginal(indices)
         points = np.broadcast_arrays(*(numbers(x, name) for name, x in scales.items()))
         logs = safe_log(np.reshape(points, (len(scales), -1)))
         inside = np.flatnonzero(np.isfinite(logs).all(axis=0))
@@ -166,6 +186,62 @@ class PolyWeibullPosterior(Posterior):
         across = np.exp(np.maximum(own.log_scale_factors(0, np.log(x), heavy), -200))
         up = np.exp(np.maximum(own.log_scale_factors(1, np.log(y), heavy), -200))
         return (up.T * own.weights[heavy]) @ across
+
+    @cached_property
+    def _continuous(self) -> list[int]:
+        """The causes whose shapes have continuous priors."""
+        return [j for j, cause in enumerate(self.model.causes) if cause.has_continuous_shape]
+
+    def shape_grid(self, first: str, x: ArrayLike, second: str, y: ArrayLike) -> Array:
+        """The joint density of two shapes on the grid x by y, of shape (y, x).
+
+        The quadrature gives it exactly; the sampling routes give a kernel estimate.
+        """
+        known = {self._shape_names[j]: j for j in self._continuous}
+        if first == second or first not in known or second not in known:
+            raise InputError(
+                "Name two different shapes that have continuous priors; this model has "
+                f"{', '.join(known) or 'none'}.",
+                "first",
+            )
+        across, up = np.ravel(numbers(x, "x")), np.ravel(numbers(y, "y"))
+        if not (0 < across.size * up.size <= _MOST_GRID_POINTS):
+            raise InputError(f"The grid must have from 1 to {_MOST_GRID_POINTS:,} points.", "x")
+        density = self._shape_grid({known[first]: across, known[second]: up})
+        return density.T if known[first] < known[second] else density
+
+    def _shape_grid(self, shapes: dict[int, Array]) -> Array:
+        """With an axis for each of the two causes, in the model's order."""
+        causes, weights, factors = sorted(shapes), self._mixture.weights, []
+        logs = np.log(self._mixture.shapes[:, causes])
+        for j, own, width in zip(causes, logs.T, bandwidths(logs, weights), strict=True):
+            low, high = self.model.causes[j].shape_range
+            inside = (shapes[j] > low) & (shapes[j] < high)
+            x = np.where(inside, shapes[j], 1)[:, None]
+            bell = np.exp(-np.minimum(((np.log(x) - own) / width) ** 2 / 2, 200))
+            factors.append(inside[:, None] * bell / (x * width * math.sqrt(2 * math.pi)))
+        return (factors[0] * weights) @ factors[1].T
+
+    def shape_mode(self) -> dict[str, float]:
+        """Where the joint density of the shapes with continuous priors peaks, by name."""
+        names = [self._shape_names[j] for j in self._continuous]
+        return dict(zip(names, self._continuous_mode().tolist(), strict=True)) if names else {}
+
+    def _continuous_mode(self) -> Array:
+        """The peak of a kernel estimate, by mean shift from the median."""
+        logs, weights = np.log(self._mixture.shapes[:, self._continuous]), self._mixture.weights
+        widths = bandwidths(logs, weights)
+        scaled = np.ascontiguousarray((logs / widths).T)
+        # Dividing by Π β turns the density of the logs into that of the shapes.
+        heights = np.log(weights) - logs.sum(axis=1) - (scaled**2).sum(axis=0) / 2
+        peak = np.log([self[self._shape_names[j]].median() for j in self._continuous]) / widths
+        for _ in range(300):
+            pull = heights + peak @ scaled
+            pull = np.exp(np.maximum(pull - pull.max(), -200))
+            peak, before = scaled @ pull / pull.sum(), peak
+            if np.abs(peak - before).max() < 1e-3:
+                break
+        return np.exp(peak * widths)
 
     def update(self, data: LifeData) -> "PolyWeibullPosterior":
         """The posterior after further observations."""

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from explorer.errors import probability
 from explorer.models.poly_weibull.families import Family, log_clocks, slopes
-from explorer.models.poly_weibull.mixture import RateMixture
-from explorer.models.poly_weibull.points import RatePoints
+from explorer.models.poly_weibull.mixture import Rates
 from explorer.models.predictive import Lives, Predictive, checked_ages
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 
@@ -95,7 +94,7 @@ class PolyWeibullPredictive(Predictive):
 
     def __init__(
         self,
-        mixture: RateMixture | RatePoints,
+        mixture: Rates,
         moments_below: float,
         families: tuple[Family, ...] = (),
     ) -> None:

@@ -36,7 +36,7 @@ def cost(log_hazards: Array, counts: Array) -> int:
 
 def cause_counts(failures: int, causes: int) -> Array:
     """Every N that sums to `failures`, in the recursion's order, of shape (states, causes)."""
-    rest = _lattice(failures, causes)[0]
+    rest = lattice(failures, causes)[0]
     return np.column_stack([failures - rest.sum(axis=1), rest])
 
 
@@ -52,7 +52,7 @@ def log_coefficients(log_hazards: Array) -> Array:
 def extend(log_w: Array, done: int, log_hazards: Array) -> Array:
     """Carry log W from `done` failures through further ones, a step each."""
     more, causes = log_hazards.shape
-    parents = _lattice(done + more, causes)[1]
+    parents = lattice(done + more, causes)[1]
     out = np.full(len(parents), -np.inf)
     out[: log_w.size] = log_w
     sizes = np.array([count_states(done + k + 1, causes) for k in range(more)], dtype=np.int64)
@@ -71,7 +71,7 @@ def cause_shares(log_hazards: Array, weights: Array) -> Array:
         second = np.clip(_second_cause_shares(odds, _ratios(odds), weights), 0, 1)
         return np.column_stack([1 - second, second])
     failures, causes = log_hazards.shape
-    parents = _lattice(failures, causes)[1]
+    parents = lattice(failures, causes)[1]
     sizes = np.array([count_states(k + 1, causes) for k in range(failures)], dtype=np.int64)
 
     def forward(log_w: Array, start: int, end: int) -> Array:
@@ -110,8 +110,8 @@ def _centred_odds(log_hazards: Array) -> tuple[Array, float]:
     return np.exp(log_odds - centre), centre
 
 
-@lru_cache(maxsize=2)
-def _lattice(failures: int, causes: int) -> tuple[Array, Array]:
+@lru_cache(maxsize=3)
+def lattice(failures: int, causes: int) -> tuple[Array, Array]:
     """The counts (N_2..N_m), and for each the index of N - e_j (-1 where there is none)."""
     # With tail sums s_d = N_(d+2) + ... + N_m, a state's index is Σ_d C(s_d + r - 1, r) for
     # r = m - 1 - d: the combinatorial number system.

@@ -7,24 +7,33 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
+from explorer.models.poly_weibull.collapsed import CollapsedPosterior
 from explorer.models.poly_weibull.exact import ExactPosterior, exact_cost
 from explorer.models.poly_weibull.gibbs import GibbsPosterior
 from explorer.models.poly_weibull.importance import ImportancePosterior
+from explorer.models.poly_weibull.latent import LatentPosterior
 from explorer.models.poly_weibull.observations import other_families
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
+from explorer.models.poly_weibull.quadrature import OutOfReach, QuadraturePosterior
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull
 
 Route = Callable[..., PolyWeibullPosterior]
 
-_SAMPLERS: dict[str, Route] = {"gibbs": GibbsPosterior}
+_SAMPLERS: dict[str, Route] = {
+    "gibbs": GibbsPosterior,
+    "collapsed": CollapsedPosterior,
+    "latent": LatentPosterior,
+}
 _ROUTES: dict[str, Route] = {
     "exact": ExactPosterior,
+    "quadrature": QuadraturePosterior,
     "importance": ImportancePosterior,
     **_SAMPLERS,
 }
 _AUTO_EXACT_COST = 10**7
+_AUTO_QUADRATURE_LIMITS = 500_000, 10**8
 
 
 def fit(
@@ -61,4 +70,7 @@ def _auto(model: "PolyWeibull", data: LifeData, seed: int | None) -> PolyWeibull
     inspected = data.n_left or data.n_interval
     if model.shapes_known and not inspected and exact_cost(model, data) <= _AUTO_EXACT_COST:
         return ExactPosterior(model, data)
-    return ImportancePosterior(model, data, seed=seed)
+    try:
+        return QuadraturePosterior(model, data, _AUTO_QUADRATURE_LIMITS)
+    except OutOfReach:
+        return ImportancePosterior(model, data, seed=seed)

@@ -1,0 +1,155 @@
+"""The fully Bayesian posterior by adaptive quadrature: Berger and Sun (1992), (34)-(35)."""
+
+import math
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.data.life import LifeData
+from explorer.errors import InputError
+from explorer.models.poly_weibull.grid_recursion import GridRecursion
+from explorer.models.poly_weibull.inspected import InspectedGrid
+from explorer.models.poly_weibull.likelihood import Likelihood
+from explorer.models.poly_weibull.marginals import ShapeMarginal
+from explorer.models.poly_weibull.posterior import PolyWeibullPosterior, moment_limits
+from explorer.models.poly_weibull.recursion import count_states
+from explorer.models.poly_weibull.shape_grid import Nodes, ShapeGrid
+from explorer.models.poly_weibull.shape_scale import shape_scale
+from explorer.models.priors import Discrete
+from explorer.numerics import progress
+from explorer.numerics.arrays import Array
+from explorer.numerics.distribution import Distribution
+from explorer.numerics.sinh_grid import Axis, NotConverged, adapt
+from explorer.numerics.tabulate import LogTabulated
+
+if TYPE_CHECKING:
+    from explorer.models.poly_weibull.model import PolyWeibull
+
+#: The most (node, count) pairs, and the most steps of the recursion, on one grid.
+LIMITS = 12 * 10**6, 6 * 10**9
+_USUAL_NODES = 36
+
+
+class OutOfReach(InputError):
+    """The quadrature cannot do this problem, or not within its limits."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"The quadrature {reason}. Use method='auto'.", "method")
+
+
+class QuadraturePosterior(PolyWeibullPosterior):
+    """The known-shape posterior averaged over the shapes, to five digits or better."""
+
+    method = "quadrature"
+    _mixture: ShapeGrid | InspectedGrid
+
+    def __init__(
+        self, model: "PolyWeibull", data: LifeData, limits: tuple[int, int] = LIMITS
+    ) -> None:
+        self.model, m = model, len(model.causes)
+        if len(self._continuous) > 2:
+            raise OutOfReach("takes at most two shapes with continuous priors")
+        if m > 1 and (data.n_left or data.n_interval):
+            raise OutOfReach("takes units that were found failed only when there is one cause")
+        self._seen = seen = Likelihood(model.causes, data, fineness=2)
+        self._failed = seen.failed
+        self._moment_limits = below = moment_limits(model.causes, *seen.failed)
+        units = np.eye(m)
+        orders = [k * unit for unit in units for k in (1, 2) if k < unit @ below * (1 - 1e-12)]
+        grid = self._solve(np.reshape(orders, (-1, m)), limits)
+        self.log_evidence = grid.log_evidence
+        super().__init__(model, data, grid)
+
+    def _solve(self, orders: Array, limits: tuple[int, int]) -> ShapeGrid | InspectedGrid:
+        seen, causes, done = self._seen, self._seen.causes, 0
+        axes = [Axis.around(*shape_scale(causes[j].shape)[1:]) for j in self._continuous]
+        twins = self._continuous in seen.groups
+        self._check_size(((1 + twins) * _USUAL_NODES) ** len(axes), limits)
+        steps = None if seen.spans.counts.size else GridRecursion.of(seen)
+
+        def evaluate(axes: list[Axis]) -> ShapeGrid | InspectedGrid:
+            nonlocal done
+            progress.report(done / (done + 2), "Summing over the shapes")
+            done += 1
+            self._check_size(math.prod(axis.size for axis in axes), limits)
+            own = dict(zip(self._continuous, axes, strict=False))
+            nodes = [Nodes.of(cause, own.get(j)) for j, cause in enumerate(causes)]
+            if steps is None:
+                return InspectedGrid(seen, nodes[0], axes[-1], orders)
+            return ShapeGrid(seen, steps, nodes, orders)
+
+        try:
+            grid = adapt(evaluate, axes if steps else [*axes, Axis.around(0.0, 1.3)], twins=twins)
+        except NotConverged:
+            raise OutOfReach("did not converge") from None
+        axis = grid.nodes[self._continuous[0]].axis if twins else None
+        # Cutting the grid along β1 = β2 costs accuracy, which a finer one wins back.
+        return evaluate([axis.finer(2)] * 2) if axis else grid
+
+    def _check_size(self, nodes: int, limits: tuple[int, int]) -> None:
+        seen, m = self._seen, len(self._seen.causes)
+        nodes *= math.prod(
+            len(c.shape.values) for c in seen.causes if isinstance(c.shape, Discrete)
+        )
+        n = int(seen.open.counts.sum())
+        steps = (m - 1) * count_states(n, m + 1) + 30 * seen.spans.counts.size
+        if nodes * (count_states(n, m) + 2 * m) > limits[0] or max(nodes, 64) * steps > limits[1]:
+            raise OutOfReach("would be too large for this data and model")
+
+    def _scale_marginal(self, cause: int, moments_below: float, note: str) -> Distribution:
+        grid, unit = self._mixture, np.eye(len(self.model.causes))[cause]
+        if isinstance(grid, ShapeGrid) and cause not in self._continuous:
+            return self._gamma_marginal(grid.own_mixture(cause), moments_below, note)
+        return LogTabulated(
+            partial(grid.describe_scale, cause),
+            lambda order: grid.log_scale_moment(order * unit),
+            moments_below=moments_below,
+            moment_note=note,
+        )
+
+    def _shape_marginal(self, cause: int) -> Distribution:
+        own, mass = self._mixture.nodes[cause], self._mixture.shape_mass(cause)
+        if own.axis is None:
+            return Discrete(own.shapes, mass)
+        return ShapeMarginal(shape_scale(self.model.causes[cause].shape)[0], own.axis, mass)
+
+    def _log_moment(self, orders: Array) -> float:
+        # The grid reaches the tails of the first two moments; others need their own.
+        covered = orders.min() >= 0 and orders.sum() <= 2 < self._moment_limits[orders > 0].min(
+            initial=np.inf
+        )
+        grid = self._mixture if covered else self._solve(orders[None], LIMITS)
+        return grid.log_scale_moment(orders)
+
+    @cached_property
+    def _shares(self) -> Array:
+        shares = self._failed[1].astype(float)
+        if isinstance(self._mixture, ShapeGrid) and self._seen.open.counts.size:
+            shares[shares.sum(axis=1) > 1] = self._mixture.open_shares()[self._seen.open.places]
+        return shares
+
+    def cause_probabilities(self) -> Array:
+        return self._shares.copy()
+
+    def _shape_grid(self, shapes: dict[int, Array]) -> Array:
+        inside = {}
+        for j, values in shapes.items():
+            scale = shape_scale(self.model.causes[j].shape)[0]
+            inside[j] = np.clip(values, max(scale.low, 1e-100), scale.low + scale.width)
+        density = np.exp(np.minimum(self._mixture.log_density(inside), 700))
+        first, second = (inside[j] == shapes[j] for j in sorted(shapes))
+        return density * np.outer(first, second)
+
+    def _continuous_mode(self) -> Array:
+        """Close in on the peak with small grids, from the best node."""
+        grid = self._mixture
+        scales = {j: shape_scale(self.model.causes[j].shape)[0] for j in self._continuous}
+        axes = {j: axis for j in scales if (axis := grid.nodes[j].axis)}
+        places = {j: np.arange(axis.size, dtype=float) for j, axis in axes.items()}
+        for step in 0.2 ** np.arange(1, 10):
+            shapes = {j: scales[j].shape(axes[j].at(places[j])) for j in axes}
+            logs = grid.log_density(shapes)
+            best = dict(zip(axes, np.unravel_index(np.argmax(logs), logs.shape), strict=True))
+            places = {j: places[j][i] + step * np.arange(-8, 9) for j, i in best.items()}
+        return np.array([shapes[j][i] for j, i in best.items()])

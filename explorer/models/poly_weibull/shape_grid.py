@@ -1,0 +1,292 @@
+"""The known-shape posterior at every node of a grid of shapes: Berger and Sun (1992), (33)-(35)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import gammaln
+
+from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.grid_recursion import GridRecursion
+from explorer.models.poly_weibull.likelihood import Likelihood
+from explorer.models.poly_weibull.marginals import (
+    Description,
+    curve_roughness,
+    describe_scale,
+    parts_for_scale,
+)
+from explorer.models.poly_weibull.mixture import RateMixture
+from explorer.models.poly_weibull.shape_scale import shape_scale
+from explorer.models.priors import Discrete, Prior
+from explorer.numerics.arrays import Array, log_sum_exp, safe_log
+from explorer.numerics.even_points import even_normals, even_points, pick
+from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
+from explorer.numerics.sinh_grid import Axis, interpolate, scatter
+
+# Gregory's end weights, which keep the trapezoid rule accurate up to the edge β1 = β2.
+_EDGE_WEIGHTS = np.array([0, 95 / 288, 317 / 240, 23 / 30, 793 / 720, 157 / 160, 1])
+_NEGLIGIBLE = 1e-13
+_MOST_SCALE_COMPONENTS = 400_000
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """One cause's shapes, their log prior masses, and the axis if the prior is continuous."""
+
+    shapes: Array
+    log_masses: Array
+    axis: Axis | None = None
+
+    @classmethod
+    def of(cls, cause: Cause, axis: Axis | None) -> "Nodes":
+        prior = cause.shape
+        if isinstance(prior, Discrete):
+            return cls(np.array(prior.values), np.log(prior.weights))
+        if not isinstance(prior, Prior):
+            return cls(np.array([prior]), np.zeros(1))
+        assert axis is not None
+        scale = shape_scale(prior)[0]
+        return cls(scale.shape(axis.z), scale.log_prior(axis.z) + axis.log_widths, axis)
+
+
+class ShapeGrid:
+    """Prior mass × evidence for every combination of the causes' nodes, with the counts' weights.
+
+    It serves `adapt` as a sheet, and the posterior in place of a `RateMixture`. `orders` lists
+    the moments of the scales that the grid must also resolve, a row for each.
+    """
+
+    def __init__(
+        self, seen: Likelihood, steps: GridRecursion, nodes: Sequence[Nodes], orders: Array
+    ) -> None:
+        self.seen, self.steps, self.nodes, self._orders = seen, steps, nodes, orders
+        self.dims = dims = tuple(own.shapes.size for own in nodes)
+        self._log_exposures = [seen.log_exposure(j, own.shapes) for j, own in enumerate(nodes)]
+        self._table = table = np.empty((2, len(nodes), *dims))
+        self.log_mass = np.full(dims, seen.constant + seen.a @ seen.log_b)
+        self.log_mass += (gammaln(steps.a) - gammaln(seen.a)).sum()
+        for j, (own, log_exposure) in enumerate(zip(nodes, self._log_exposures, strict=True)):
+            log_shapes = np.log(own.shapes)
+            table[0, j] = self._along(j, own.shapes)
+            table[1, j] = self._along(j, log_shapes - log_exposure)
+            certain = seen.certain_counts[j] * log_shapes + seen.certain_sums[j] * own.shapes
+            self.log_mass += self._along(j, own.log_masses + certain - steps.a[j] * log_exposure)
+        weights, log_totals = steps.weights(*table.reshape(2, len(nodes), -1))
+        #: The weights of the counts given the shapes, of shape (states, *dims).
+        self._given_shapes = weights.reshape(-1, *dims)
+        self.log_mass += log_totals.reshape(dims)
+        self.log_evidence = float(log_sum_exp(self.log_mass))
+        self.log_mass -= self.log_evidence
+
+    def _along(self, cause: int, values: Array) -> Array:
+        """Lay the last axis of `values` along a cause's axis of the grid."""
+        before, after = (1,) * cause, (1,) * (len(self.dims) - cause - 1)
+        return values.reshape(*values.shape[:-1], *before, -1, *after)
+
+    def _others(self, cause: int, first: int = 0) -> tuple[int, ...]:
+        return tuple(first + j for j in range(len(self.dims)) if j != cause)
+
+    def _absolute(self, cause: int, shapes: Array, log_exposures: Array) -> Array:
+        """log T in the data's own unit, from log T in units of the reference time."""
+        return log_exposures + shapes * self.seen.log_references[cause]
+
+    def _log_moments(self, orders: Array) -> Array:
+        """log E(Π θ^order | shapes) at each node: equations (26)-(28)."""
+        factors, logs = [], np.zeros(self.dims)
+        for j in np.flatnonzero(orders).tolist():
+            shapes, a = self.nodes[j].shapes, self.steps.a[j] + np.arange(self.steps.sizes.size)
+            ratios = gammaln(a[:, None] - orders[j] / shapes) - gammaln(a)[:, None]
+            top = ratios.max(axis=0)
+            factors.append(self._along(j, np.exp(ratios - top)[self.steps.counts[:, j]]))
+            log_exposures = self._absolute(j, shapes, self._log_exposures[j])
+            logs += self._along(j, top + orders[j] / shapes * log_exposures)
+        if not factors:
+            return logs
+        total = np.einsum("s...,s...->...", self._given_shapes, reduce(np.multiply, factors))
+        return logs + np.log(total + 1e-300)
+
+    @cached_property
+    def _moment_sheets(self) -> dict[bytes, Array]:
+        return {orders.tobytes(): self._log_moments(orders) for orders in self._orders}
+
+    @cached_property
+    def log_cells(self) -> Array:
+        """The mass and what its moments sum, over the continuous axes alone."""
+        sheets = [0.0, *self._moment_sheets.values()]
+        sheets += [2 * np.log(self._table[0, j]) for j in self.continuous]
+        cells = np.array([self.log_mass + sheet for sheet in sheets])
+        rest = tuple(1 + j for j, own in enumerate(self.nodes) if own.axis is None)
+        for axis in reversed(rest):
+            cells = log_sum_exp(cells, axis) if cells.shape[axis] > 1 else cells.squeeze(axis)
+        return cells
+
+    @property
+    def continuous(self) -> list[int]:
+        return [j for j, own in enumerate(self.nodes) if own.axis is not None]
+
+    @cached_property
+    def roughness(self) -> list[float]:
+        mass = np.exp(self.log_mass)
+        return [
+            curve_roughness(own, self.nodes[j].shapes, a, self._log_exposures[j])
+            for j in self.continuous
+            for own, a in [self._mass_and_mean_a(j, mass)]
+        ]
+
+    def _mass_and_mean_a(self, cause: int, mass: Array) -> tuple[Array, Array]:
+        counts = self.steps.counts[:, cause].astype(float)
+        means = (counts @ self._given_shapes.reshape(counts.size, -1)).reshape(self.dims)
+        own = mass.sum(axis=self._others(cause))
+        blamed = (mass * means).sum(axis=self._others(cause))
+        return own, self.steps.a[cause] + blamed / (own + 1e-300)
+
+    @cached_property
+    def mass(self) -> Array:
+        """The nodes' posterior mass, with exchangeable causes in order of shape."""
+        mass = np.exp(self.log_mass)
+        for group in self.seen.groups:
+            places = [self._along(j, np.arange(self.dims[j])) for j in group]
+            if self.nodes[group[0]].axis is not None:
+                mass = mass * _EDGE_WEIGHTS[np.clip(places[1] - places[0] + 1, 0, 6)]
+                continue
+            ties = np.ones(self.dims)
+            for before, after in pairwise(places):
+                ties = np.where(after == before, ties + 1, 1)
+                mass = mass * (after >= before) / ties
+        return mass / mass.sum()
+
+    def shape_mass(self, cause: int) -> Array:
+        return self.mass.sum(axis=self._others(cause))
+
+    @property
+    def weights(self) -> Array:
+        return self.mass.ravel()
+
+    @property
+    def shapes(self) -> Array:
+        return self._table[0].reshape(len(self.dims), -1).T
+
+    def log_scale_moment(self, orders: Array) -> float:
+        """log E Π θ_j^orders[j], for orders that exist."""
+        logs = self._moment_sheets.get(orders.tobytes())
+        logs = self._log_moments(orders) if logs is None else logs
+        return float(
+            log_sum_exp(logs + (safe_log(self.mass) if self.seen.groups else self.log_mass))
+        )
+
+    def _own_weights(self, cause: int) -> Array:
+        """The weights of one cause's shape and count, of shape (nodes, counts)."""
+        by_state = (self._given_shapes * self.mass).sum(axis=self._others(cause, 1))
+        table = np.zeros((self.steps.sizes.size, self.dims[cause]))
+        np.add.at(table, self.steps.counts[:, cause], by_state)
+        return table.T
+
+    def own_mixture(self, cause: int, parts: int = 1) -> RateMixture:
+        """One cause's mixture, with the steps between its shapes cut into `parts`."""
+        own, logs = self.nodes[cause], safe_log(self._own_weights(cause))
+        if own.axis is not None:
+            own = Nodes.of(self.seen.causes[cause], own.axis.finer(parts))
+            logs = interpolate(logs, parts)
+            logs[logs < -40] = -np.inf
+        log_exposures = self._absolute(cause, own.shapes, self.seen.log_exposure(cause, own.shapes))
+        node, count = np.nonzero(logs > -np.inf)
+        columns = own.shapes[node], self.steps.a[cause] + count, log_exposures[node]
+        return RateMixture.of(logs[node, count], *(column[:, None] for column in columns))
+
+    def describe_scale(self, cause: int) -> Description:
+        shapes, (mass, a) = self.nodes[cause].shapes, self._mass_and_mean_a(cause, self.mass)
+        log_rates = np.log(a) - self._log_exposures[cause]
+        most = max(1, _MOST_SCALE_COMPONENTS // (shapes.size * self.steps.sizes.size))
+        parts = parts_for_scale(mass, shapes, log_rates, 1 / np.sqrt(a + 2), most)
+        return describe_scale(self.own_mixture(cause, parts))
+
+    @cached_property
+    def _flat(self) -> RateMixture:
+        """Every node and count that has weight, as one mixture."""
+        weights = (self._given_shapes * self.mass).reshape(len(self.steps.counts), -1).T
+        node, state = np.nonzero(weights > _NEGLIGIBLE)
+        places = np.unravel_index(node, self.dims)
+        log_exposures = [
+            self._absolute(j, own.shapes, self._log_exposures[j])[places[j]]
+            for j, own in enumerate(self.nodes)
+        ]
+        kept = weights[node, state]
+        return RateMixture(
+            np.log(kept / kept.sum()),
+            self.shapes[node],
+            self.steps.a + self.steps.counts[state],
+            np.column_stack(log_exposures),
+        )
+
+    def curves(self, log_t: Array) -> tuple[Array, Array, Array]:
+        return self._flat.curves(log_t)
+
+    def log_centre(self) -> tuple[Array, Array]:
+        return self._flat.log_centre()
+
+    def marginal(self, causes: list[int]) -> RateMixture:
+        """Some causes' mixture, for joint densities."""
+        flat = self._flat
+        columns = (column[:, causes] for column in (flat.shapes, flat.a, flat.log_exposures))
+        return RateMixture(flat.log_weights, *columns)
+
+    def _place(self, levels: Array) -> tuple[Array, Array, Array]:
+        """Shapes between the nodes, a and log T, from a row of levels and one more per axis."""
+        cells = np.moveaxis(self._given_shapes * np.exp(self.log_mass), 0, -1)
+        *index, state = np.unravel_index(pick(cells.ravel(), levels[0]), cells.shape)
+        shapes, log_exposures = np.empty((2, levels.shape[1], len(self.dims)))
+        rows = iter(levels[1:])
+        for j, own in enumerate(self.nodes):
+            if own.axis is None:
+                chosen, log_exposure = own.shapes[index[j]], self._log_exposures[j][index[j]]
+            else:
+                z = own.axis.at(scatter(cells, (*index, state), j, next(rows)))
+                chosen = shape_scale(self.seen.causes[j].shape)[0].shape(z)
+                log_exposure = self.seen.log_exposure(j, chosen)
+            shapes[:, j], log_exposures[:, j] = chosen, self._absolute(j, chosen, log_exposure)
+        columns = np.array([shapes, self.steps.a + self.steps.counts[state], log_exposures])
+        for group in self.seen.groups:
+            order = np.argsort(shapes[:, group], axis=1, kind="stable")
+            columns[:, :, group] = np.take_along_axis(columns[:, :, group], order[None], axis=2)
+        return columns[0], columns[1], columns[2]
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Independent draws of the shapes and log rates, each of shape (size, causes)."""
+        shapes, a, log_exposures = self._place(rng.random((1 + len(self.continuous), size)))
+        return shapes, log_gamma_draws(a, rng) - log_exposures
+
+    def spread(self, size: int) -> tuple[Array, Array]:
+        """As `draw`, but at fixed and evenly spread points."""
+        m, axes = len(self.dims), len(self.continuous)
+        levels, normals = even_points(size, 1 + m + axes), even_normals(size, 1 + m + axes)
+        shapes, a, log_exposures = self._place(levels[[0, *range(1 + m, 1 + m + axes)]])
+        own = slice(1, 1 + m)
+        logs = log_gamma_quantiles(a.ravel(), levels[own].T.flatten(), normals[own].T.flatten())
+        return shapes, logs.reshape(size, m) - log_exposures
+
+    def open_shares(self) -> Array:
+        """The probability of each cause for the likelihood's open rows."""
+        heavy = self.weights > 1e-11
+        shapes, log_heights = self._table.reshape(2, len(self.dims), -1)
+        columns = (np.ascontiguousarray(column[:, heavy]) for column in (shapes, log_heights))
+        return self.steps.shares(self.weights[heavy], *columns)
+
+    def log_density(self, shapes: dict[int, Array]) -> Array:
+        """The exact joint log density of the continuous shapes, on the grid of the given values."""
+        nodes = list(self.nodes)
+        for j, values in shapes.items():
+            prior = self.seen.causes[j].shape
+            assert isinstance(prior, Prior)
+            nodes[j] = Nodes(values, np.clip(prior.logpdf(values), -1e4, 1e4))
+        grid = ShapeGrid(self.seen, self.steps, nodes, self._orders[:0])
+        logs = grid.log_mass + (grid.log_evidence - self.log_evidence)
+        for group in self.seen.groups:
+            if group[0] in shapes:
+                first, second = grid._table[0, group]
+                logs = np.where(first <= second, logs + math.log(2), -np.inf)
+        for j in reversed(range(len(nodes))):
+            logs = logs if j in shapes else log_sum_exp(logs, j)
+        return logs

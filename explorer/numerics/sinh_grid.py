@@ -1,0 +1,186 @@
+"""The trapezoid rule on a grid that finds the mass, for smooth integrands on the line or plane.
+
+Nodes are even in x, where z = centre + scale × sinh x, so they are dense at the peak and still
+reach long tails. The rule's error is the integrand's content at the grid's own frequency. That
+cannot be seen, but the content at just under half of it can, and is far larger.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from explorer.numerics.arrays import Array, log_sum_exp
+
+#: The largest content at 0.45 of the grid's frequency. The error is then about 1e-7 or less.
+TOLERANCE = 1e-3
+_FREQUENCY = 0.9 * math.pi
+_LARGEST_END = 1e-8
+_UNRESOLVED = 0.25
+_MOST_PASSES = 60
+_STENCIL = 8
+
+
+class NotConverged(ArithmeticError):
+    """The grid did not settle."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The nodes x = step × (first .. last)."""
+
+    centre: float
+    scale: float
+    step: float
+    first: int
+    last: int
+
+    @classmethod
+    def covering(cls, centre: float, scale: float, step: float, low: float, high: float) -> "Axis":
+        first = math.floor(math.asinh((low - centre) / scale) / step + 1e-9)
+        last = math.ceil(math.asinh((high - centre) / scale) / step - 1e-9)
+        return cls(centre, scale, step, first, max(last, first + _STENCIL))
+
+    @classmethod
+    def around(cls, centre: float, spread: float) -> "Axis":
+        """A first grid, out to nine spreads on each side."""
+        return cls(centre, 2 * spread, 0.22, -10, 10)
+
+    @property
+    def size(self) -> int:
+        return self.last - self.first + 1
+
+    def at(self, index: Array) -> Array:
+        """z at a position among the nodes, which need not be whole."""
+        return self.centre + self.scale * np.sinh(self.step * (self.first + index))
+
+    @cached_property
+    def z(self) -> Array:
+        return self.at(np.arange(self.size))
+
+    @cached_property
+    def log_widths(self) -> Array:
+        return np.log(self.step * np.hypot(self.scale, self.z - self.centre))
+
+    def finer(self, parts: int) -> "Axis":
+        """The same range, with each step cut into parts."""
+        return replace(
+            self, step=self.step / parts, first=self.first * parts, last=self.last * parts
+        )
+
+
+class Sheet(Protocol):
+    """What is known of the integrands on one grid."""
+
+    #: Of shape (integrands, *nodes): logs of integrand × cell. The first places the nodes.
+    log_cells: Array
+    #: For each axis, any other reason to refine it, on the scale of TOLERANCE.
+    roughness: Sequence[float]
+
+
+SheetType = TypeVar("SheetType", bound=Sheet)
+
+
+def adapt(
+    evaluate: Callable[[list[Axis]], SheetType], axes: list[Axis], *, twins: bool = False
+) -> SheetType:
+    """Move, extend and refine the axes until every integrand is resolved. Twins stay equal."""
+    for done in range(_MOST_PASSES):
+        sheet = evaluate(axes)
+        logs = sheet.log_cells
+        flat = logs.reshape(len(logs), -1)
+        mass = np.exp(flat - flat.max(axis=1, keepdims=True))
+        mass = (mass / mass.sum(axis=1, keepdims=True)).reshape(logs.shape)
+        better = []
+        for k, axis in enumerate(axes):
+            lines = mass.swapaxes(k + 1, -1).reshape(len(logs), -1, axis.size)
+            waves = lines @ _waves(axis.size)
+            error = np.hypot(waves[..., 0], waves[..., 1]).sum(axis=1).max()
+            reach = lines.sum(axis=1).max(axis=0)
+            if error > _UNRESOLVED or (done == 0 and error > TOLERANCE):
+                profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
+                better.append(_recentred(axis, profile, reach, error))
+            else:
+                better.append(_refined(axis, reach, max(error, sheet.roughness[k])))
+        if all(new is old for new, old in zip(better, axes, strict=True)):
+            return sheet
+        axes = [better[0]] * len(axes) if twins else better
+    raise NotConverged
+
+
+@lru_cache(maxsize=128)
+def _waves(size: int) -> Array:
+    phases = _FREQUENCY * np.arange(size)
+    return np.column_stack([np.cos(phases), np.sin(phases)])
+
+
+def _ends(axis: Axis, reach: Array, least: float) -> tuple[float, float]:
+    """The range that holds the mass; an end that still has some goes twice as far out."""
+    heavy, further = np.flatnonzero(reach > least), 0.7 / axis.step
+    first = -further if reach[0] > _LARGEST_END else max(heavy[0] - 1, 0)
+    last = axis.size - 1
+    last = last + further if reach[-1] > _LARGEST_END else min(heavy[-1] + 1, last)
+    low, high = axis.at(np.array([first, last])).tolist()
+    return low, high
+
+
+def _refined(axis: Axis, reach: Array, error: float) -> Axis:
+    if error <= TOLERANCE and max(reach[0], reach[-1]) <= _LARGEST_END:
+        return axis
+    shrink = 1.0
+    if error > TOLERANCE:
+        shrink = min(max((math.log(min(error, 0.5)) / math.log(TOLERANCE / 3)) ** 0.8, 0.4), 0.85)
+    low, high = _ends(axis, reach, _LARGEST_END / 3)
+    return Axis.covering(axis.centre, axis.scale, axis.step * shrink, low, high)
+
+
+def _recentred(axis: Axis, profile: Array, reach: Array, error: float) -> Axis:
+    """A new axis about the parabola through the highest nodes."""
+    heights = profile - axis.log_widths
+    peak = int(np.argmax(heights))
+    # A coarse grid can pass far below a narrow second mode, so it trims with care.
+    low, high = _ends(axis, reach, 1e-25 if error > _UNRESOLVED else _LARGEST_END / 3)
+    if peak in (0, axis.size - 1):
+        return Axis.covering(axis.centre, axis.scale, axis.step, low, high)
+    (z0, z1, z2), (h0, h1, h2) = axis.z[peak - 1 : peak + 2], heights[peak - 1 : peak + 2]
+    rise, fall, width = (h1 - h0) / (z1 - z0), (h1 - h2) / (z2 - z1), (z2 - z0) / 2
+    curvature = min(max((rise + fall) / width, 0.25 / width**2), 1e6 / width**2)
+    centre = min(max((z0 + z1) / 2 + rise / curvature, z0), z2)
+    spread = curvature**-0.5
+    spacing = min(0.55 * spread, (0.5 if error > _UNRESOLVED else 0.7) * width)
+    scale = max(3.5 * spread, 0.1 * min(centre - low, high - centre))
+    return Axis.covering(centre, scale, spacing / scale, low, high)
+
+
+def interpolate(logs: Array, parts: int) -> Array:
+    """Smooth logs, given at an axis's nodes along their first axis, at those of `finer(parts)`."""
+    if parts == 1:
+        return logs
+    size, logs = len(logs), np.maximum(logs, logs.max() - 600)
+    places = np.arange((size - 1) * parts + 1) / parts
+    cells = np.minimum(places.astype(int), size - 2)
+    starts = np.clip(cells - _STENCIL // 2 + 1, 0, size - _STENCIL)
+    # Lagrange's polynomial through the nearest nodes, in barycentric form.
+    signs = [(-1) ** k * math.comb(_STENCIL - 1, k) for k in range(_STENCIL)]
+    terms = signs / ((places - starts)[:, None] - np.arange(_STENCIL) + 1e-100)
+    terms /= terms.sum(axis=1, keepdims=True)
+    fine = np.einsum("pk,pk...->p...", terms, logs[starts[:, None] + np.arange(_STENCIL)])
+    # Beside a cliff the polynomial could overshoot by any amount.
+    return np.minimum(fine, np.maximum(logs[cells], logs[cells + 1]) + 0.5)
+
+
+def scatter(cells: Array, index: tuple[Array, ...], axis: int, levels: Array) -> Array:
+    """Positions along an axis for points that were picked by cell, from levels in (0, 1).
+
+    Spreading points evenly over their cells would add the variance 1/12. A drift of 1/24 of the
+    log density's slope takes it out again, as in a Langevin step.
+    """
+    sides = []
+    for shift in (-1, 1):
+        moved = np.clip(index[axis] + shift, 0, cells.shape[axis] - 1)
+        sides.append(cells[(*index[:axis], moved, *index[axis + 1 :])] + 1e-300)
+    drift = np.clip((np.log(sides[1]) - np.log(sides[0])) / 48, -0.25, 0.25)
+    return index[axis] + (levels - 0.5) + drift

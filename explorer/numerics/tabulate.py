@@ -1,0 +1,135 @@
+"""Distributions that are tabulated on first use, in a coordinate where they are smooth."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from explorer.numerics.arrays import Array, safe_exp, safe_log
+from explorer.numerics.distribution import Distribution
+from explorer.numerics.grid_density import GridDensity
+
+_MOST_POINTS, _MOST_ROUNDS = 1200, 24
+_LARGEST_CELL_ERROR = 1e-7
+_DEPTH = 50.0
+
+
+def tabulate(log_density: Callable[[Array], Array], low: float, high: float) -> GridDensity:
+    """Halve the cells of a grid until a cubic through the log density misplaces no mass."""
+    u = np.linspace(low, high, 81)
+    logs = log_density(u)
+    for _ in range(_MOST_ROUNDS):
+        heavy = np.flatnonzero(logs > logs.max() - 0.6 * _DEPTH)
+        keep = slice(max(heavy[0] - 3, 0), heavy[-1] + 4)
+        u, logs = u[keep], logs[keep]
+        rough = np.flatnonzero(_cell_errors(u, _floored(logs)) > _LARGEST_CELL_ERROR)
+        if not rough.size or u.size > _MOST_POINTS:
+            break
+        middles = (u[rough] + u[rough + 1]) / 2
+        u, logs = np.insert(u, rough + 1, middles), np.insert(logs, rough + 1, log_density(middles))
+    return GridDensity(u, _floored(logs))
+
+
+def _floored(logs: Array) -> Array:
+    return np.logaddexp(logs - logs.max(), -_DEPTH)
+
+
+def _cell_errors(u: Array, logs: Array) -> Array:
+    if u.size < 12:
+        return np.ones(u.size - 1)
+    differences = logs
+    for order in range(1, 5):
+        differences = (differences[1:] - differences[:-1]) / (u[order:] - u[:-order])
+    sizes, widths = np.abs(differences), u[1:] - u[:-1]
+    sizes = np.concatenate([sizes[:1], sizes[:1], sizes, sizes[-1:], sizes[-1:]])
+    errors = np.maximum(sizes[:-1], sizes[1:]) * widths**4 / 16
+    mass = np.exp(np.maximum(logs[:-1], logs[1:])) * widths
+    return mass / mass.sum() * np.expm1(np.minimum(errors, _DEPTH))
+
+
+class Tabulated(Distribution):
+    """X as an increasing function of U, whose density is a table."""
+
+    @abstractmethod
+    def _tabulate(self) -> GridDensity: ...
+
+    @abstractmethod
+    def _value(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def _coordinate(self, x: Array) -> tuple[Array, Array]:
+        """u, which may be infinite, and log dx/du."""
+
+    @cached_property
+    def _table(self) -> GridDensity:
+        return self._tabulate()
+
+    def _pdf(self, x: Array) -> Array:
+        u, log_stretch = self._coordinate(x)
+        density = self._table._pdf(u)
+        return safe_exp(safe_log(density) - np.where(density > 0, log_stretch, 0))
+
+    def _cdf(self, x: Array) -> Array:
+        return self._table._cdf(self._coordinate(x)[0])
+
+    def _ppf(self, q: Array) -> Array:
+        ends = self._value(np.array([-np.inf, np.inf]))
+        return np.where(
+            q <= 0, ends[0], np.where(q >= 1, ends[1], self._value(self._table._ppf(q)))
+        )
+
+
+class LogTabulated(Tabulated):
+    """A positive X with long tails, where u = asinh((log X - centre)/spread).
+
+    `describe` returns the log density of log X as a function, and the centre, the spread, and
+    the least and greatest value of log X. It is not called until more than a moment is needed.
+    """
+
+    def __init__(
+        self,
+        describe: Callable[[], tuple[Callable[[Array], Array], float, float, float, float]],
+        log_moment: Callable[[float], float],
+        *,
+        moments_below: float = math.inf,
+        moment_note: str = "",
+    ) -> None:
+        self._describe, self._log_moment = describe, log_moment
+        self._moments_below, self.moment_note = moments_below, moment_note
+
+    @cached_property
+    def _description(self) -> tuple[Callable[[Array], Array], float, float, float, float]:
+        return self._describe()
+
+    def _tabulate(self) -> GridDensity:
+        log_density, centre, spread, low, high = self._description
+        return tabulate(
+            lambda u: log_density(centre + spread * np.sinh(u)) + np.log(np.cosh(u)),
+            math.asinh((low - centre) / spread),
+            math.asinh((high - centre) / spread),
+        )
+
+    def _value(self, u: Array) -> Array:
+        _, centre, spread, *_ = self._description
+        return safe_exp(centre + spread * np.sinh(u))
+
+    def _coordinate(self, x: Array) -> tuple[Array, Array]:
+        _, centre, spread, *_ = self._description
+        log_x = safe_log(x)
+        stretch = np.minimum(np.hypot(spread, log_x - centre), 1e300)
+        return np.arcsinh((log_x - centre) / spread), log_x + np.log(stretch)
+
+    def mean(self) -> float:
+        return float(safe_exp(self._log_moment(1))) if self._moments_below > 1 else math.inf
+
+    def std(self) -> float:
+        second = self._log_moment(2) if self._moments_below > 2 else math.inf
+        if second == math.inf:
+            return math.inf
+        spread = max(-math.expm1(2 * self._log_moment(1) - second), 0.0)
+        return float(safe_exp(second / 2)) * math.sqrt(spread)
+
+    def var(self) -> float:
+        return self.std() * self.std()
