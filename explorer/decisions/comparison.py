@@ -17,7 +17,8 @@ from explorer.decisions.likelihood import (
 from explorer.decisions.source import CURVE_POINTS
 from explorer.errors import InputError, whole
 from explorer.models.posterior import Posterior
-from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.models.predictive import Predictive
+from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.pareto_smoothing import LARGEST_TAIL_SHAPE, smoothed_log_weights
 
 
@@ -115,10 +116,20 @@ def _terms(
     for row in np.argsort(-shapes)[:refits]:
         if shapes[row] > LARGEST_TAIL_SHAPE:
             others = rows.replace(count=rows.count - (np.arange(shapes.size) == row))
-            unseen = post.model.fit(others).predictive.lives(4 * points)
-            logs = log_likelihoods(unseen, rows.lower[[row]], rows.upper[[row]])
-            left_out[row], refitted[row] = log_sum_exp(logs) - math.log(unseen.size), True
+            unseen = post.model.fit(others).predictive
+            term = _log_predictive(unseen, rows.lower[row], rows.upper[row])
+            if term > -math.inf:
+                left_out[row], refitted[row] = term, True
     return left_out, within, shapes, refitted
+
+
+def _log_predictive(life: Predictive, lower: float, upper: float) -> float:
+    """From the model's own curves, since such a row lies where few of its lives reach."""
+    if lower == upper:
+        return float(safe_log(life.pdf(lower)))
+    early = life.cdf(upper) < 0.5
+    chance = life.cdf(upper) - life.cdf(lower) if early else life.sf(lower) - life.sf(upper)
+    return float(safe_log(chance))
 
 
 def _error_of_sum(terms: Array, counts: Array) -> float:

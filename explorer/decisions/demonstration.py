@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincc
 
-from explorer.decisions.source import CURVE_POINTS, Source, predictive_of
+from explorer.decisions.source import Source, predictive_of
 from explorer.errors import InputError, positive, probability, whole
+from explorer.models.predictive import DEFAULT_POINTS
 from explorer.numerics.arrays import Array
 
 MAX_TEST_UNITS = 10**9
 # A plan that fewer lives than this would pass is judged on too few to be believed.
 _FEWEST_PASSING_LIVES = 20
+# Up to here, adding the binomial's terms is quicker than the incomplete beta function.
+_MOST_TERMS = 30
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def plan_demonstration(
     units: int | None = None,
     duration: float | None = None,
     failures: int = 0,
-    points: int = 4 * CURVE_POINTS,
+    points: int = DEFAULT_POINTS,
 ) -> DemonstrationPlan:
     """The smallest test whose passing makes R(time) ≥ `reliability` this probable.
 
@@ -84,14 +87,17 @@ def plan_demonstration(
     if units is None:
         hazards = hazards_at(length)
         count = _least(
-            lambda n: settled(_passing(hazards, n, failures)), failures, MAX_TEST_UNITS, True
+            lambda n: settled(pass_chances(hazards, n, failures)), failures, MAX_TEST_UNITS, True
         )
     elif duration is None:
         length = time * _least(
-            lambda k: settled(_passing(hazards_at(k * time), count, failures)), 1e-12, 1e12, False
+            lambda k: settled(pass_chances(hazards_at(k * time), count, failures)),
+            1e-12,
+            1e12,
+            False,
         )
     finite = math.isfinite(count * length)
-    passing = _passing(hazards_at(length), count, failures) if finite else np.zeros(lives.size)
+    passing = pass_chances(hazards_at(length), count, failures) if finite else np.zeros(lives.size)
     judged = passing.sum() >= _FEWEST_PASSING_LIVES
     if searching and not judged:
         size = (math.inf, length) if units is None else (count, math.inf)
@@ -108,11 +114,19 @@ def plan_demonstration(
     return DemonstrationPlan(count, length, failures, now, after, chance, success, risk)
 
 
-def _passing(hazards: Array, units: float, failures: int) -> Array:
+def pass_chances(hazards: Array, units: float, failures: int) -> Array:
     """Each life's binomial chance of at most `failures` failures."""
-    if failures == 0:
-        return np.exp(-units * np.minimum(hazards, 1e3))
-    return betaincc(failures + 1, units - failures, -np.expm1(-hazards))
+    if failures > _MOST_TERMS:
+        return betaincc(failures + 1, units - failures, -np.expm1(-hazards))
+    hazards = np.clip(hazards, 1e-300, 1e3)
+    log_term = -units * hazards
+    total = np.exp(log_term)
+    if failures:
+        log_odds = hazards + np.log(-np.expm1(-hazards))
+        for k in range(failures):
+            log_term += log_odds + math.log((units - k) / (k + 1))
+            total += np.exp(log_term)
+    return np.minimum(total, 1)
 
 
 def _least(enough: Callable[[float], bool], low: float, most: float, whole_only: bool) -> float:

@@ -1,5 +1,7 @@
 """Pooling nearly equal times, so that a file of a million rows costs what a small one does."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from explorer.data.life import LifeData
@@ -24,6 +26,7 @@ def pooled(values: Array, counts: Array, group: Array) -> Array:
     return np.bincount(group, values * counts) / np.bincount(group, counts)
 
 
+@lru_cache(maxsize=2)
 def pooled_rows(data: LifeData, bins: int = 2048) -> LifeData:
     """The data with equal rows merged, and nearly equal ones too if there are many."""
     data = data.merged()

@@ -1,10 +1,12 @@
 """Integrals of reliability over age, for every life at once."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from explorer.models.predictive import Lives
 from explorer.numerics import progress
-from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.arrays import Array, frozen, safe_log
 
 # Panels end where each life's cumulative hazard reaches these, so a cliff falls at a panel's end.
 _PANEL_HAZARDS = np.array([1e-4, 0.01, 0.1, 0.5, 1.5, 4, 11, 30])
@@ -12,10 +14,18 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 # On (0, 1), measured back from a panel's end and crowded there.
 _NODES, _WEIGHTS = ((1 + _NODES) / 2) ** 3, 1.5 * _WEIGHTS * ((1 + _NODES) / 2) ** 2
 _LARGEST_LOG = 700.0
+# A slider for costs asks for the same means again and again.
+_known_means: WeakKeyDictionary[Lives, Array] = WeakKeyDictionary()
 
 
 def mean_lives(lives: Lives) -> Array:
     """∫ R dt for each life, to about four digits; inf where its tail is too heavy."""
+    if lives not in _known_means:
+        _known_means[lives] = frozen(_integrate(lives))
+    return _known_means[lives]
+
+
+def _integrate(lives: Lives) -> Array:
     ends = [safe_log(lives.ppf(q)) for q in -np.expm1(-_PANEL_HAZARDS)]
     ends = [np.clip(end, -_LARGEST_LOG, _LARGEST_LOG) for end in ends]
     # With a shape near 0.05 the mean comes from ages that one unit in e^30 reaches.

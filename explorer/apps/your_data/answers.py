@@ -1,0 +1,137 @@
+"""The page's questions, put to the fit. Every tab and `figures` read their numbers here."""
+
+from functools import cached_property
+
+import numpy as np
+
+from explorer import decisions
+from explorer.apps.your_data.fitting import FEW_POINTS, fit_for
+from explorer.charts.standard import LIVE_POINTS
+from explorer.charts.words import amount, number
+from explorer.data.life import LifeData
+from explorer.decisions.demonstration import DemonstrationPlan
+from explorer.decisions.fit_checks import PredictiveCheck
+from explorer.decisions.fleet import FleetForecast
+from explorer.decisions.policy import Policy
+from explorer.decisions.prior_checks import (
+    PriorConflict,
+    PriorSensitivity,
+    sensitivity_of,
+    total_log_likelihood,
+)
+from explorer.models.posterior import Posterior
+from explorer.numerics.arrays import Array
+from explorer.numerics.sample import Sample
+from explorer.widgets.controls import Settings
+
+LEVEL = 0.9
+
+
+class Answers:
+    """Each is computed when first read, and again only when a setting that it uses moves."""
+
+    def __init__(self, settings: Settings, data: LifeData | None) -> None:
+        self.settings, self.is_example = settings, data is None
+        self.fit = fit_for(settings, data)
+        self.share, self.unit = settings.share / 100, self.fit.unit
+        self.b_name = f"B{number(settings.share, trim=True)}"
+
+    def time(self, value: float) -> str:
+        """A time that the user set, with its unit."""
+        unit = self.unit or "time units"
+        # A symbol such as "ms" is no plural.
+        unit = unit.removesuffix("s") if value == 1 and len(unit) > 3 else unit
+        return f"{number(value, 5, trim=True)} {unit}"
+
+    def estimate(self, value: float, digits: int = 3) -> str:
+        return amount(value, self.unit or "time units", digits)
+
+    @cached_property
+    def b_life(self) -> Sample:
+        return self.fit.ask(decisions.b_life, self.share)
+
+    @cached_property
+    def mean_life(self) -> Sample:
+        return self.fit.ask(decisions.mean_life, points=LIVE_POINTS)
+
+    @cached_property
+    def mission(self) -> Sample:
+        return self.fit.ask(decisions.mission_reliability, self.settings.mission, self.settings.age)
+
+    @cached_property
+    def requirement(self) -> float:
+        return float(np.mean(self.b_life.values >= self.settings.required))
+
+    @cached_property
+    def fleet(self) -> FleetForecast:
+        return self.fit.ask(forecast, self.settings.horizon, self.settings.new_units)
+
+    @cached_property
+    def spares(self) -> int:
+        return self.fleet.spares(self.settings.service_level / 100)
+
+    @cached_property
+    def replacement(self) -> Policy:
+        return self.fit.ask(decisions.replacement_age, self.settings.cost_ratio, points=FEW_POINTS)
+
+    @cached_property
+    def burn_in(self) -> Policy:
+        s = self.settings
+        costs = s.field_ratio, min(s.rig_cost / s.mission, 1e300)
+        return self.fit.ask(decisions.burn_in, s.mission, *costs, points=FEW_POINTS)
+
+    @cached_property
+    def plan(self) -> DemonstrationPlan:
+        s = self.settings
+        goal = s.required, 1 - self.share, s.confidence / 100
+        return self.fit.ask(
+            decisions.plan_demonstration, *goal, duration=s.duration, failures=s.allowed
+        )
+
+    @cached_property
+    def check(self) -> PredictiveCheck:
+        return self.fit.ask(decisions.predictive_check, points=FEW_POINTS)
+
+    @cached_property
+    def conflict(self) -> PriorConflict:
+        return self.fit.ask(decisions.prior_conflict, points=LIVE_POINTS)
+
+    @cached_property
+    def b_life_sensitivity(self) -> PriorSensitivity:
+        lives = self.fit.post.predictive.lives(LIVE_POINTS)
+        return self._sensitivity(self.b_name, lives.ppf(self.share))
+
+    def sensitivity(self, figure: str, start: float, end: float) -> PriorSensitivity:
+        """The prior's part in the reliability from one age to another."""
+        lives = self.fit.post.predictive.lives(LIVE_POINTS)
+        hazards = np.minimum(lives.cumulative_hazard(np.array([start, end])), 1e300)
+        return self._sensitivity(figure, hazards[:, 0] - hazards[:, 1])
+
+    @cached_property
+    def mission_sensitivity(self) -> PriorSensitivity:
+        s = self.settings
+        return self.sensitivity("the mission reliability", s.age, s.age + s.mission)
+
+    @cached_property
+    def trend_sensitivity(self) -> PriorSensitivity:
+        """The prior's part in the slope of the probability plot, on which policies turn."""
+        lives = self.fit.post.predictive.lives(LIVE_POINTS)
+        ends = lives.cumulative_hazard(self.fit.oldest * np.array([0.25, 1]))
+        early, late = np.log(np.clip(ends, 1e-300, 1e300)).T
+        return self._sensitivity("the hazard's trend with age", np.round(late - early, 8))
+
+    def _sensitivity(self, figure: str, values: Array) -> PriorSensitivity:
+        return sensitivity_of(figure, values, self.fit.ask(_log_likelihood))
+
+
+def forecast(
+    post: Posterior, horizon: float, new_units: int, points: int = FEW_POINTS
+) -> FleetForecast:
+    """The failures among the data's survivors and some new units."""
+    running = post.data.is_suspension
+    ages, counts = np.r_[post.data.lower[running], 0], np.r_[post.data.count[running], new_units]
+    return decisions.fleet_forecast(post, ages, horizon, counts, points=points)
+
+
+def _log_likelihood(post: Posterior) -> Array:
+    return total_log_likelihood(post, post.predictive.lives(LIVE_POINTS))

@@ -1,0 +1,121 @@
+"""The Causes tab: what kills the units, and what a redesign would gain."""
+
+import math
+
+import numpy as np
+
+from explorer import decisions
+from explorer.apps.your_data import sentences
+from explorer.apps.your_data.answers import LEVEL, Answers
+from explorer.apps.your_data.fitting import FEW_POINTS
+from explorer.apps.your_data.plots import BAND, hazard_chart, spread
+from explorer.charts.chart import Axis, Band, Chart, Line
+from explorer.charts.palette import cause_color
+from explorer.charts.standard import LIVE_POINTS, age_grid
+from explorer.charts.view import Table, View
+from explorer.charts.words import between, number, percent, titled
+from explorer.models.posterior import Posterior
+from explorer.models.predictive import Predictive
+from explorer.numerics.arrays import Array
+from explorer.numerics.sample import Sample
+
+
+def causes_tab(a: Answers) -> View:
+    fit, s = a.fit, a.settings
+    if not fit.causes:
+        return sentences.tab_view(
+            a,
+            "The inverse Weibull has no separate causes: its hazard rises to a peak, then falls.",
+            [hazard_chart(fit)],
+            [
+                Table(
+                    "parameters", "Parameters", ["", "median (90% interval)"], fit.ask(_parameters)
+                )
+            ],
+            sensitivities=[a.trend_sensitivity],
+        )
+    several = len(fit.causes) > 1
+    cause = min(s.cause, len(fit.causes))
+    label = fit.cause_labels[cause - 1]
+    if s.remove and several:
+        changed, action = decisions.remove_cause(fit.post, cause), f"Without {label}"
+    else:
+        changed = decisions.extend_cause(fit.post, cause, s.factor)
+        whose = f"the life against {label}" if several else "the life"
+        action = f"With {whose} multiplied by {number(s.factor, trim=True)}"
+    # Both sets of lives stand at the same parameter values, so their ratio is the gain.
+    before, after = (
+        np.clip(life.lives(LIVE_POINTS).ppf(a.share), 1e-150, 1e150)
+        for life in (fit.post.predictive, changed)
+    )
+    gain, new_b_life = Sample(after / before), Sample(after).median()
+    now, then = (
+        percent(decisions.mission_reliability(life, s.mission, points=LIVE_POINTS).mean())
+        for life in (fit.post, changed)
+    )
+    header = ["", "shape β", titled("scale θ", a.unit), "failures caused", "P(wear-out)"]
+    rows = [
+        [f"{j}. {name}" if fit.causes[j - 1].name else name, *row]
+        for j, (name, row) in enumerate(zip(fit.cause_labels, fit.ask(_cause_rows), strict=True), 1)
+    ]
+    colors = [cause_color(j) for j in range(len(rows))] if several else []
+    return sentences.tab_view(
+        a,
+        f"{action}, {a.b_name} goes from {number(a.b_life.median())} to {a.estimate(new_b_life)}.",
+        [hazard_chart(fit), _reliability_chart(a, changed)],
+        [Table("causes", "Causes: medians and 90% intervals", header, rows, colors=colors)],
+        findings=[
+            f"That is {number(gain.median())} times as long (90% interval "
+            f"{between(gain.interval(LEVEL))}).",
+            f"A new unit's chance of lasting {a.time(s.mission)} goes from {now} to {then}.",
+        ],
+        sensitivities=[a.b_life_sensitivity, a.trend_sensitivity],
+        reaches={f"the new {a.b_name}": new_b_life, "the mission": s.mission},
+        notes=["Causes are taken to be independent, so changing one leaves the others as they are."]
+        * several,
+    )
+
+
+def _estimate(post: Posterior, name: str) -> str:
+    low, high = post[name].interval(LEVEL)
+    return sentences.with_interval(post[name]) if low < high else number(low)
+
+
+def _parameters(post: Posterior) -> list[list[str]]:
+    return [["shape α", _estimate(post, "alpha")], ["rate λ", _estimate(post, "lambda")]]
+
+
+def _cause_rows(post: Posterior) -> list[list[str]]:
+    return [
+        [
+            _estimate(post, f"beta{j}"),
+            _estimate(post, f"theta{j}"),
+            f"{failures:,.0f}" if math.isclose(failures, round(failures)) else f"{failures:,.1f}",
+            sentences.chance(post[f"beta{j}"].sf(1)),
+        ]
+        for j, failures in enumerate(post.expected_failures(), 1)  # type: ignore[attr-defined]
+    ]
+
+
+def _reliability(life: Posterior | Predictive, end: float) -> tuple[Array, Array]:
+    t = np.r_[0, age_grid(end, 56)]
+    lives = (life.predictive if isinstance(life, Posterior) else life).lives(FEW_POINTS)
+    return t, np.exp(-spread(lives.cumulative_hazard(t).T))
+
+
+def _reliability_chart(a: Answers, changed: Predictive) -> Chart:
+    end = 1.5 * a.fit.oldest
+    t, (_, today, _) = a.fit.ask(_reliability, end)
+    high, middle, low = _reliability(changed, end)[1]
+    return Chart(
+        "what-if",
+        "Reliability before and after",
+        Axis(titled("age", a.unit), low=0, high=end),
+        Axis("reliability", low=0 if today[-1] < 0.5 else None, high=1, percent=True),
+        [
+            Band(t, low, high, label=BAND, color="good"),
+            Line(t, today, label="today"),
+            Line(t, middle, label="after the change", color="good"),
+        ],
+        alt=f"At {a.estimate(end)} it goes from {percent(today[-1])} to {percent(middle[-1])}.",
+    )

@@ -1,0 +1,72 @@
+"""The first tab: the answer, and every decision in a sentence."""
+
+import numpy as np
+
+from explorer.apps.your_data import sentences
+from explorer.apps.your_data.answers import LEVEL, Answers
+from explorer.apps.your_data.fitting import FEW_POINTS
+from explorer.apps.your_data.plots import hazard_chart, probability_plot
+from explorer.charts.chart import Line, Points
+from explorer.charts.view import Table, View
+from explorer.decisions import b_life
+from explorer.models.posterior import Posterior
+
+
+def reaches(a: Answers) -> dict[str, float]:
+    """The greatest age that each of the main figures depends on."""
+    s = a.settings
+    return {
+        a.b_name: a.b_life.median(),
+        "the requirement": s.required,
+        "the mission": s.age + s.mission,
+        # The mean needs the whole curve, but the last fifth of the units seldom moves it much.
+        "the mean life": max(a.fit.ask(_b80), a.mean_life.median()),
+        "the fleet forecast": fleet_reach(a),
+        "the replacement age": a.replacement.age if sentences.worth_doing(a.replacement) else 0,
+    }
+
+
+def fleet_reach(a: Answers) -> float:
+    """The age that half of the units in service will pass."""
+    return a.fit.ask(_median_age, a.settings.new_units) + a.settings.horizon
+
+
+def answer_tab(a: Answers) -> View:
+    s = a.settings
+    marks = [
+        Line(a.b_life.interval(LEVEL), [a.share] * 2, label=a.b_name, color="other", width=4),
+        Points([s.required], [a.share], label="required", color="bad", symbol="diamond", size=5),
+    ]
+    rows = [
+        ["Mean life", sentences.mean_life(a)],
+        ["Fleet", f"{sentences.fleet(a)} {sentences.spares(a) * bool(a.fleet.units)}".rstrip()],
+        ["Replacement", sentences.replacement(a)],
+        ["Burn-in", sentences.burn_in(a)],
+        ["Test", sentences.plan(a)],
+    ]
+    notes = ["Figures in brackets are 90% intervals. Each decision has its sliders on its own tab."]
+    names = len(a.fit.recorded.cause_names)
+    if names > 1 and a.fit.kind != "named":
+        notes.append(f"This model ignores the {names:,} causes in the data.")
+    return sentences.tab_view(
+        a,
+        sentences.b_life(a),
+        [probability_plot(a.fit, a.share, marks), hazard_chart(a.fit)],
+        [Table("decisions", "Decisions", ["", ""], rows)],
+        findings=[sentences.requirement(a), sentences.mission(a)],
+        sensitivities=[a.b_life_sensitivity, a.mission_sensitivity, a.trend_sensitivity],
+        reaches=reaches(a),
+        notes=notes,
+    )
+
+
+def _b80(post: Posterior) -> float:
+    return b_life(post, 0.8, points=FEW_POINTS).median() if post.data.n_suspensions else 0
+
+
+def _median_age(post: Posterior, new_units: int) -> float:
+    running = post.data.is_suspension
+    ages, counts = np.r_[post.data.lower[running], 0], np.r_[post.data.count[running], new_units]
+    return (
+        float(np.quantile(ages, 0.5, weights=counts, method="inverted_cdf")) if counts.any() else 0
+    )

@@ -1,0 +1,232 @@
+"""The Fleet, Maintenance and Test plan tabs."""
+
+import math
+
+import numpy as np
+
+from explorer import decisions
+from explorer.apps.your_data import sentences
+from explorer.apps.your_data.answers import LEVEL, Answers, forecast
+from explorer.apps.your_data.overview import fleet_reach
+from explorer.apps.your_data.plots import BAND, spread
+from explorer.charts.chart import Axis, Band, Bars, Chart, Line, Mark, Points, Rule
+from explorer.charts.standard import LIVE_POINTS
+from explorer.charts.view import View
+from explorer.charts.words import between, number, plural, titled
+from explorer.decisions.demonstration import pass_chances
+from explorer.decisions.policy import Policy
+from explorer.models.posterior import Posterior
+from explorer.numerics.arrays import Array
+
+_MOST_BARS = 60
+
+
+def fleet_tab(a: Answers) -> View:
+    return sentences.tab_view(
+        a,
+        sentences.fleet(a),
+        [_count_chart(a), _growth_chart(a)],
+        findings=[sentences.spares(a)],
+        sensitivities=[a.sensitivity("the forecast", _start(a), fleet_reach(a))],
+        reaches={"the forecast": fleet_reach(a)},
+        notes=[
+            "The 90% interval in brackets covers both the luck of each unit and the doubt about "
+            "the fit. The units are the data's survivors and any new ones; a spare that itself "
+            "fails is not counted."
+        ],
+    )
+
+
+def _start(a: Answers) -> float:
+    return max(fleet_reach(a) - a.settings.horizon, 0)
+
+
+def _count_chart(a: Answers) -> Chart:
+    low, high = a.fleet.ppf([0.0005, 0.997])
+    width = math.ceil((high - low + 1) / _MOST_BARS)
+    # The bars meet at the stock, so that each is wholly covered or wholly short.
+    steps = np.arange((low - 1 - a.spares) // width, max(high - a.spares, 1) // width + 2)
+    edges = a.spares + width * steps
+    centres, chances = edges[1:] - (width - 1) / 2, np.diff(a.fleet.cdf(edges))
+    covered, thickness = edges[1:] <= a.spares, 0.85 * width
+    marks = [
+        Bars(centres[covered], chances[covered], thickness=thickness, label="enough spares"),
+        Bars(centres[~covered], chances[~covered], thickness=thickness, label="short", color="bad"),
+    ]
+    return Chart(
+        "failures",
+        "Failures within the horizon",
+        Axis("failures", integer=True),
+        Axis("probability", low=0, percent=True),
+        marks,
+        alt=f"The stock of {plural(a.spares, 'spare')} covers the bars on the left.",
+    )
+
+
+def _growth(post: Posterior, end: float, new_units: int) -> tuple[Array, Array]:
+    horizons, rows = end * np.linspace(0, 1, 13) ** 1.3, []
+    for horizon in horizons:
+        failures = forecast(post, horizon, new_units, points=256)
+        rows.append([*failures.interval(LEVEL), failures.mean()])
+    return horizons, np.transpose(rows)
+
+
+def _growth_chart(a: Answers) -> Chart:
+    # The axis grows in steps, so that most moves of the horizon need no new curve.
+    horizon, base = a.settings.horizon, a.fit.oldest / 2
+    end = base * 4.0 ** math.ceil(math.log(horizon, 4) - math.log(base, 4))
+    t, (low, high, mean) = a.fit.ask(_growth, end, a.settings.new_units)
+    return Chart(
+        "growth",
+        "Failures as time goes on",
+        Axis(titled("further use", a.unit), low=0, high=end),
+        Axis("failures", low=0, integer=bool(high[-1] > 1)),
+        [
+            Band(t, low, high, label="90% interval"),
+            Line(t, mean, label="expected"),
+            Rule(horizon, label="horizon", color="data"),
+        ],
+        alt=f"About {number(mean[-1])} fail by {a.estimate(end)}.",
+    )
+
+
+def maintenance_tab(a: Answers) -> View:
+    replacing, burning = a.replacement, a.burn_in
+    findings = [_doubt(a, replacing, "replacement age"), sentences.burn_in(a)]
+    findings[1] += " " + _doubt(a, burning, "burn-in")
+    finite = math.isfinite(replacing.age)
+    middle = replacing.age if finite else a.fit.oldest
+    start = burning.age or a.settings.mission / 100
+    charts = [
+        _cost_chart(replacing, "replacement", "Cost of replacing at an age",
+                    titled("replacement age", a.unit), middle / 5, middle * 5),
+        _cost_chart(burning, "burn-in", "Cost of burning in",
+                    titled("burn-in time", a.unit), start / 100, start * 100),
+    ]  # fmt: skip
+    return sentences.tab_view(
+        a,
+        sentences.replacement(a),
+        charts,
+        findings=findings,
+        sensitivities=[a.trend_sensitivity],
+        reaches={
+            "the replacement age": replacing.age if finite else 0,
+            "the mission": burning.age + a.settings.mission,
+        },
+        notes=[
+            "Each choice has the least expected cost: for replacement, per unit of time in the "
+            "long run; for burn-in, per unit shipped on one mission. Figures in brackets are 90% "
+            "intervals, and a saving below 0 is a loss."
+        ],
+    )
+
+
+def _doubt(a: Answers, policy: Policy, what: str) -> str:
+    low, high = policy.ideal_age.interval(LEVEL)
+    if policy.probability_worthwhile > 0.95 and low > 0 and high < math.inf:
+        return f"Were the parameters known, the best {what} would be {between((low, high), a.unit, 2)}."
+    return f"The probability that some {what} pays is {sentences.chance(policy.probability_worthwhile)}."
+
+
+def _cost_chart(policy: Policy, key: str, title: str, label: str, low: float, high: float) -> Chart:
+    """The cost from about `low` to `high`, as a share of the expected cost of doing nothing."""
+    first, last = np.searchsorted(policy.ages, [low, high])
+    rows = slice(min(max(first - 1, 0), policy.ages.size - 8), max(last + 1, 8))
+    ages, costs = policy.ages[rows], np.minimum(policy.costs[rows], 1e6 * policy.baseline)
+    least, _, most = spread(costs) / policy.baseline
+    expected = costs.mean(axis=1) / policy.baseline
+    marks: list[Mark] = [
+        Band(ages, least, most, label=BAND),
+        Rule(1, "y", label="doing nothing", color="prior"),
+        Line(ages, expected, label="expected"),
+    ]
+    if 0 < policy.age < math.inf:
+        best = [policy.age], [1 - policy.expected_saving]
+        marks.append(Points(*best, label="best", color="other", symbol="diamond", size=5))
+    return Chart(
+        key,
+        title,
+        Axis(label, "log", ages[0], ages[-1]),
+        Axis("cost, against doing nothing", low=0, high=2, percent=True),
+        marks,
+        alt=f"The lowest expected cost is {min(expected.min(), 1):.0%} of doing nothing.",
+    )
+
+
+def demonstration_tab(a: Answers) -> View:
+    s, plan = a.settings, a.plan
+    findings = [sentences.requirement(a)]
+    if plan.possible and plan.units:
+        findings.append(
+            f"A pass would make it {sentences.chance(plan.confidence_if_passed)}. A design that does "
+            f"meet the requirement fails this test with probability "
+            f"{sentences.chance(plan.producer_risk)}."
+        )
+    charts = [_odds_chart(a)]
+    if plan.units:
+        charts.append(_trade_chart(a))
+    return sentences.tab_view(
+        a,
+        sentences.plan(a),
+        charts,
+        findings=findings,
+        sensitivities=[a.b_life_sensitivity],
+        reaches={"the requirement": s.required, "the test": s.duration},
+        notes=["The test adds to the data already fitted, and counts only as passed or failed."],
+    )
+
+
+def _odds_chart(a: Answers) -> Chart:
+    s, plan = a.settings, a.plan
+    lives = a.fit.post.predictive.lives(2 * LIVE_POINTS)
+    required, hazards = lives.cumulative_hazard(np.array([s.required, s.duration])).T
+    met = required <= -math.log1p(-a.share)
+    most = max(4 * plan.units if plan.possible else 0, 10 * (s.allowed + 1) / a.share)
+    units = np.unique(np.round(np.geomspace(s.allowed + 1, most, 28)))
+    passing = np.array([pass_chances(hazards, count, s.allowed) for count in units])
+    judged = passing.sum(axis=1) >= 10
+    after = (passing @ met)[judged] / passing.sum(axis=1)[judged]
+    marks: list[Mark] = [
+        Line(units[judged], after, label="confidence after a pass"),
+        Line(units, passing.mean(axis=1), label="chance of passing", color="good"),
+        Rule(s.confidence / 100, "y", label="wanted", color="prior"),
+    ]
+    if plan.possible and plan.units:
+        heights = [plan.confidence_if_passed, plan.pass_probability]
+        marks.append(Points([plan.units] * 2, heights, color="other", symbol="diamond", size=5))
+    return Chart(
+        "odds",
+        "A larger test proves more, and fails more often",
+        Axis("units on test", "log", units[0], units[-1]),
+        Axis("probability", low=0, high=1, percent=True),
+        marks,
+    )
+
+
+def _trade(
+    post: Posterior, required: float, share: float, confidence: float, allowed: int
+) -> tuple[Array, Array]:
+    durations, goal = required * np.geomspace(0.25, 4, 9), (required, 1 - share, confidence)
+    plans = [
+        decisions.plan_demonstration(post, *goal, duration=t, failures=allowed, points=4096)
+        for t in durations
+    ]
+    units = np.array([plan.units for plan in plans])
+    found = (units > 0) & (units < np.inf)
+    return durations[found], units[found]
+
+
+def _trade_chart(a: Answers) -> Chart:
+    s = a.settings
+    durations, units = a.fit.ask(_trade, s.required, a.share, s.confidence / 100, s.allowed)
+    marks: list[Mark] = [Line(durations, units, label="units needed")]
+    if a.plan.possible:
+        here = [s.duration], [a.plan.units]
+        marks.append(Points(*here, label="this plan", color="other", symbol="diamond", size=5))
+    return Chart(
+        "trade",
+        "Units against duration",
+        Axis(titled("test duration", a.unit), "log"),
+        Axis("units on test", "log"),
+        marks,
+    )

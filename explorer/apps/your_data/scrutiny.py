@@ -1,0 +1,176 @@
+"""The Models and Checks tabs: is this the right model, and whose answer is it?"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from explorer import decisions
+from explorer.apps.your_data import sentences
+from explorer.apps.your_data.answers import Answers
+from explorer.apps.your_data.fitting import MODELS, Fit, fitted, uses_names
+from explorer.apps.your_data.overview import reaches
+from explorer.apps.your_data.plots import failed_shares, paper
+from explorer.charts.chart import Axis, Bars, Chart, Line, Mark, Points
+from explorer.charts.standard import LIVE_POINTS
+from explorer.charts.view import Table, View
+from explorer.charts.words import number, percent, plural, titled
+from explorer.data.life import LifeData
+from explorer.decisions.comparison import LeaveOneOut
+from explorer.errors import InputError
+from explorer.models.posterior import Posterior
+from explorer.models.predictive import Predictive
+from explorer.numerics import progress
+from explorer.numerics.sample import Sample
+
+_FEWEST_FAILURES = 10
+_COLORS = {"named": "cause4", "1": "cause6", "2": "posterior", "3": "good", "inverse": "other"}
+
+
+@lru_cache(maxsize=2)
+def ranking(data: LifeData) -> tuple[dict[str, Fit], dict[str, LeaveOneOut], list[str]]:
+    """Every model's fit and score under its default prior, and why any is missing."""
+    fits, refusals = {}, []
+    for step, kind in enumerate(MODELS):
+        progress.report(step / len(MODELS), f"Fitting {MODELS[kind]}")
+        if kind != "named" or uses_names(data):
+            try:
+                fits[kind] = fitted(kind, data, None, data.cause_names * (kind == "named"))
+            except InputError as error:
+                refusals.append(f"The model with {MODELS[kind]} is left out. {error}")
+    posts = {kind: fit.post for kind, fit in fits.items()}
+    return fits, decisions.compare(posts, refits=2), refusals
+
+
+def models_tab(a: Answers) -> View:
+    fits, scores, refusals = ranking(a.fit.recorded)
+    best = next(iter(scores))
+    close = [MODELS[kind] for kind in scores if kind != best and not scores[kind].clearly_worse]
+    worse = [MODELS[kind] for kind in scores if scores[kind].clearly_worse]
+    headline = f"The best at predicting a unit left out: {MODELS[best]}."
+    if not worse:
+        headline = "The data cannot tell these models apart."
+    findings = [f"Too close to call: {sentences.listed(close)}."] if close and worse else []
+    findings += [f"Clearly worse: {sentences.listed(worse)}."] if worse else []
+    rows, lines, warnings = [], [], list(refusals)
+    for kind, score in scores.items():
+        life = fits[kind].ask(decisions.b_life, a.share)
+        behind = f"{score.difference:,.1f} ± {number(score.difference_error, 2)}"
+        rows.append([
+            MODELS[kind] + " (in use)" * (kind == a.fit.kind),
+            f"{score.elpd:,.1f}".replace("-", "−"),
+            "best" if kind == best else behind,
+            f"{score.effective_parameters:,.1f}",
+            "unreliable" if score.unreliable else "reliable",
+            sentences.with_interval(life),
+        ])  # fmt: skip
+        t, (_, middle, _) = fits[kind].ask(failed_shares)
+        lines.append(Line(t, middle, label=MODELS[kind], color=_COLORS[kind], width=2))
+        others = fits[kind].post.warnings if kind == best != a.fit.kind else ()
+        warnings += [f"With {MODELS[kind]}: {text}" for text in (score.warning, *others) if text]
+    if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
+        warnings.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
+    header = ["", "score", "behind ± s.e.", "parameters", "estimate", titled(a.b_name, a.unit)]
+    table = Table("scores", "Leave-one-out prediction", header, rows,
+                  colors=[_COLORS[kind] for kind in scores])  # fmt: skip
+    return sentences.tab_view(
+        a,
+        headline,
+        [paper(a.fit, "models", "Each model on Weibull paper", lines, a.share), *_ttt(a.fit)],
+        [table],
+        findings=findings,
+        warnings=warnings,
+        notes=[
+            "The score sums each unit's log density, predicted from all the others; every model "
+            "has its default prior. Clearly worse means behind by over two standard errors and by "
+            "over 4. Models that tie within the data can differ widely beyond it."
+        ],
+    )
+
+
+def _ttt(fit: Fit) -> list[Chart]:
+    return []
+
+
+def checks_tab(a: Answers) -> View:
+    sensitivities = [a.b_life_sensitivity, a.mission_sensitivity, a.trend_sensitivity]
+    beyond = [figure for figure, age in reaches(a).items() if age > a.fit.oldest]
+    checks = [
+        ("The model fits the data", a.check.warning, f"p {_p(a.check.p_value)}"),
+        ("Prior and data agree", a.conflict.warning, f"p {_p(a.conflict.p_value)}"),
+        *(
+            (
+                f"The data decides {check.figure}",
+                check.warning,
+                f"it supplies about {round(20 * check.data_share) * 5}% of the precision; the prior "
+                f"moves it {abs(check.pull):.1f} sd",
+            )
+            for check in sensitivities
+        ),
+        (
+            "The figures stay within the data",
+            beyond,
+            f"past it: {sentences.listed(beyond)}" if beyond else f"up to {a.time(a.fit.oldest)}",
+        ),
+    ]
+    rows = [[name, "no" if doubt else "yes", detail] for name, doubt, detail in checks]
+    failed = sum(bool(doubt) for _, doubt, _ in checks)
+    colors = ["bad" if doubt else "good" for _, doubt, _ in checks]
+    return sentences.tab_view(
+        a,
+        f"{failed} of the {len(rows)} checks {'calls' if failed == 1 else 'call'} for care."
+        if failed
+        else f"All {len(rows)} checks pass.",
+        [_count_chart(a), *_prior_chart(a)],
+        [Table("checks", "Checks", ["", "", ""], rows, colors=colors)],
+        sensitivities=sensitivities,
+        reaches=reaches(a),
+    )
+
+
+def _p(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"= {number(value, 2)}"
+
+
+def _count_chart(a: Answers) -> Chart:
+    check = a.check
+    at = np.arange(check.observed.size)
+    low, high = check.limits
+    ends = tuple((i + 0.5, number(edge, trim=True)) for i, edge in enumerate(check.edges, -1))
+    marks: list[Mark] = [
+        Bars(at, high - low, base=low, thickness=0.6, label="90% predicted", color="prior"),
+        Points(at, check.expected, label="expected", symbol="ring", size=4),
+        Points(at, check.observed, label="seen", color="data", size=4),
+    ]
+    return Chart(
+        "check",
+        "Failures seen and predicted",
+        Axis(titled("span of age", a.unit), low=-0.5, high=at.size - 0.5,
+             ticks=ends[:: 1 + (at.size > 5)]),
+        Axis("failures", low=0, integer=True),
+        marks,
+        alt=f"Data from the model misses by as much {percent(check.p_value)} of the time.",
+    )  # fmt: skip
+
+
+def _prior_life(post: Posterior) -> Predictive | None:
+    try:
+        return post.model.fit(LifeData()).predictive
+    except InputError:
+        return None
+
+
+def _prior_chart(a: Answers) -> list[Chart]:
+    def shown(life: Sample) -> Sample:
+        return Sample(np.log(np.clip(life.values, 1e-250, 1e250)))
+
+    after = shown(a.b_life)
+    low, middle, high = after.ppf([0.005, 0.5, 0.995])
+    reach = np.clip(1.5 * (high - low), 0.1, 40)
+    x = np.linspace(middle - reach, middle + reach, 161)
+    marks = [Line(np.exp(x), after.pdf(x), label="posterior", fill=True)]
+    if (prior := a.fit.ask(_prior_life)) is not None:
+        before = shown(decisions.b_life(prior, a.share, points=LIVE_POINTS))
+        marks.insert(0, Line(np.exp(x), before.pdf(x), label="prior", color="prior", fill=True))
+    axes = Axis(titled(a.b_name, a.unit), "log"), Axis("density per log unit", low=0)
+    alt = f"The posterior is centred on {a.estimate(a.b_life.median())}."
+    return [Chart("prior", f"{a.b_name} before and after the data", *axes, marks, alt=alt)]

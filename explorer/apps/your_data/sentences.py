@@ -1,0 +1,193 @@
+"""The answers in plain sentences."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from explorer.apps.your_data.answers import LEVEL, Answers
+from explorer.apps.your_data.fitting import MODELS
+from explorer.charts.chart import Chart
+from explorer.charts.view import Table, View
+from explorer.charts.words import between, number, percent, plural
+from explorer.decisions.policy import Policy
+from explorer.decisions.prior_checks import PriorSensitivity
+from explorer.numerics.distribution import Distribution
+
+
+def chance(probability: float) -> str:
+    """A probability from posterior points, which cannot vouch for the far tails."""
+    if 0.001 <= probability <= 0.999:
+        return percent(probability, 2) if probability < 0.99 else f"{probability:.1%}"
+    return "under 0.1%" if probability < 0.5 else "over 99.9%"
+
+
+def shares(law: Distribution) -> str:
+    low, high = law.interval(LEVEL)
+    return f"{percent(low)} to {percent(high)}"
+
+
+def digits(law: Distribution) -> int:
+    """As many as the width of the interval earns."""
+    low, high = law.interval(LEVEL)
+    return 2 if high > 1.5 * low else 3 if high > 1.05 * low else 4
+
+
+def with_interval(law: Distribution) -> str:
+    """'1,200 (810 to 1,800)'."""
+    shown = digits(law)
+    return f"{number(law.median(), shown)} ({between(law.interval(LEVEL), digits=shown)})"
+
+
+def b_life(a: Answers) -> str:
+    share, shown = number(a.settings.share, trim=True), digits(a.b_life)
+    return (
+        f"{share}% of units fail by {a.estimate(a.b_life.median(), shown)}; "
+        f"90% interval {between(a.b_life.interval(LEVEL), a.unit, shown)}."
+    )
+
+
+def requirement(a: Answers) -> str:
+    needed = a.time(a.settings.required)
+    return f"The probability that {a.b_name} is above {needed} is {chance(a.requirement)}."
+
+
+def mission(a: Answers) -> str:
+    s = a.settings
+    unit = f"A unit aged {a.time(s.age)} lasts another" if s.age else "A new unit lasts"
+    reliability = f"{percent(a.mission.mean())} ({shares(a.mission)})"
+    return f"{unit} {a.time(s.mission)} with probability {reliability}."
+
+
+def mean_life(a: Answers) -> str:
+    if math.isinf(a.mean_life.median()):
+        return "The mean life probably does not exist: the fitted lives have too long a tail."
+    shown = digits(a.mean_life)
+    interval = between(a.mean_life.interval(LEVEL), digits=shown)
+    return f"The mean life is about {a.estimate(a.mean_life.median(), shown)} ({interval})."
+
+
+def fleet(a: Answers) -> str:
+    if not a.fleet.units:
+        return "No unit is running. Add new units to get a forecast."
+    low, high = a.fleet.interval(LEVEL)
+    running, new = a.fit.data.n_suspensions, a.settings.new_units
+    groups = [plural(running, "survivor")] * (running > 0) + [plural(new, "new unit")] * (new > 0)
+    mean = a.fleet.mean()
+    expected = f"{mean:,.0f}" if mean >= 10 else number(mean, 2)
+    return (
+        f"Of {listed(groups)}, expect {expected} ({low:,.0f} to {high:,.0f}) to fail in the next "
+        f"{a.time(a.settings.horizon)}."
+    )
+
+
+def spares(a: Answers) -> str:
+    level = number(a.settings.service_level, trim=True)
+    return f"Stock {plural(a.spares, 'spare')} to be {level}% sure of having enough."
+
+
+def replacement(a: Answers) -> str:
+    wording = "Replace at", "Run units to failure", "replacement age"
+    return _advice(a, a.replacement, a.settings.cost_ratio, 3, *wording)
+
+
+def burn_in(a: Answers) -> str:
+    wording = "Burn in for", "Ship without burn-in", "burn-in"
+    return _advice(a, a.burn_in, a.settings.field_ratio, 2, *wording)
+
+
+def worth_doing(policy: Policy) -> bool:
+    return policy.expected_saving >= 0.01
+
+
+def _advice(
+    a: Answers, policy: Policy, ratio: float, shown: int, act: str, idle: str, what: str
+) -> str:
+    costs = f"at a cost ratio of {number(ratio, trim=True)}"
+    if not policy.expected_saving:
+        return f"{idle}: {costs}, no {what} pays."
+    age, saving = a.estimate(policy.age, shown), percent(policy.expected_saving)
+    if not worth_doing(policy):
+        return f"{idle}: {costs}, the best {what} ({age}) saves only {saving}."
+    # Where doing nothing may cost next to nothing, a loss has no useful percentage.
+    if policy.saving.interval(LEVEL)[0] < -1:
+        loss = chance(policy.saving.cdf(0))
+        return f"{act} {age}: {costs} that saves {saving} on average, with a {loss} risk of a loss."
+    return f"{act} {age}: {costs} that saves {saving} ({shares(policy.saving)})."
+
+
+def plan(a: Answers) -> str:
+    s, test = a.settings, a.plan
+    goal = f"{a.b_name} above {a.time(s.required)}"
+    confidence = f"{number(s.confidence, trim=True)}% confidence"
+    if test.units == 0:
+        return f"No test is needed: the data already shows {goal} with {confidence}."
+    if not test.possible:
+        return (
+            f"No test of {a.time(s.duration)} has a real chance to show {goal} with {confidence}."
+        )
+    allowed = f"at most {plural(s.allowed, 'failure')}" if s.allowed else "no failure"
+    return (
+        f"To show {goal} with {confidence}, run {plural(int(test.units), 'unit')} for "
+        f"{a.time(s.duration)} with {allowed}; the chance of passing is "
+        f"{chance(test.pass_probability)}."
+    )
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _prior_warning(checks: Sequence[PriorSensitivity]) -> str:
+    decided = [check for check in checks if check.warning]
+    if len(decided) < 2:
+        return decided[0].warning if decided else ""
+    figures = listed([check.figure for check in decided])
+    return f"The prior decides {figures}. Try a prior of your own, or gather more failures."
+
+
+def _reach_warning(a: Answers, reaches: Mapping[str, float]) -> str:
+    beyond = [figure for figure, age in reaches.items() if age > a.fit.oldest]
+    if not beyond:
+        return ""
+    verb = "extrapolates" if len(beyond) == 1 else "extrapolate"
+    return f"The data ends at {a.time(a.fit.oldest)}; {listed(beyond)} {verb} past it."
+
+
+def tab_view(
+    a: Answers,
+    headline: str,
+    charts: Sequence[Chart],
+    tables: Sequence[Table] = (),
+    *,
+    sensitivities: Sequence[PriorSensitivity] = (),
+    reaches: Mapping[str, float] | None = None,
+    warnings: Sequence[str] = (),
+    notes: Sequence[str] = (),
+    **more: Any,
+) -> View:
+    """A view with what every tab owes: the doubts, and where its numbers come from.
+
+    `reaches` gives, for each figure shown, the greatest age that it depends on.
+    """
+    fit = a.fit
+    doubts = [
+        *fit.post.warnings,
+        a.check.warning and f"{a.check.warning} The Models tab may have a better one.",
+        a.conflict.warning,
+        _prior_warning(sensitivities),
+        _reach_warning(a, reaches or {}),
+        *warnings,
+    ]
+    model = "Weibull laws for the recorded causes" if fit.kind == "named" else MODELS[fit.kind]
+    chosen = ", chosen automatically" * (a.settings.model == "auto" and fit.kind != "named")
+    prior = "your own prior" if fit.own_prior else "the weak default prior"
+    return View(
+        headline,
+        charts,
+        tables,
+        warnings=[doubt for doubt in doubts if doubt],
+        notes=[*notes, *fit.data.notes],
+        data="a simulated fleet of pumps: " * a.is_example + fit.data.describe(),
+        method=f"{model}{chosen}, under {prior}, by the {fit.post.method} method",
+        **more,
+    )

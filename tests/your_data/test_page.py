@@ -1,0 +1,164 @@
+import json
+import math
+
+import numpy as np
+import pytest
+
+import explorer as ex
+from explorer import decisions
+from explorer.apps.your_data import PAGE, figures, fitting
+from explorer.apps.your_data.plots import plotting_positions
+from explorer.charts.layout import lay_out
+from explorer.data.examples.fleet import SCALES, SHAPES, pump_fleet
+from explorer.widgets.takeaway import script
+from tests.decisions.cases import Known
+
+LIVES = np.random.default_rng(0).weibull(2, 25)
+NAMED = ex.LifeData.from_rows(
+    [1, 2, 4, 7, 8, 9, 10],
+    [1, 2, 4, 7, 8, 9, math.inf],
+    causes=["it's $x$", "it's $x$", None, "<b>", "<b>", {"<b>", "it's $x$"}, None],
+)
+AWKWARD = {
+    "heavy ties": ex.LifeData([2] + [8] * 9 + [9] * 5 + [20] * 10, [20] * 75),
+    "one failure, the last": ex.LifeData([5], [1, 2, 3, 4]),
+    "identical failures": ex.LifeData([7, 7, 7]),
+    "no failure": ex.LifeData([], [5, 6, 100]),
+    "all found failed": ex.LifeData(left=[1, 2, 3, 5]),
+    "intervals over decades": ex.LifeData(intervals=[(1, 10), (10, 1e3), (1e-2, 1e4), (100, 1e5)]),
+    "named causes": NAMED,
+}
+
+
+def view(data=None, **settings):
+    return ex.apps.view("your-data", settings, data)
+
+
+def numbers(data=None, **settings):
+    return figures(PAGE.settings(data, **settings), data)
+
+
+def test_it_opens_on_the_simulated_fleet_with_two_causes_and_no_warning():
+    shown, found, truth = view(), numbers(), Known(SHAPES, SCALES)
+    assert "simulated" in shown.data and found["model"] == "2" and not shown.warnings
+    assert found["b_life"]["lower"] < truth.ppf(0.1) < found["b_life"]["upper"]
+    assert f"fail by {round(found['b_life']['median'], -1):,.0f} hours" in shown.headline
+    assert f"Stock {found['fleet']['spares']} spares" in shown.text()
+
+
+def test_its_figures_are_the_librarys():
+    data = pump_fleet()
+    post = ex.PolyWeibull.default(data, causes=2).fit(data)
+    found = numbers(share=5, required=3000, mission=900, age=8000, horizon=1000, new_units=50,
+                    cost_ratio=12, field_ratio=50, rig_cost=0.9, duration=2000, allowed=1)  # fmt: skip
+    life = post.predictive
+    plan = decisions.plan_demonstration(post, 3000, 0.95, duration=2000, failures=1)
+    fleet = decisions.fleet_forecast(post, [*data.suspensions, *[0] * 50], 1000)
+    pairs = [
+        (found["b_life"]["median"], decisions.b_life(post, 0.05).median()),
+        (found["mean_life"]["median"], decisions.mean_life(post).median()),
+        (found["mission_reliability"]["mean"], life.sf(8900) / life.sf(8000)),
+        (found["requirement"]["probability"], decisions.requirement_probability(post, 3000, 0.95)),
+        (found["fleet"]["mean"], fleet.mean()),
+        (found["replacement"]["age"], decisions.replacement_age(post, 12).age),
+        (found["burn_in"]["age"], decisions.burn_in(post, 900, 50, 0.001).age),
+        (found["test"]["units"], plan.units),
+    ]
+    assert np.divide(*np.transpose(pairs)) == pytest.approx(1, abs=0.005)
+
+
+def test_only_the_model_the_prior_and_the_censoring_refit(monkeypatch):
+    fitting.fitted.cache_clear()
+    for tab in PAGE.tabs:
+        view(tab=tab)
+    fits, fit = [], ex.PolyWeibull.fit
+    monkeypatch.setattr(ex.PolyWeibull, "fit", lambda *given: fits.append(1) or fit(*given))
+    moved = {"share": 3, "required": 900, "mission": 77, "age": 5, "factor": 9, "horizon": 88,
+             "service_level": 80, "new_units": 3, "cost_ratio": 7, "field_ratio": 7, "rig_cost": 2,
+             "duration": 500, "allowed": 2, "confidence": 99}  # fmt: skip
+    for tab in PAGE.tabs:
+        view(tab=tab, **moved)
+    assert not fits
+    view(censoring="time", stop_time=12_345)
+    assert fits
+
+
+def test_automatic_takes_the_recorded_causes_or_else_the_simplest_model_that_serves():
+    assert numbers(NAMED)["causes"] == ["<b>", "it's $x$"]
+    assert numbers(NAMED, censoring="time", stop_time=3)["causes"] == ["<b>", "it's $x$"]
+    assert numbers(ex.LifeData(LIVES))["model"] == numbers(AWKWARD["heavy ties"])["model"] == "1"
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ({"model": "1"}, "misses the data"),
+        ({"mission": 30_000}, "the mission extrapolates"),
+        ({"censoring": "time", "stop_time": 4000}, "prior decides B10"),
+        ({"prior": "own", "shape": 1.5, "shape_sigma": 0.15}, "conflict"),
+    ],
+)
+def test_each_warning_appears_when_it_should(settings, warning):
+    assert any(warning in text for text in view(**settings).warnings)
+
+
+def test_an_own_prior_is_the_cause_that_it_states():
+    own = {"prior": "own", "model": "1", "shape": 2, "shape_sigma": 0, "a": 3, "b": 40}
+    found = numbers(ex.LifeData(LIVES), **own, reference=0.5, mission=0.8)
+    exposure = 40 * 0.5**2 + (LIVES**2).sum()
+    right = (1 + 0.8**2 / exposure) ** -(3 + LIVES.size)
+    assert found["mission_reliability"]["mean"] == pytest.approx(right, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_data_on_every_tab(name):
+    data = AWKWARD[name]
+    for tab in PAGE.tabs:
+        shown = view(data, tab=tab)
+        assert shown.headline and "nan" not in shown.text().split()
+        assert [lay_out(chart, None, False) for chart in shown.charts]
+    json.dumps(numbers(data), allow_nan=False)
+    if name.startswith(("one", "identical", "no ", "all")):
+        assert any("prior decides" in text for text in view(data).warnings)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e12])
+def test_the_unit_of_time_changes_nothing(scale):
+    plain, scaled = (numbers(ex.LifeData(LIVES * k, LIVES[:9] * k)) for k in (1, scale))
+    for decision, figure in [("b_life", "lower"), ("mean_life", "upper"), ("replacement", "age")]:
+        assert scaled[decision][figure] == pytest.approx(scale * plain[decision][figure], rel=1e-3)
+    assert scaled["fleet"]["spares"] == plain["fleet"]["spares"]
+
+
+def test_plotting_positions():
+    name, ages, failed = plotting_positions(ex.LifeData([1, 3, 4], [2]))
+    assert (name, ages.tolist()) == ("Kaplan-Meier", [1, 3, 4])
+    assert failed == pytest.approx([1 / 8, 7 / 16, 13 / 16])
+    name, ages, failed = plotting_positions(ex.LifeData([], [2, 2], [1], [(1, 2)]))
+    assert (name, ages.tolist()) == ("Turnbull", [1, 2]) and failed == pytest.approx([0.25, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("data", "settings"),
+    [
+        (None, {"censoring": "failure", "stop_failure": 60}),
+        (NAMED, {"prior": "own", "shape_law": "gamma", "shape_sigma": 0.3}),
+        (NAMED, {"model": "inverse", "censoring": "time", "stop_time": 8.5}),
+    ],
+)
+def test_the_copied_library_calls_give_the_pages_numbers(data, settings, capsys):
+    exec(script(PAGE, PAGE.checked(settings), data), {})
+    printed, found = capsys.readouterr().out, numbers(data, **settings)
+    assert f"mission {found['mission_reliability']['mean']}\n" in printed
+    assert f"requirement {found['requirement']['probability']}\n" in printed
+    assert f"spares {found['fleet']['spares']}\n" in printed
+    assert f"burn in for {found['burn_in']['age']}\n" in printed
+
+
+def test_what_the_exercises_claim():
+    assert numbers(model="1")["fleet"]["spares"] < numbers()["fleet"]["spares"]
+    assert numbers(cost_ratio=100)["replacement"]["age"] > numbers()["replacement"]["age"] / 2
+    strict, lenient = numbers()["test"], numbers(allowed=3)["test"]
+    assert 0 < strict["units"] < lenient["units"]
+    assert strict["pass_probability"] < lenient["pass_probability"]
+    assert all(len(e.answer(PAGE.settings(**e.settings))) > 50 for e in PAGE.exercises)
