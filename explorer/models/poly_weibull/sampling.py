@@ -12,9 +12,14 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
 from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.families import WEIBULL
 from explorer.models.poly_weibull.labels import Failures, add_shares
 from explorer.models.poly_weibull.mixture import RateMixture
-from explorer.models.poly_weibull.observations import Observations, possible_causes
+from explorer.models.poly_weibull.observations import (
+    Observations,
+    exchangeable_groups,
+    possible_causes,
+)
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
@@ -126,13 +131,13 @@ class SampledPosterior(PolyWeibullPosterior):
         counts += np.array([[cause.a] for cause in causes])
         log_exposures += shapes_in * log_references[:, None]
         log_scales += log_references[:, None]
-        for group in _exchangeable_groups(model, data):
+        for group in exchangeable_groups(causes, possible_causes(data, causes)):
             _order_by_first(group, shapes_in, counts, log_exposures)
             _order_by_first(group, shapes, log_scales)
         size = counts.shape[1]
         columns = (np.column_stack(rows) for rows in (shapes_in, counts, log_exposures))
         mixture = RateMixture(np.full(size, -math.log(size)), *columns)
-        if not any(_is_continuous(cause) for cause in causes):
+        if not any(cause.has_continuous_shape for cause in causes):
             mixture = mixture.marginal(list(range(len(causes))))
         super().__init__(model, data, mixture)
         self._shape_draws, self._log_scale_draws = shapes, log_scales
@@ -173,7 +178,7 @@ class SampledPosterior(PolyWeibullPosterior):
 def check_weibull(model: "PolyWeibull", subject: str) -> None:
     """Refuse causes of the paper's wider family (4.2)."""
     for number, cause in enumerate(model.causes, 1):
-        if type(cause) is not Cause:
+        if cause.family != WEIBULL:
             raise InputError(
                 f"{subject} takes Weibull causes only, and cause {number} is not one. "
                 "Use fit(method='auto').",
@@ -208,18 +213,14 @@ def _failure_rows(seen: Observations, log_references: Array) -> tuple[Failures, 
     return failures, np.zeros((len(log_times) + 1, log_references.size))
 
 
-def _is_continuous(cause: Cause) -> bool:
-    return isinstance(cause.shape, Prior) and not isinstance(cause.shape, Discrete)
-
-
 def _starting_shape(cause: Cause, rng: np.random.Generator) -> float:
     if not isinstance(cause.shape, Prior):
         return cause.shape
     start = cause.shape.ppf(rng.uniform(0.05, 0.95))
+    if isinstance(cause.shape, Discrete):
+        return start
     # A vague gamma prior has most of its mass where β is all but 0, far from any data.
-    return (
-        max(start, 1e-3 * cause.shape.mean()) if start < 1e-3 and _is_continuous(cause) else start
-    )
+    return max(start, 1e-3 * cause.shape.mean()) if start < 1e-3 else start
 
 
 def _run(chains: list[Chain], burn_in: int, sweeps: int) -> Array:
@@ -252,17 +253,6 @@ def _run(chains: list[Chain], burn_in: int, sweeps: int) -> Array:
     thread_map(run, range(len(chains)))
     record.flags.writeable = False
     return record
-
-
-def _exchangeable_groups(model: "PolyWeibull", data: LifeData) -> list[list[int]]:
-    """Causes with unknown shapes that neither the prior nor the data can tell apart."""
-    possible = possible_causes(data, model.causes)
-    groups: dict[object, list[int]] = {}
-    for j, cause in enumerate(model.causes):
-        if isinstance(cause.shape, Prior):
-            key = (cause.shape, cause.a, cause.b, cause.reference, possible[:, j].tobytes())
-            groups.setdefault(key, []).append(j)
-    return [group for group in groups.values() if len(group) > 1]
 
 
 def _order_by_first(group: list[int], *tables: Array) -> None:
