@@ -280,3 +280,14 @@ def test_bad_input_names_its_field(call, field):
     with pytest.raises(ex.InputError) as caught:
         call()
     assert caught.value.field == field
+
+
+def test_a_rate_whose_density_has_a_wall_and_a_long_tail():
+    # A large fleet with no failure fixes λ t^-α and leaves α to the prior.
+    data = ex.LifeData.from_rows([10183.5], [np.inf], [100_001])
+    post = ex.InverseWeibull.default(data).fit(data)
+    v = np.linspace(2, 5.5, 4001)
+    weights = np.exp(0.5 * v - 0.25 * np.exp(v) + 100_001 * np.log1p(-np.exp(-np.exp(v))))
+    for log_rate in (8.0, 40.0, 300.0):
+        level = weights @ post.model.shape.cdf((log_rate - v) / math.log(10183.5)) / weights.sum()
+        assert post["lambda"].cdf(math.exp(log_rate)) == pytest.approx(level, abs=2e-6)

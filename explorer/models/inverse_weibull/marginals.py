@@ -8,7 +8,6 @@ import numpy as np
 
 from explorer.models.inverse_weibull.surface import (
     DEPTH,
-    HALF_RULE_ERROR,
     HIGH,
     LOG_MASS,
     LOG_SHAPE,
@@ -101,14 +100,17 @@ class RateMarginal(_Marginal):
         grid = np.broadcast_to(rows, logs.shape)
         for _ in range(_MOST_ROUNDS):
             logs = np.maximum(logs, -1e300)
-            top, size = logs.max(axis=1), logs.shape[1]
+            top, size = logs.max(axis=1), len(grid[0])
             weights, live = np.exp(logs - top[:, None]), logs >= top[:, None] - DEPTH
             total, step = weights.sum(axis=1), (grid[:, -1] - grid[:, 0]) / (size - 1)
             out[todo] = top + safe_log(total * step)
-            error = abs(2 * weights[:, ::2].sum(axis=1) - total) / total
+            # A bell with this second difference aliases by exp(-2π²/bend), times its height.
+            below = np.maximum(logs - top[:, None], -1e3)
+            height = np.maximum(np.maximum(below[:, :-2], below[:, 2:]), below[:, 1:-1])
+            bend = abs(np.diff(below, 2, axis=1))
+            again = (bend * np.maximum(height + 18, 0) > 20).any(axis=1) & (step > 1e-13)
             # Where the rows' own ends cut the peak off, the density is already negligible.
-            ends = np.maximum(weights[:, 0], weights[:, -1])
-            again = (error > HALF_RULE_ERROR + ends) & (step > 1e-13)
+            again &= (weights[:, 0] < 1) & (weights[:, -1] < 1)
             if not again.any():
                 return out
             first = np.maximum(live.argmax(axis=1) - 1, 0)[again]

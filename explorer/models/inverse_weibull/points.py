@@ -5,21 +5,24 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from explorer.errors import InputError
 from explorer.models.inverse_weibull.surface import HIGH, LOG_SHAPE, LOW, STEP, Surface
 from explorer.numerics.arrays import Array
 from explorer.numerics.even_points import even_points, pick
+from explorer.numerics.jit import kernel
 
 MOST_NODES = 2**21
 _LIGHTEST_LOG_WEIGHT = -27.0
 _SCORES = np.linspace(-6, 6, 385)
+_LEVELS = ndtr(_SCORES)
+_PARTS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """Row i has the shape `shapes[i]` and the entries `starts[i]:starts[i + 1]` of the rest."""
+    """Weighted (α, η). Row i of a rule holds the entries `starts[i]:starts[i + 1]`."""
 
     shapes: Array
     starts: Array
@@ -54,7 +57,7 @@ class DrawnPoints:
     def __init__(self, shapes: Array, eta: Array, weights: Array, centre: float) -> None:
         order = np.lexsort((eta, shapes))
         order = order[weights[order] > 0]
-        starts = np.arange(order.size + 1)
+        starts = np.array([0, order.size])
         self._nodes = Nodes(shapes[order], starts, eta[order], weights[order] / weights.sum())
         self.centre = centre
 
@@ -89,25 +92,23 @@ class SurfacePoints:
 
     @cached_property
     def _quantiles(self) -> tuple[Array, Array]:
-        """The normal scores of fine steps in log α, and each row's quantiles of η at `_SCORES`."""
+        """The quantiles at `_SCORES`: of α in units of rows, and of η in each row."""
         surface = self._surfaces[0]
-        rows, table = surface.rows, []
+        rows = surface.rows
         sizes = np.maximum(2 * np.ceil((rows[HIGH] - rows[LOW]) / rows[STEP]), 32).astype(int) + 1
         steps = (rows[HIGH] - rows[LOW]) / (sizes - 1)
-        row, eta = _lattice(rows[LOW], steps, sizes)
-        logs = surface.log_density(rows[LOG_SHAPE], row, eta)
-        for low, step, own in zip(
-            rows[LOW], steps, np.split(logs, sizes.cumsum()[:-1]), strict=True
-        ):
-            table.append(low + step * _places(own))
-        return _places(surface.log_weights), np.array(table)
+        logs = surface.log_density(rows[LOG_SHAPE], *_lattice(rows[LOW], steps, sizes))
+        table = rows[LOW, :, None] + steps[:, None] * _places(logs, sizes, _LEVELS)
+        if surface.shape_known:
+            return np.zeros((1, _LEVELS.size)), table
+        return _places(surface.log_weights, np.array([sizes.size]), _LEVELS), table
 
     def at(self, levels: Array) -> tuple[Array, Array]:
         surface, (row_places, table) = self._surfaces[0], self._quantiles
         scores = ndtri(np.clip(levels, 1e-9, 1 - 1e-9))
         if surface.shape_known:
             return np.full(levels.shape[1], surface.shapes[0]), _read(table, 0, scores[0])
-        place = _read(row_places[None], 0, scores[0])
+        place = _read(row_places, 0, scores[0])
         first = np.clip(place.astype(np.intp) - 1, 0, len(table) - 4)
         eta = sum(
             weight * _read(table, first + i, scores[1])
@@ -144,7 +145,7 @@ def _nodes(surface: Surface, halvings: int) -> Nodes:
         raise _too_fine()
     weights = np.exp(logs[keep])
     starts = np.searchsorted(row[keep], np.arange(sizes.size + 1))
-    return Nodes(surface.shapes, starts, eta[keep], weights / weights.sum())
+    return Nodes(surface.shapes[row[keep]], starts, eta[keep], weights / weights.sum())
 
 
 def _cubic_weights(x: Array) -> list[Array]:
@@ -153,17 +154,34 @@ def _cubic_weights(x: Array) -> list[Array]:
     return [(1 - x) * far / 6, x * far / 2, near * (3 - x) / 2, near * (x - 2) / 6]
 
 
-def _places(logs: Array) -> Array:
-    """The quantiles at `_SCORES` of an evenly sampled log density, in units of its spacing."""
-    if logs.size < 4:
-        return np.zeros(_SCORES.size)
-    logs = np.maximum(logs - logs.max(), -200)
-    middles = np.arange(0.5, 8 * (logs.size - 1)) / 8
-    first = np.clip(middles.astype(np.intp) - 1, 0, logs.size - 4)
-    fine = sum(w * logs[first + i] for i, w in enumerate(_cubic_weights(middles - first)))
-    totals = np.cumsum(np.exp(fine))
-    scores = ndtri(np.clip(totals / totals[-1], 1e-15, 1 - 1e-15))
-    return np.interp(_SCORES, scores, middles + 1 / 16)
+@kernel
+def _places(logs: Array, sizes: Array, levels: Array) -> Array:
+    """The quantiles of evenly sampled log densities, laid end to end, in units of their spacing."""
+    out, start = np.empty((sizes.size, levels.size)), 0
+    for row in range(sizes.size):
+        size, top = sizes[row], -np.inf
+        for k in range(size):
+            top = max(top, logs[start + k])
+        totals = np.zeros(_PARTS * (size - 1) + 1)
+        for cell in range(totals.size - 1):
+            first = min(max(cell // _PARTS - 1, 0), size - 4)
+            x = (cell + 0.5) / _PARTS - first
+            a, b = max(logs[start + first] - top, -200), max(logs[start + first + 1] - top, -200)
+            c, d = (
+                max(logs[start + first + 2] - top, -200),
+                max(logs[start + first + 3] - top, -200),
+            )
+            bend = c - 2 * b + a + (x - 2) / 3 * (d - 3 * c + 3 * b - a)
+            totals[cell + 1] = totals[cell] + np.exp(a + x * (b - a + (x - 1) / 2 * bend))
+        cell = 0
+        for k in range(levels.size):
+            target = levels[k] * totals[-1]
+            while totals[cell + 1] < target:
+                cell += 1
+            share = (target - totals[cell]) / (totals[cell + 1] - totals[cell])
+            out[row, k] = (cell + share) / _PARTS
+        start += size
+    return out
 
 
 def _read(table: Array, row: Array | int, scores: Array) -> Array:

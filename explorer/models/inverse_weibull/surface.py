@@ -16,8 +16,6 @@ from explorer.numerics.progress import report
 
 #: The density counts as zero where its log is this far below the peak.
 DEPTH = 32.0
-#: The trapezoid rule's error is at most about the square of its error on every second node.
-HALF_RULE_ERROR = 1e-4
 #: The widest α × bin that condensed terms may have: an error of 1e-7 of a unit's term.
 WIDEST_BIN = 0.15
 
@@ -113,6 +111,7 @@ class Surface:
                 rows = np.hstack([more[:, :before], rows, more[:, before:]])
                 surface = Surface(self.terms, rows, step)
                 continue
+            # The rule's error is at most about the square of that on every second node.
             weights = np.exp(logs)
             noise = 1e-14 * abs(self.terms.constant) + 1e-14 * self.terms.small_rate_order
             if abs(weights[::2].sum() - weights[1::2].sum()) < (1e-6 + noise) * weights.sum():

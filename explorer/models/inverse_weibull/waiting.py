@@ -14,15 +14,16 @@ from explorer.errors import InputError
 from explorer.models.inverse_weibull.points import Nodes, Points
 from explorer.models.inverse_weibull.surface import WIDEST_BIN
 from explorer.models.inverse_weibull.terms import condense
-from explorer.models.inverse_weibull.waiting_kernels import average_waiting
+from explorer.models.inverse_weibull.waiting_kernels import averages, conditional_laws
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distribution import Distribution, PositiveDistribution
 from explorer.numerics.progress import report
 
 #: The most failures between the one asked about and the nearer end of its sample.
 MAX_RANK = 10**6
+# Work is counted in multiplications per node and time.
 _MOST_MIXED_WORK = 300_000
-_WORK_AT_ONCE = 10**8
+_WORK_AT_ONCE = 10**7
 # A rule whose every second node is this close has about the square of the error.
 _HALF_RULE_ERROR, _NEGLIGIBLE = 1e-3, 1e-9
 
@@ -44,9 +45,8 @@ class WaitingTime(PositiveDistribution):
         self._log_ages, self._counts = safe_log(ages) - points.centre, counts.astype(float)
         if rank == 1 and ages.size > 1:
             nodes = points.nodes()
-            heavy = np.searchsorted(nodes.starts, np.flatnonzero(nodes.weights > 1e-9)[-1], "right")
             # The hazard of young units changes faster with age than the likelihood does.
-            width = WIDEST_BIN / 2 / nodes.shapes[heavy - 1]
+            width = WIDEST_BIN / 2 / nodes.shapes[nodes.weights > 1e-9].max()
             self._log_ages, self._counts = condense(self._log_ages, self._counts, width)
         mixed = rank > 1 and ages.size > 1
         self._work = 60.0 * self._counts.size + mixed * rank * np.minimum(counts + 1, rank).sum()
@@ -70,24 +70,24 @@ class WaitingTime(PositiveDistribution):
 
     def _average(self, nodes: Nodes, log_waits: Array) -> Array:
         size = max(1, int(_WORK_AT_ONCE / (self._work * nodes.eta.size)))
-        parts = []
+        fleet, parts = (self._log_ages, self._counts, self._rank, self._log_ways), []
         for start in range(0, max(log_waits.size, 1), size):
             if start:
                 report(start / log_waits.size, "Predicting")
-            fleet = self._log_ages, self._counts, self._rank, self._log_ways
-            rule = nodes.shapes, nodes.starts, nodes.eta, nodes.weights
-            parts.append(average_waiting(log_waits[start : start + size], *fleet, *rule))
-        return np.concatenate(parts, axis=1)
+            laws = conditional_laws(
+                log_waits[start : start + size], *fleet, nodes.shapes, nodes.eta
+            )
+            parts.append(averages(laws, nodes.weights, nodes.starts))
+        return np.concatenate(parts, axis=2)
 
     def _refined(self, log_waits: Array, shape_halvings: int, rate_halvings: int) -> Array:
         """The three curves, each point from the first rule that is fine enough for it."""
         nodes = self._points.nodes(shape_halvings, rate_halvings)
-        sums = self._average(nodes, log_waits)
-        curves = sums[:3]
+        curves, along, across = self._average(nodes, log_waits)
         if self._points.refines:
             allowed = _HALF_RULE_ERROR * curves + _NEGLIGIBLE
-            in_rate = (sums[3:6] > allowed).any(axis=0)
-            in_shape = (abs(sums[6:]) > allowed).any(axis=0) & ~in_rate & (nodes.shapes.size > 1)
+            in_rate = (along > allowed).any(axis=0)
+            in_shape = (across > allowed).any(axis=0) & ~in_rate & (nodes.starts.size > 2)
             for rough, more in ((in_rate, (0, 1)), (in_shape, (1, 0))):
                 if rough.any():
                     finer = shape_halvings + more[0], rate_halvings + more[1]
@@ -103,7 +103,7 @@ class WaitingTime(PositiveDistribution):
         """The wait at the heaviest node had all units the average age, and its rough spread."""
         nodes = self._points.nodes()
         best = int(nodes.weights.argmax())
-        shape = nodes.shapes[np.searchsorted(nodes.starts, best, "right") - 1]
+        shape = nodes.shapes[best]
         age = float(self._counts @ self._log_ages / self._counts.sum())
         alive = max(-math.expm1(-math.exp(min(nodes.eta[best] - shape * age, 700))), 1e-300)
         shares = self._rank / (self._units + 1) * np.array([1, 1 - 0.5 / math.sqrt(self._rank)])

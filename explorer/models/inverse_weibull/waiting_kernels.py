@@ -1,149 +1,165 @@
-"""The law of the j-th failure in a fleet at given (α, η), and its average over nodes."""
+"""The law of the j-th failure in a fleet at given (α, η), and its average over nodes.
+
+Each kernel makes one pass over the nodes, so that its loop vectorises.
+"""
 
 import math
 
 import numpy as np
 
+from explorer.numerics import simd
 from explorer.numerics.arrays import Array
-from explorer.numerics.jit import kernel
+from explorer.numerics.jit import kernel, vector_kernel
+
+# The rows of a group's table: a unit's chances to fail and to last, the log of the latter, and
+# its hazard per log wait at the end.
+FAILS, LASTS, LOG_LASTS, HAZARD = range(4)
+CDF, SF, DENSITY = range(3)
 
 
-@kernel
-def _one_less_exp(z: float) -> float:
-    """1 - exp(-z); `expm1` is slower, and needed only for small z."""
-    return 1 - math.exp(-z) if z > 0.01 else -math.expm1(-z)
+@vector_kernel
+def _log_chance(chance: float, rest: float) -> float:
+    """log of a probability, from its complement where that is small."""
+    series = -rest * (1 + rest * (1 / 2 + rest * (1 / 3 + rest * (1 / 4 + rest / 5))))
+    return series if rest < 2e-3 else simd.log(max(chance, 1e-305))
 
 
-@kernel
-def _binomial(
-    p: float, q: float, units: float, rank: int, log_ways: float
-) -> tuple[float, float, float]:
-    """P(N ≥ rank), P(N < rank) and (units - rank + 1) P(N = rank - 1), for a binomial N."""
-    if p <= 0 or q <= 0:
-        return (0.0, 1.0, units if rank == 1 else 0.0) if p <= 0 else (1.0, 0.0, 0.0)
-    rest = units - rank + 1
-    logs = rest * (math.log(q) if p > 0.01 else math.log1p(-p))
-    if rank == 1:
-        none = math.exp(logs)
-        return 1 - none if logs < -0.01 else -math.expm1(logs), none, units * none
-    logs += log_ways + (rank - 1) * (math.log(p) if q > 0.01 else math.log1p(-q))
-    edge = math.exp(logs) if logs > -700 else 0.0
-    # Sum the smaller tail outwards from its largest term.
-    upper = p * (units + 1) < rank
-    ahead, behind, odds = (rest - 1, rank + 1.0, p / q) if upper else (rank - 1.0, rest + 1, q / p)
-    term = total = edge * odds / rank if upper else edge / rest
-    while term > 1e-13 * total and ahead > 0:
-        term *= odds * ahead / behind
-        total += term
-        ahead, behind = ahead - 1, behind + 1
-    return (total, 1 - total, edge) if upper else (1 - total, total, edge)
+@vector_kernel
+def _fill_group(group: Array, shapes: Array, eta: Array, log_age: float, log_wait: float) -> None:
+    """With z = λ t^-α, a unit lasts with the chance (1 - e^-z) at the end over that at its age."""
+    excess = math.log1p(math.exp(-abs(log_wait - log_age)))
+    log_end, growth = max(log_wait, log_age) + excess, max(log_wait - log_age, 0.0) + excess
+    share = math.exp(log_wait - log_end)
+    fails, lasts, log_lasts, hazard = group[FAILS], group[LASTS], group[LOG_LASTS], group[HAZARD]
+    for k in range(eta.size):
+        log_now = eta[k] - shapes[k] * log_age
+        # Below z = e^-200 the life is a pure power law, so only the ratio of the two z matters.
+        lift = max(-200 - log_now, 0.0)
+        now, z = simd.exp(log_now + lift), simd.exp(eta[k] - shapes[k] * log_end + lift)
+        drop = now * simd.one_minus_exp(shapes[k] * growth, z / now) if log_now < 700 else now
+        failed = simd.exp(-z)
+        running, alive = simd.one_minus_exp(z, failed), simd.one_minus_exp(now, simd.exp(-now))
+        fails[k] = failed * simd.one_minus_exp(drop, simd.exp(-drop)) / alive
+        lasts[k] = running / alive
+        hazard[k] = shapes[k] * share * (z * failed / running if z > 0 else 1.0)
+    for k in range(eta.size):
+        log_lasts[k] = _log_chance(lasts[k], fails[k])
 
 
-@kernel
-def _add_group(state: Array, p: float, q: float, units: float, hazard: float) -> None:
-    """Add binomial failures to the rows P(N = i) and E[total hazard of the rest; N = i].
+@vector_kernel
+def _add_to_first(law: Array, group: Array, units: float, last: bool) -> None:
+    """The first failure: sum log chances and hazards, and finish after the `last` group."""
+    cdf, sf, density = law[CDF], law[SF], law[DENSITY]
+    log_lasts, hazard = group[LOG_LASTS], group[HAZARD]
+    for k in range(sf.size):
+        sf[k] += units * log_lasts[k]
+        density[k] += units * hazard[k]
+    for k in range(sf.size if last else 0):
+        none = simd.exp(sf[k])
+        cdf[k], sf[k] = simd.one_minus_exp(-sf[k], none), none
+        density[k] *= none
 
-    Row 2 is scratch space for the group's own probabilities.
+
+@vector_kernel
+def _binomial(law: Array, group: Array, units: float, rank: int, log_ways: float) -> None:
+    """One group: the incomplete beta function of (36), as a binomial tail."""
+    fails, lasts, log_lasts, hazard = group[FAILS], group[LASTS], group[LOG_LASTS], group[HAZARD]
+    edges, rest = law[DENSITY], units - rank + 1
+    for k in range(edges.size):
+        logs = log_ways + rest * log_lasts[k] + (rank - 1) * _log_chance(fails[k], lasts[k])
+        edges[k] = simd.exp(logs)
+    for k in range(edges.size):
+        # Sum the smaller tail outwards from its largest term.
+        upper = fails[k] * (units + 1) < rank
+        if upper:
+            ahead, behind, odds = rest - 1, rank + 1.0, fails[k] / lasts[k]
+        else:
+            ahead, behind, odds = rank - 1.0, rest + 1, lasts[k] / fails[k]
+        term = total = edges[k] * odds / rank if upper else edges[k] / rest
+        while term > 1e-12 * total and ahead > 0:
+            term *= odds * ahead / behind
+            total += term
+            ahead, behind = ahead - 1, behind + 1
+        law[CDF, k], law[SF, k] = (total, 1 - total) if upper else (1 - total, total)
+        edges[k] *= hazard[k]
+
+
+@vector_kernel
+def _convolve(state: Array, group: Array, units: float) -> None:
+    """Add a group's failures to P(N = i) and E[hazard of the rest; N = i], for i below the rank.
+
+    `state[2]` is scratch space for the group's own probabilities.
     """
-    rank = state.shape[1]
+    fails, lasts, log_lasts, hazard = group[FAILS], group[LASTS], group[LOG_LASTS], group[HAZARD]
+    rank, log_ways = state.shape[1], 0.0
     most = int(min(units, rank - 1))
-    if units == 1:
-        state[2, 0], state[2, 1] = q, p
-    else:
-        log_q = math.log(max(q, 1e-300)) if p > 0.01 else math.log1p(-p)
-        logs, log_odds = units * log_q, math.log(max(p, 1e-300)) - log_q
-        for i in range(most + 1):
-            state[2, i] = math.exp(logs)
-            logs += log_odds + math.log((units - i) / (i + 1))
+    for i in range(most + 1):
+        own = state[2, i]
+        for k in range(own.size):
+            logs = (units - i) * log_lasts[k] + i * _log_chance(fails[k], lasts[k])
+            own[k] = simd.exp(log_ways + logs)
+        log_ways += math.log(max(units - i, 1) / (i + 1))
     for total in range(rank - 1, -1, -1):
-        chance = rate = 0.0
-        for i in range(min(most, total) + 1):
-            before = state[0, total - i]
-            chance += state[2, i] * before
-            rate += state[2, i] * (state[1, total - i] + before * (units - i) * hazard)
-        state[0, total], state[1, total] = chance, rate
+        chance, rate, own = state[0, total], state[1, total], state[2, 0]
+        for k in range(own.size):
+            rate[k] = own[k] * (rate[k] + chance[k] * units * hazard[k])
+            chance[k] *= own[k]
+        for i in range(1, min(most, total) + 1):
+            own, fewer, their_rate = state[2, i], state[0, total - i], state[1, total - i]
+            for k in range(own.size):
+                chance[k] += own[k] * fewer[k]
+                rate[k] += own[k] * (their_rate[k] + fewer[k] * (units - i) * hazard[k])
 
 
 @kernel
-def average_waiting(
+def conditional_laws(
     log_waits: Array,
     log_ages: Array,
     counts: Array,
     rank: int,
     log_ways: float,
     shapes: Array,
-    starts: Array,
     eta: Array,
-    weights: Array,
 ) -> Array:
-    """The cdf, the sf and the density of the log wait; then two measures of the error of each.
+    """The cdf, the sf and the density of the log wait, of shape (waits, 3, nodes)."""
+    laws, group = np.zeros((log_waits.size, 3, eta.size)), np.empty((4, eta.size))
+    mixed = rank > 1 and counts.size > 1
+    for i in range(log_waits.size):
+        law, state = laws[i], np.zeros((3, rank if mixed else 0, eta.size))
+        for k in range(eta.size if mixed else 0):
+            state[0, 0, k] = 1.0
+        for g in range(counts.size):
+            _fill_group(group, shapes, eta, log_ages[g], log_waits[i])
+            if mixed:
+                _convolve(state, group, counts[g])
+            elif rank == 1:
+                _add_to_first(law, group, counts[g], g == counts.size - 1)
+            else:
+                _binomial(law, group, counts[g], rank, log_ways)
+        for k in range(eta.size if mixed else 0):
+            for fewer in range(rank):
+                law[SF, k] += state[0, fewer, k]
+            law[CDF, k], law[DENSITY, k] = max(1 - law[SF, k], 0.0), state[1, rank - 1, k]
+    return laws
+
+
+@vector_kernel
+def averages(laws: Array, weights: Array, starts: Array) -> Array:
+    """The weighted sums of `laws`, then two measures of their error, of shape (3, 3, waits).
 
     These are the same sums with alternating signs: along the rows, added in absolute value, and
     across them.
     """
-    groups, size = counts.size, log_waits.size
-    out = np.zeros((9, size))
-    table = np.empty((5, groups, size))
-    log_ends, growth, share, decay, lost = table[0], table[1], table[2], table[3], table[4]
-    for g in range(groups):
-        for i in range(size):
-            ratio = log_waits[i] - log_ages[g]
-            small = math.log1p(math.exp(-abs(ratio)))
-            log_ends[g, i] = max(log_waits[i], log_ages[g]) + small
-            growth[g, i] = max(ratio, 0.0) + small
-            share[g, i] = math.exp(log_waits[i] - log_ends[g, i])
-    now, alive = np.empty(groups), np.empty(groups)
-    state, along = np.zeros((3, rank if groups > 1 else 1)), np.zeros((3, size))
-    for row in range(shapes.size):
-        if starts[row] == starts[row + 1]:
-            continue
-        shape, across = shapes[row], 1.0 - 2 * (row % 2)
-        for g in range(groups):
-            for i in range(size):
-                decay[g, i] = math.exp(-shape * growth[g, i])
-                lost[g, i] = _one_less_exp(shape * growth[g, i])
-        for node in range(starts[row], starts[row + 1]):
-            weight, sign = weights[node], 1.0 - 2 * (node % 2)
-            for g in range(groups):
-                # z = λ t^-α now. Below e^-200 the life is a pure power law, whatever z is.
-                now[g] = math.exp(min(max(eta[node] - shape * log_ages[g], -200.0), 700.0))
-                alive[g] = _one_less_exp(now[g])
-            for i in range(size):
-                cdf = sf = density = log_none = 0.0
-                if groups > 1 and rank > 1:
-                    for k in range(rank):
-                        state[0, k] = state[1, k] = 0.0
-                    state[0, 0] = 1.0
-                for g in range(groups):
-                    z, drop = now[g] * decay[g, i], now[g] * lost[g, i]
-                    if now[g] > 1e300:
-                        z = math.exp(min(eta[node] - shape * log_ends[g, i], 700.0))
-                    failed = math.exp(-z) if z < 700 else 0.0
-                    running = 1 - failed if z > 0.01 else -math.expm1(-z)
-                    q = running / alive[g]
-                    p = failed / alive[g] * (_one_less_exp(drop) if drop < 37 else 1.0)
-                    hazard = shape * share[g, i] * (z * failed / running if z > 0 else 1.0)
-                    if groups == 1:
-                        cdf, sf, density = _binomial(p, q, counts[0], rank, log_ways)
-                        density *= hazard
-                    elif rank == 1:
-                        log_none += counts[g] * (math.log(q) if p > 0.01 else math.log1p(-p))
-                        density += counts[g] * hazard
-                    else:
-                        _add_group(state, p, q, counts[g], hazard)
-                if groups > 1 and rank == 1:
-                    cdf, sf = -math.expm1(log_none), math.exp(log_none)
-                    density *= sf
-                elif groups > 1:
-                    for k in range(rank):
-                        sf += state[0, k]
-                    cdf, density = max(1 - sf, 0.0), state[1, rank - 1]
-                for k, value in enumerate((weight * cdf, weight * sf, weight * density)):
-                    out[k, i] += value
-                    out[6 + k, i] += across * value
-                    along[k, i] += sign * value
-        for k in range(3):
-            for i in range(size):
-                out[3 + k, i] += abs(along[k, i])
-                along[k, i] = 0.0
+    out = np.zeros((3, 3, laws.shape[0]))
+    for i in range(laws.shape[0]):
+        for curve in range(3):
+            total = along = across = 0.0
+            for row in range(starts.size - 1):
+                plain = signed = 0.0
+                for k in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+                    value = weights[k] * laws[i, curve, k]
+                    plain += value
+                    signed += -value if k & np.uint64(1) else value
+                total, along, across = total + plain, along + abs(signed), plain - across
+            out[0, curve, i], out[1, curve, i], out[2, curve, i] = total, along, abs(across)
     return out
