@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from explorer import __version__
+from explorer.apps import fit_command
 
 _DEFAULT_PORT = 8866
 
@@ -25,6 +26,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=_serve)
     commands = parser.add_subparsers(title="other commands", metavar="COMMAND")
     commands.add_parser("warm", help="compile the kernels and stop").set_defaults(run=_warm)
+    fit_command.add_arguments(commands.add_parser("fit", help="analyse a file of life data"))
     return parser
 
 

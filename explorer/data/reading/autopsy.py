@@ -3,6 +3,7 @@
 import numpy as np
 
 from explorer.data.autopsy import AutopsyData
+from explorer.data.reading.cells import is_missing
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.names import (
     Names,
@@ -33,7 +34,7 @@ def autopsy_data(table: Table, dialogue: Dialogue) -> AutopsyData:
     assert time is not None
     numbers = Numbers([time, count], table.separator, dialogue)
     times, marks = numbers.times(time)
-    failed = _failed(columns, dialogue)
+    failed = _failed(columns, dialogue, has_status=status is not None)
     opened = np.array([names is not None for names in failed])
     if status:
         states = read_states([status], dialogue)[0][0]
@@ -82,12 +83,17 @@ def _count_score(column: Column) -> float:
     return count_score(column) * (fit(column.name, "count") > 0 and column.name != "N")
 
 
-def _failed(columns: list[Column], dialogue: Dialogue) -> list[Names]:
+def _failed(columns: list[Column], dialogue: Dialogue, *, has_status: bool) -> list[Names]:
     if len(columns) > 1:
         return flagged_names(columns)
+
+    def names_none(cell: str) -> bool:
+        says_working = STATES.get(words(cell)) == State.RUNNING and len(words(cell)) > 1
+        return (says_working and words(cell) != "right") or (has_status and is_missing(cell))
+
     column = columns[0]
-    said = [STATES.get(words(c)) == State.RUNNING and len(c) > 5 for c in column.distinct]
-    return component_names(column, ~column.mapped(said, bool), dialogue)
+    wanted = column.mapped([not names_none(cell) for cell in column.distinct], bool)
+    return component_names(column, wanted, dialogue)
 
 
 def _without_unborn(rows: Array, times: Array, dialogue: Dialogue) -> Array:

@@ -22,16 +22,13 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: "-"
 _NARROW |= dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), " ")
 
 
-def _number_pattern(decimal: str, groups: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9]\d{{0,2}}([{groups}])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:[{groups}]\d\d)+,\d{{3}}"
-    )
-    grouped = grouped if decimal == "." else grouped.partition("|")[0]  # 1,00,000 is Indian
-    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
-    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?")
-
-
-NUMBER = {"point": _number_pattern(".", ", '"), "comma": _number_pattern(",", ". '")}
+_THOUSANDS = r"[1-9]\d{{0,2}}([{}])\d{{3}}(?:\1\d{{3}})*"
+_LAKHS = r"[1-9]\d?(?:,\d\d)+,\d{3}"
+_DIGITS = {
+    "point": rf"""(?:{_THOUSANDS.format(", '")}|{_LAKHS}|\d+)(?:\.\d*)?|\.\d+""",
+    "comma": rf"""(?:{_THOUSANDS.format(". '")}|\d+)(?:,\d+)?""",
+}
+NUMBER = {mark: re.compile(rf"[-+]?(?:{d})(?:[eE][-+]?\d+)?") for mark, d in _DIGITS.items()}
 DURATION = re.compile(r"(\d{1,12}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(

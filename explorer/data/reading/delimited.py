@@ -121,6 +121,17 @@ def _likely_separator(text: str) -> tuple[str | None, str]:
     if body and len(other) < len(lines) and not any(re.match(r'\s*"?\d', x) for x in other):
         return _one_to_a_line(body, other, lines)
     best = max(split, key=lambda name: _sense(split[name], name))
+    if (
+        best == "comma"
+        and re.search(r"[\d+],? +\d", sample)
+        and all(is_number(cell) for cell in split["space"][-1])
+    ):
+        inner = [cell for row in split["space"] for cell in row if "," in cell and is_number(cell)]
+        if inner and any(len(row) > 1 and set(row) & set(inner) for row in split["space"]):
+            if all(re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?\+?", cell) for cell in inner):
+                return "space", ""
+            if not _is_table(split["comma"]):
+                return None, f"{quoted(inner[0])} could be one number or several cells."
     # A table keeps its separator even if spaces would split some cell into words that make sense.
     if best in ("space", "wide-space"):
         for name in _CHARACTERS:
@@ -177,10 +188,10 @@ def _is_table(rows: list[Row]) -> bool:
     """Whether the rows end in a block of one width that has a heading and a column of values."""
     width = len(rows[-1]) if rows else 0
     block = [row for row in rows if len(row) == width]
-    if (
-        width < 2
-        or len(block) < max(2, 0.6 * len(rows))
-        or all(any(map(is_value, r)) for r in block)
-    ):
+    headings = [row for row in block if not any(map(is_value, row))]
+    if width < 2 or not headings:
         return False
-    return any(sum(map(is_value, column)) >= len(block) / 2 for column in zip(*block, strict=True))
+    if len(block) < 0.6 * len(rows) and not any(sum(map(is_heading, r)) > 1 for r in headings):
+        return False
+    body = block[block.index(headings[-1]) + 1 :] or block
+    return any(sum(map(is_value, cells)) >= len(body) / 2 for cells in zip(*body, strict=True))

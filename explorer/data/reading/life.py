@@ -1,5 +1,6 @@
 """From a table to life data."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -9,10 +10,17 @@ from explorer.data.reading import dates, life_layouts
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.life_layouts import Lives, date_score, upper_score
 from explorer.data.reading.names import confirm_encoding
-from explorer.data.reading.roles import Roles, holds_states, numeric, status_score, time_score
+from explorer.data.reading.roles import (
+    Roles,
+    holds_flags,
+    holds_states,
+    numeric,
+    status_score,
+    time_score,
+)
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import counted, listed, one_line, quoted
-from explorer.data.reading.vocabulary import fit
+from explorer.data.reading.vocabulary import bare, fit, meaning_of_one
 from explorer.errors import InputError
 
 _LAYOUTS = {
@@ -34,6 +42,12 @@ def life_data(table: Table, dialogue: Dialogue) -> LifeData:
     data = LifeData.from_rows(lives.lower, lives.upper, lives.count, lives.causes, unit=lives.unit)
     if not data.n_units:
         raise InputError("There is no data: no row holds a unit with a time above 0.")
+    for column in roles.free:
+        if re.search(r"\b(at|n) risk\b", bare(column.name)) and not data.n_suspensions:
+            raise InputError(
+                f"{quoted(column.name)} tells of units that no row lists. Replace it by a column "
+                "'Suspensions': the number that left at each time without failing."
+            )
     confirm_encoding(table, [*data.cause_names, data.unit], dialogue)
     _note_causes(data, dialogue)
     for note in data.notes:
@@ -78,7 +92,14 @@ def _likely_layout(roles: Roles) -> tuple[str | None, str]:
     upper = roles.best(lambda c: upper_score(c) * (c not in tallied + lower))
     timed = [c for c in roles.free if time_score(c) > 1.2 and c not in tallied]
     if failures and running and (timed or upper) and not any(fit(c.name, "time") for c in tallied):
-        return "times" if roles.best(holds_states) else "counts", ""
+        if roles.best(holds_states):
+            return "times", ""
+        both = zip(failures[0].cells, running[0].cells, strict=True)
+        if holds_flags(running[0]) and meaning_of_one(running[0].name) is not None:
+            plain = bare(running[0].name) in ("censored", "suspended", "running", "survived")
+            if plain and any(flag == "1" and units not in ("", "0") for units, flag in both):
+                return None, f"{quoted(running[0].name)} could hold counts or status codes."
+        return "counts", ""
     if lower and upper:
         others = [column for column in timed if column not in lower + upper]
         doubt = (
@@ -92,6 +113,8 @@ def _likely_layout(roles: Roles) -> tuple[str | None, str]:
         if fit(beside[0].name, "suspensions") == 2 or not beside[0].holds_codes:
             return None, f"{quoted(beside[0].name)} could hold running times or status codes."
     dated = [c for c in roles.free if date_score("start")(c) or date_score("end")(c)]
+    if len(dated) > 1 and timed and max(map(time_score, timed)) < 3:
+        return None, f"The lives could be in {quoted(timed[0].name)} or between the dates."
     return "dates" if len(dated) > 1 and not timed else "times", ""
 
 

@@ -97,7 +97,8 @@ class _Details:
 
 def times(roles: Roles) -> Lives:
     """A time in each row, with a status or with marks such as '34.3+'."""
-    column = roles.pick("time", "Time", time_score, needed=True)
+    alone = sum(column.holds_numbers for column in roles.free) == 1
+    column = roles.pick("time", "Time", lambda c: time_score(c) * (1 + alone), needed=True)
     if column and any(map(_BRACKETED.fullmatch, column.distinct[:100_000])):
         return _bracketed(roles, column)
     details = _Details(roles, column)
@@ -269,7 +270,14 @@ def dated(roles: Roles) -> Lives:
     """The dates of entry into service and of failure. No failure date: still running."""
     dialogue = roles.dialogue
     start = roles.pick("start", "Date put into service", date_score("start"), needed=True)
-    end = roles.pick("end", "Date of failure", date_score("end"), needed=True)
+    has_status = bool(roles.best(lambda column: status_score(column) > 1))
+
+    def end_score(column: Column) -> float:
+        """A date of removal is one of failure only where a status says so."""
+        score = date_score("end")(column)
+        return DOUBT if 0 < score < 1 and not has_status else score
+
+    end = roles.pick("end", "Date of failure", end_score, needed=True)
     seen = None
     if "last_seen" in dialogue.answers or any(column.holds_dates for column in roles.free):
         seen = roles.pick("last_seen", "Date last seen running", date_score("last_seen"))

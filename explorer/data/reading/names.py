@@ -11,19 +11,21 @@ from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.roles import Roles, holds_flags
 from explorer.data.reading.states import code_of
 from explorer.data.reading.table import Column, Table
-from explorer.data.reading.text import folded, listed, one_line, quoted, words
-from explorer.data.reading.vocabulary import FALSE, STATES, TRUE, fit
+from explorer.data.reading.text import folded, listed, one_line, quoted
+from explorer.data.reading.vocabulary import FALSE, IDENTIFIER, STATES, TRUE, bare, fit
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
 Names = frozenset[str] | None
-_UNKNOWN = {"unknown", "unk", "masked", "undetermined", "not known", ""}
+_UNKNOWN = re.compile(
+    r"unknown|unk|masked|undetermined|not known|n/?a|\?+|#n/a|#[a-z/0]{3,}[!?]?", re.IGNORECASE
+)
 
 
 def pick_names(roles: Roles, name: str, label: str, *, flags_by_default: bool) -> list[Column]:
     """One column of names, or several of flags, which the option lists with commas."""
     table, dialogue = roles.table, roles.dialogue
-    flags = [column for column in roles.free if holds_flags(column) or not column.sample]
+    flags = list(filter(_mostly_flags if flags_by_default else holds_flags, roles.free))
     groups = {",".join(c.name for c in flags): flags} if len(flags) > 1 else {}
     by_name = {folded(column.name): column for column in table.columns}
     answer = dialogue.answers.get(name, "")
@@ -52,6 +54,14 @@ def pick_names(roles: Roles, name: str, label: str, *, flags_by_default: bool) -
     for column in chosen:
         roles.taken.setdefault(column, what)
     return chosen
+
+
+def _mostly_flags(column: Column) -> bool:
+    """Mostly, so that a mistyped flag is reported and does not hide its component."""
+    codes = [code_of(cell) for cell in column.cells[:200]]
+    known = TRUE | FALSE | {"x", "blank", "-"} | STATES.keys() - {"c", "i", "l", "r"}
+    mostly = sum(code in known for code in codes) >= len(codes) / 2
+    return mostly and not IDENTIFIER.search(bare(column.name))
 
 
 def flagged_names(columns: list[Column]) -> list[Names]:
@@ -85,7 +95,7 @@ def cause_names(column: Column, wanted: Array, dialogue: Dialogue) -> list[Names
     alone = set(map(folded, cells))
 
     def split(cell: str) -> list[str]:
-        if is_missing(cell) or words(cell) in _UNKNOWN:
+        if is_missing(cell) or _UNKNOWN.fullmatch(cell):
             return []
         if cell[0] + cell[-1] in ("{}", "[]"):
             return re.split("[,;|]", cell[1:-1])
@@ -97,6 +107,10 @@ def cause_names(column: Column, wanted: Array, dialogue: Dialogue) -> list[Names
 
 def component_names(column: Column, wanted: Array, dialogue: Dialogue) -> list[Names]:
     """'A;B', '{A, B}' and 'A+B' are two components. 'main pump' may be one or two."""
+    unknown = column.mapped([bool(_UNKNOWN.fullmatch(cell)) for cell in column.distinct], bool)
+    column.refuse_any(
+        unknown & wanted, "names no component. Name them, or clear the cell if the system works."
+    )
     cells = {
         cell: "" if is_missing(cell) else cell.strip("{}[]() ") for cell in _cells(column, wanted)
     }

@@ -8,6 +8,7 @@ from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import folded, listed, one_line, quoted, words
 from explorer.data.reading.vocabulary import (
+    DATES,
     FALSE,
     IDENTIFIER,
     STATES,
@@ -125,6 +126,8 @@ def time_score(column: Column) -> float:
     heading = fit(column.name, "time")
     if column.holds_dates:
         return 0
+    if heading and re.search(r"\b(log|ln|log10)\b", words(column.name)):
+        return DOUBT
     if heading:
         is_clock = any(map(DURATION.fullmatch, column.sample[:1]))
         return 1 + heading if column.holds_numbers else 1.5 if is_clock else 0.9
@@ -152,7 +155,9 @@ def holds_flags(column: Column) -> bool:
 
 def status_score(column: Column) -> float:
     heading = fit(column.name, "status")
-    if fit(column.name, "cause") or column.holds_dates:
+    if column.holds_dates:  # a date of failure that only some rows have
+        return bool(re.search(DATES["end"], bare(column.name))) and "" in column.distinct
+    if fit(column.name, "cause"):
         return 0
     if bare(column.name) == "failures" and column.holds_numbers and not holds_flags(column):
         return 0

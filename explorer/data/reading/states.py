@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import product
 
-from explorer.data.reading.cells import is_missing, narrow
+from explorer.data.reading.cells import is_date, is_missing, narrow
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.limits import MAX_NAMES
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import folded, listed, one_line, quoted, words
 from explorer.data.reading.vocabulary import FALSE, STATES, TRUE, State, bare, meaning_of_one
@@ -26,6 +27,10 @@ _TOOLS: dict[str, Meaning] = {
 }
 _LABEL = "Meaning of the codes"
 MODES = "modes"
+_LIKE_RUNNING = re.compile(
+    r"\b(not|no|never) (yet )?fail|\bstill\b|end of (test|study)|surviv|suspended|censor|"
+    r"in service|^retired|^scrapped"
+)
 
 
 def code_of(cell: str) -> str:
@@ -35,6 +40,8 @@ def code_of(cell: str) -> str:
         return str(int(re.split("[.,eE]", text)[0]))
     if not text:
         return "blank"
+    if is_date(text):
+        return "date"
     return words(text.lower()) or re.sub("[,;=]", "_", folded(text))
 
 
@@ -45,9 +52,11 @@ def read_states(
 
     With `modes` the column is one of failure modes. `tool` is the one that the layout points to.
     """
-    codes = list(dict.fromkeys(code_of(cell) for c in columns for cell in c.distinct[:2000]))
-    if max(len(column.distinct) for column in columns) > 2000:
-        columns[0].refuse(0, "is one of thousands of different codes. Choose another column.")
+    codes = list(dict.fromkeys(code_of(cell) for c in columns for cell in c.distinct))
+    if len(codes) > MAX_NAMES:
+        columns[0].refuse(
+            0, f"is one of over {MAX_NAMES:,} different codes. Choose another column."
+        )
     known = {code: STATES[code] for code in codes if code in STATES}
     if modes:
         known = _mode_states(codes)
@@ -55,6 +64,10 @@ def read_states(
         known = {}
     evident = [_evident(column.name, codes, known, tool) for column in columns]
     likely = evident[0] if evident.count(evident[0]) == len(evident) else None
+    ones = {meaning_of_one(column.name) for column in columns}
+    if not modes and {c for c in codes if c.lstrip("-").isdigit()} == {"0", "1"} and len(ones) == 1:
+        # The heading settles 0 and 1, so that a question points to the odd cell among them.
+        known |= _evident(columns[0].name, ["0", "1"], {}, "") or {} if likely is None else {}
     options = _readings(codes, known, likely)
     as_modes = None
     if not modes and R in known.values() and F not in known.values() and len(known) < len(codes):
@@ -83,6 +96,8 @@ def _mode_states(codes: list[str]) -> Meaning:
     """A mode's name means failed, unless it could as well mean that the unit did not fail."""
     spelled_out = {c: R for c in codes if STATES.get(c) == R and len(c) > 1 and c != "right"}
     unclear = {"0", "none", "c", "s", "right", "no", "good", "pass", "passed", "removed", "active"}
+    if len(spelled_out) > 1:
+        spelled_out.pop("suspension", None)  # beside another word for running, a car's part?
     if spelled_out:
         unclear = {"none"}
     return spelled_out | {
@@ -90,6 +105,7 @@ def _mode_states(codes: list[str]) -> Meaning:
         for code in codes
         if code not in spelled_out
         and not (code == "blank" or code in unclear or is_missing(code.replace(" ", "/")))
+        and not _LIKE_RUNNING.search(code)
         and not get_close_matches(code, ["suspended", "suspension", "censored", "running"], 1, 0.8)
     }
 

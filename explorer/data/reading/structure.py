@@ -24,6 +24,8 @@ def find_columns(
     A DataFrame is `framed`: its first row is the header, and its data starts at row 1.
     """
     numbers = [number for number, row in enumerate(rows, 1 - framed) if any(row) or not number]
+    if framed and len(rows[0]) == 1:  # here an empty row is a missing time
+        numbers = list(range(len(rows)))
     body = [rows[number - 1 + framed] for number in numbers]
     if not body:
         raise InputError("There is no data: the file is empty.")
@@ -31,6 +33,8 @@ def find_columns(
         _uncomment_header(body)
     at = 0 if framed else _header_place(body, numbers, dialogue)
     header = body[at] if at >= 0 else ()
+    if separator == "space" and re.search(r"(?i)\b(times|lives|to|of)\b", " ".join(header)):
+        header = (" ".join(header),) if fit(" ".join(header), "time") == 2 else header
     if at > 0:
         titles = listed((quoted(" ".join(row)) for row in body[:at]), 3)
         dialogue.note(f"Skipped {counted(at, 'row')} above the header: {titles}.")
@@ -43,6 +47,9 @@ def find_columns(
         )
         dialogue.note(f"Row {numbers[0]} holds the units.")
         body, numbers = body[1:], numbers[1:]
+    if numbers and (empty := numbers[-1] - numbers[0] + 1 - len(numbers)):
+        first = next(a + 1 for a, b in pairwise(numbers) if b > a + 1)
+        dialogue.note(f"Skipped {counted(empty, 'empty row')} among the data, from row {first}.")
     body, numbers = _data_rows(header, body, numbers, dialogue)
     if not body:
         raise InputError("There is no data: the file has no rows below its header.")
@@ -73,6 +80,8 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
         known = sum(map(is_heading, row))
         if _looks_like_data(row, known) or (likely == at - 1 >= 0 and _is_units_row(row)):
             continue
+        if likely >= 0 and _shares_states(row, top[at + 1 : at + 20]):
+            continue
         score = (known, sum(map(bool, row)))
         if any(valued[:at]):
             later = any(valued[at + 1 :]) and not _looks_like_data(row, 0, words_only=True)
@@ -89,6 +98,17 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
     default = None if doubt else "none" if likely < 0 else str(numbers[likely])
     choice = dialogue.choose("header", "Header row", options, default, doubt)
     return -1 if choice == "none" else numbers.index(int(choice))
+
+
+def _shares_states(row: Row, below: list[Row]) -> bool:
+    """Whether a row is data whose time is missing or mistyped: ',F' above '20,S'."""
+    if any(fit(cell, "time") for cell in row):
+        return False
+    return any(
+        words(cell) in STATES and words(under) in STATES
+        for other in below
+        for cell, under in zip(row, other, strict=False)
+    )
 
 
 def _heads(row: Row, below: list[Row], rival: Row, known: int) -> bool:
@@ -183,7 +203,8 @@ def _is_list(header: Row, body: list[Row], separator: str, dialogue: Dialogue) -
     )
     marked = any(unmarked(cell)[1] for row in top for cell in row[1:])
     flowing = max(widths) > 3 and (len(set(widths)) > 1 or _ascends(top))
-    evident = len(body) == 1 or ((marked or flowing) and not coded)
+    headed = len(names) == 1 and fit(names[0], "time") == 2 and max(widths) > 2
+    evident = len(body) == 1 or ((marked or flowing or headed) and not coded)
     answer = dialogue.answers.get("layout")
     if answer is None and {"time", "lower", "failures", "start"} & set(dialogue.answers):
         return False

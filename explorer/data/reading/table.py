@@ -69,7 +69,9 @@ class Column:
         return np.fromiter(map(lookup.__getitem__, self.cells), dtype, len(self.cells))
 
     def where(self, at: int) -> str:
-        return f"Row {self.rows[at]}" + f", column {quoted(self.name)}" * bool(self.name)
+        if self.named:
+            return f"Row {self.rows[at]}, column {quoted(self.name)}"
+        return f"Row {self.rows[at]}" + f", {self.name}" * self.name.startswith("column ")
 
     def refuse(self, at: int, problem: str) -> NoReturn:
         """Stop at a cell. `problem` goes on from the cell's text: 'is not a number.'"""

@@ -67,7 +67,7 @@ _HEADINGS = {
     ),
     "count": (
         "count, counts, quantity, qty, freq, frequency, number in state, number of events, "
-        "number of units, number in group, anzahl",
+        "number of units, number in group, pcs, pieces, anzahl",
         "n, number, num, units, weight, weights, wt",
     ),
     "cause": (
@@ -79,11 +79,14 @@ _HEADINGS = {
         "start, from, begin, l, lo, low, time1, start time",
     ),
     "upper": ("upper, right, xr", "end, to, stop, r, u, hi, high, time2, end time"),
-    "failures": ("failures, failure times, failure time", "failed, failure, fail, f, deaths"),
+    "failures": (
+        "failures, failure times, failure time, failed at",
+        "failed, failure, fail, f, deaths, n event",
+    ),
     "suspensions": (
         "suspensions, right censored, suspension times, suspension time, survivors, "
-        "censored times, censored time, censoring time, censoring times",
-        "censored, suspended, suspension, running, survived, s",
+        "suspended at, censored times, censored time, censoring time, censoring times",
+        "censored, suspended, suspension, running, survived, s, n censor",
     ),
     "left": ("left censored, found failed", ""),
     "stress": ("stress, stress level", ""),
@@ -97,16 +100,16 @@ _HEADINGS = {
 _SURE = {role: _phrases(sure) for role, (sure, _) in _HEADINGS.items()}
 _MAYBE = {role: _phrases(maybe) - {""} for role, (_, maybe) in _HEADINGS.items()}
 # Words that give a longer heading its role; the first role to match wins.
-_KEYWORDS = {
-    "count": r"^(number|num|no|n) (of|in|failed|failures)\b|\b(qty|quantity|frequency)\b",
-    "lower": r"\blower\b|^interval (start|from)",
-    "upper": r"\bupper\b|^interval (end|to)",
-    "cause": r"\b(modes?|causes?)\b",
-    "status": r"\b(status|state|indicator|flag)$",
-    "time": rf"\b(times?|life|lifetime|age|ttf|mileage|{'|'.join(sorted(_UNIT_HEADINGS))})\b",
-    "status ": r"\b(status|state|event|failed|fail|cens|censor|censored|censoring|suspended)\b",
-    "stress": r"\bstress\b",
-}
+_KEYWORDS = (
+    ("count", r"^(number|num|no|n) (of|in|failed|failures)\b|\b(qty|quantity|frequency)\b"),
+    ("lower", r"\blower\b|^interval (start|from)"),
+    ("upper", r"\bupper\b|^interval (end|to)"),
+    ("cause", r"\b(modes?|causes?)\b"),
+    ("status", r"\b(status|state|indicator|flag)$"),
+    ("time", rf"\b(times?|life|lifetime|age|ttf|mileage|{'|'.join(sorted(_UNIT_HEADINGS))})\b"),
+    ("status", r"\b(status|state|event|failed|fail|cens|censor|censored|censoring|suspended)\b"),
+    ("stress", r"\bstress\b"),
+)
 DATES = {
     "start": r"service|install|start|commission|deliver|sale|sold|ship|purchase|fitted|^from|^in$",
     "end": r"fail|\bend\b|return|claim|repair|event|stop|^to$|^out\b",
@@ -135,8 +138,8 @@ def fit(heading: str, role: str) -> int:
     if role in ("failures", "suspensions", "left"):
         rest = [w for w in name.split() if w not in UNITS and w not in ("number", "of", "no", "n")]
         return int(" ".join(rest) in _SURE[role] | _MAYBE[role] or " ".join(rest) == role)
-    found = next((r for r, pattern in _KEYWORDS.items() if re.search(pattern, name)), "")
-    return int(found.strip() == role)
+    name = name.rstrip("0123456789 ")
+    return int(next((r for r, pattern in _KEYWORDS if re.search(pattern, name)), "") == role)
 
 
 def is_heading(cell: str) -> bool:
@@ -167,7 +170,7 @@ def meaning_of_one(heading: str) -> State | None:
     stated = re.search(r"\b([01]) ?[=:] ?([^\W\d]+)", folded(heading))
     if stated and STATES.get(stated[2]) in (State.FAILED, State.RUNNING):
         return State(STATES[stated[2]] ^ (stated[1] == "0"))
-    name = bare(heading)
+    name = bare(heading).rstrip("0123456789 ")
     if re.search(r"\b(not|non|no|un)\b|=", name + "=" * ("=" in heading)):
         return None
     failed = re.search(r"\b(event|failed|fail|failure|delta|dead|death|observed|fustat)\b", name)

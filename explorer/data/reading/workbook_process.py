@@ -144,8 +144,8 @@ def main() -> None:
         reply = {"problem": "memory"}
     except ImportError as error:
         reply = {"problem": "library", "library": error.name}
-    except BaseException:  # a Rust panic is no Exception
-        reply = {"problem": "damaged"}
+    except BaseException as error:  # a Rust panic is no Exception
+        reply = {"problem": "memory" if "limit exceeded" in str(error) else "damaged"}
     sys.stdout.buffer.write(marshal.dumps(reply))
 
 
