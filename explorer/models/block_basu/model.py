@@ -1,0 +1,87 @@
+"""The Block-Basu model with its prior, and the choice of route to its posterior."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from explorer.data.paired import PairedData, checked_pairs
+from explorer.errors import InputError, positive
+from explorer.models.block_basu.gibbs import GibbsPosterior
+from explorer.models.block_basu.posterior import BlockBasuPosterior, QuadraturePosterior
+from explorer.models.pairs.checks import three_gammas
+from explorer.models.priors import Gamma, Normal
+
+# A priori, rates may well differ by e^3, or 20 times, between the lowest and the highest stress.
+_LOG_ACCELERATION_SD = 3.0
+
+
+@dataclass(frozen=True, init=False)
+class BlockBasu:
+    """The bivariate exponential of Achcar and Leandro (1998), equation (1.1).
+
+    `rates` are independent Gamma priors for the three rates at the stress `reference`. With a
+    Normal prior for the `power`, the rates at stress V are (V/reference)^power times those.
+    """
+
+    rates: tuple[Gamma, ...]
+    power: Normal | None
+    reference: float
+
+    def __init__(
+        self, rates: Iterable[Gamma], power: Normal | None = None, reference: float = 1.0
+    ) -> None:
+        if power is not None and not isinstance(power, Normal):
+            raise InputError("power must be None or a prior such as Normal(2, 0.5).", "power")
+        self.__dict__.update(
+            rates=three_gammas(rates, proper=True),
+            power=power,
+            reference=positive(reference, "reference"),
+        )
+
+    @classmethod
+    def default(cls, data: PairedData, power: Normal | None = None) -> Self:
+        """A weak prior that depends on neither the unit of time nor that of stress.
+
+        The rates' shares are uniform, and each rate counts for one failure. With several stresses
+        there is a power, and the reference is their geometric mean.
+        """
+        data = checked_pairs(data)
+        last = np.maximum(data.x, data.y)
+        if not last.any():
+            raise InputError("The default prior needs at least one pair with a time.", "data")
+        reference, exposure = 1.0, float(last.sum())
+        if data.stress is not None:
+            logs = np.log(data.stress)
+            reference = math.exp(logs.mean())
+            if len(data.stress_levels) > 1:
+                power = power or Normal(0, _LOG_ACCELERATION_SD / np.ptp(logs))
+                # The longest lives are at the mildest stress; take out that trend before summing.
+                seen = last > 0
+                centred = logs[seen] - logs.mean()
+                trend = np.linalg.lstsq(np.vander(centred, 2), np.log(last[seen]))[0][0]
+                exposure = float(last[seen] @ np.exp(-trend * centred))
+        return cls([Gamma(1, 3 * exposure / max(data.n_failures, 1))] * 3, power, reference)
+
+    def fit(
+        self, data: PairedData, method: str = "auto", *, seed: int | None = 0, **options: Any
+    ) -> BlockBasuPosterior:
+        """The posterior, by "quadrature" (which "auto" takes) or by the paper's "gibbs".
+
+        "gibbs" takes the options `chains`, `burn_in`, `sweeps` (after the burn-in) and `thin`.
+        """
+        data = checked_pairs(data)
+        if method not in ("auto", "quadrature", "gibbs"):
+            raise InputError(
+                f"method must be 'auto', 'quadrature' or 'gibbs', not {method!r}.", "method"
+            )
+        known = ("chains", "burn_in", "sweeps", "thin") if method == "gibbs" else ()
+        if unknown := [name for name in options if name not in known]:
+            raise InputError(f"The {method} method has no option {unknown[0]!r}.", unknown[0])
+        if self.power is not None and data.stress is None and data.n_pairs:
+            raise InputError("The model has a power, so the pairs need a stress.", "stress")
+        if method == "gibbs":
+            return GibbsPosterior(self, data, seed, **options)
+        return QuadraturePosterior(self, data)

@@ -1,0 +1,265 @@
+"""What both Block-Basu routes return, and the route by quadrature."""
+
+import copy
+import math
+from abc import abstractmethod
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.data.paired import PairedData, checked_pairs
+from explorer.errors import InputError, positive, probability, whole
+from explorer.models.block_basu.likelihood import Likelihood
+from explorer.models.block_basu.lives import (
+    COMPONENTS,
+    PARALLEL,
+    SERIES,
+    Outlasts,
+    PairLives,
+    branches,
+    log_moment_factor,
+)
+from explorer.models.block_basu.pair import correlation
+from explorer.models.block_basu.staggered import correct_for
+from explorer.models.pairs.exponent import Exponent
+from explorer.models.pairs.grid import RateGrid
+from explorer.models.pairs.kernel import Exposures, RateKernel
+from explorer.models.pairs.predictive import DrawnPredictive, SummedPredictive
+from explorer.models.pairs.shares import COMMON, ONLY_1, ONLY_2, OWN, Quantity, Shares
+from explorer.models.pairs.terms import LomaxSum
+from explorer.models.posterior import Posterior
+from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS, Predictive
+from explorer.models.priors import Discrete
+from explorer.numerics.arrays import Array, numbers
+from explorer.numerics.distribution import Distribution
+from explorer.numerics.sample import Sample
+
+if TYPE_CHECKING:
+    from explorer.models.block_basu.model import BlockBasu
+
+RATES = {"lambda1": ONLY_1, "lambda2": ONLY_2, "lambda3": COMMON}
+MEAN_LIVES = {
+    "mean_life1": COMPONENTS[0],
+    "mean_life2": COMPONENTS[1],
+    "mean_life_series": SERIES,
+    "mean_life_parallel": PARALLEL,
+}
+# Two stages whose log rates differ by less are moved this far apart, so that their terms do not
+# cancel. That changes a reliability by less than 1e-5 at those nodes.
+_LEAST_GAP = 0.005
+
+
+def tie_cautions(data: PairedData) -> tuple[str, ...]:
+    if not data.n_ties:
+        return ()
+    return (
+        f"{data.n_ties:,} of the {data.n_pairs:,} pairs failed together, which Block-Basu rules "
+        "out; each counts as component 2 failing just first. If such ties are real, use the "
+        "Marshall-Olkin model.",
+    )
+
+
+class BlockBasuPosterior(Posterior):
+    """The rates lambda1..lambda3 at `stress`, and the power of an accelerated test.
+
+    Also, by name: "mean_life1", "mean_life2", "mean_life_series", "mean_life_parallel" and
+    "correlation".
+    """
+
+    model: "BlockBasu"
+    data: PairedData
+    #: The stress at which rates and lives are given: the model's reference, until `at` moves it.
+    stress: float
+
+    def __init__(self, model: "BlockBasu", data: PairedData) -> None:
+        self.model, self.data, self.stress = model, data, model.reference
+        self._seen = Likelihood.of(data, model.power is not None)
+        self.names = tuple(RATES) if model.power is None else (*RATES, "power")
+        self._even_points = lru_cache(maxsize=2)(self._points)
+        self._cautions = tie_cautions(data) + _prior_cautions(model, data)
+
+    @abstractmethod
+    def _points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
+        """Shares, and log total rates at the central stress."""
+
+    def at(self, stress: float) -> Self:
+        """The same posterior, with rates and lives at another stress: equation (3.1)."""
+        if self.model.power is None:
+            raise InputError("The model has no power; give BlockBasu a prior for it.", "stress")
+        moved = copy.copy(self)
+        for name in ("_marginals", "_lives", "diagnostics"):
+            moved.__dict__.pop(name, None)
+        moved.stress = positive(stress, "stress")
+        return moved
+
+    def _log_acceleration(self, shares: Shares) -> Array:
+        return shares.exponent * self._seen.shift(self.stress)
+
+    def _known_names(self) -> tuple[str, ...]:
+        return (*self.names, *MEAN_LIVES, "correlation")
+
+    def _moments_below(self, outlasts: Outlasts) -> float:
+        """The power with which the density vanishes as the slowest rate of this life does."""
+        a = [prior.a for prior in self.model.rates]
+        failed = int(self.data.x_failed.sum()), int(self.data.y_failed.sum())
+        limits = [a[1 - m] + a[2] + failed[1 - m] for m in outlasts]
+        return min(limits, default=sum(a) + sum(failed)) * (1 - 1e-12)
+
+    def _quantity(self, name: str) -> Quantity:
+        if name in RATES:
+            return Quantity(lambda at: at.log(RATES[name]) + self._log_acceleration(at))
+        outlasts = MEAN_LIVES[name]
+        limit = self._moments_below(outlasts)
+        return Quantity(
+            lambda at: self._log_acceleration(at) - log_moment_factor(at, outlasts, 1),
+            lambda at: -1.0,
+            limit,
+            f"a mean life has moments only below its failures plus their prior, here {limit:.3g}",
+        )
+
+    def _marginal(self, name: str) -> Distribution:
+        shares, log_total = self._even_points(DEFAULT_POINTS)
+        if name in ("power", "correlation"):
+            return Sample(shares.exponent if name == "power" else correlation(shares))
+        quantity = self._quantity(name)
+        return Sample(
+            quantity.at(shares, log_total),
+            moments_below=quantity.moments_below,
+            moment_note=quantity.moment_note if quantity.moments_below <= 2 else "",
+        )
+
+    def _values(self, shares: Shares, log_total: Array) -> dict[str, Array]:
+        values = {name: self._quantity(name).at(shares, log_total) for name in RATES}
+        return values | {"power": shares.exponent} if "power" in self.names else values
+
+    def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
+        return self._values(*self._points(size, rng))
+
+    def _pair_lives(self, outlasts: Outlasts, points: int) -> PairLives:
+        shares, log_total = self._even_points(points)
+        return PairLives(shares, log_total + self._log_acceleration(shares), outlasts)
+
+    def _life(self, outlasts: Outlasts) -> Predictive:
+        return DrawnPredictive(partial(self._pair_lives, outlasts), self._moments_below(outlasts))
+
+    @cached_property
+    def _lives(self) -> dict[Outlasts, Predictive]:
+        return {outlasts: self._life(outlasts) for outlasts in MEAN_LIVES.values()}
+
+    @property
+    def series(self) -> Predictive:
+        """The life of a new pair that needs both components."""
+        return self._lives[SERIES]
+
+    @property
+    def parallel(self) -> Predictive:
+        """The life of a new pair that needs only one."""
+        return self._lives[PARALLEL]
+
+    def component(self, which: int) -> Predictive:
+        """The life of component 1 or 2 of a new pair."""
+        return self._lives[COMPONENTS[whole(which, "which", 1, 2) - 1]]
+
+    @property
+    def predictive(self) -> Predictive:
+        """The time to a new pair's first failure: `series`."""
+        return self.series
+
+    def band_over_stress(
+        self, name: str, stress: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
+    ) -> Array:
+        """The lower limit, median and upper limit of a rate or a mean life, at each stress."""
+        if name not in RATES | MEAN_LIVES:
+            raise InputError(f"name must be one of {', '.join(RATES | MEAN_LIVES)}.", "name")
+        levels, tail = numbers(stress, "stress"), (1 - probability(level, "level")) / 2
+        shifts = np.log([self.at(value).stress / self.stress for value in levels.flat])
+        shares, log_total = self._even_points(whole(points, "points", 16, MAX_POINTS))
+        values = self._quantity(name).at(shares, log_total + np.outer(shifts, shares.exponent))
+        ranks = (np.array([tail, 0.5, 1 - tail]) * log_total.size).astype(int)
+        return np.sort(values)[:, ranks].T.reshape(3, *levels.shape)
+
+    def update(self, data: PairedData) -> "BlockBasuPosterior":
+        """The posterior after further pairs, at the same stress."""
+        post = self.model.fit(self.data + checked_pairs(data))
+        return post if self.model.power is None else post.at(self.stress)
+
+
+class QuadraturePosterior(BlockBasuPosterior):
+    """The total rate in closed form, and the rest on a grid."""
+
+    method = "quadrature"
+
+    def __init__(self, model: "BlockBasu", data: PairedData) -> None:
+        super().__init__(model, data)
+        seen, shift = self._seen, self._seen.shift(model.reference)
+        a, b = np.array([(prior.a, prior.b) for prior in model.rates]).T
+        constant = a @ np.log(b) - sum(map(math.lgamma, a))
+        kernel = RateKernel(
+            Exponent(model.power or Discrete([0])),
+            seen.powers | {(m,): seen.powers.get((m,), 0) + a[m] for m in range(3)},
+            seen.exposures + Exposures(np.array([shift]), b[:, None]),
+            lambda power: constant + power * (seen.drift + a.sum() * shift),
+            partial(correct_for, seen.staggered) if seen.staggered else None,
+        )
+        self._grid = RateGrid(kernel)
+        self.log_evidence = self._grid.box.log_integral
+
+    def _points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
+        return self._grid.points(size, rng)
+
+    def _marginal(self, name: str) -> Distribution:
+        if name == "power":
+            return self._grid.exponent_marginal()
+        if name == "correlation":
+            return super()._marginal(name)
+        return self._grid.marginal(self._quantity(name))
+
+    def _life(self, outlasts: Outlasts) -> Predictive:
+        def log_moment(order: int) -> float:
+            return self._grid.log_mean(
+                lambda at: (
+                    log_moment_factor(at, outlasts, order) - order * self._log_acceleration(at)
+                ),
+                lambda at: -order,
+            )
+
+        lives, curve = partial(self._pair_lives, outlasts), partial(self._curve, outlasts)
+        return SummedPredictive(lives, self._moments_below(outlasts), curve, log_moment)
+
+    def _curve(self, outlasts: Outlasts) -> LomaxSum:
+        """Two stages with the rates fast > slow have R = (fast e^-slow t - slow e^-fast t)/gap."""
+        weights, shares, shapes, log_means = self._grid.nodes(self._log_acceleration)
+
+        def exponentials(parts: list[tuple[Array, Array | float]]) -> LomaxSum:
+            mass = np.concatenate([weights * share for share, _ in parts])
+            logs = np.concatenate([log_means + offset for _, offset in parts])
+            return LomaxSum.merged(mass, np.ones(mass.size), np.tile(shapes, len(parts)), logs)
+
+        own = shares.log(OWN)
+        added: list[tuple[Array, Array | float]] = [
+            (np.exp(shares.log((m,)) - own), 0.0) for m in OWN if m not in outlasts
+        ]
+        removed: list[tuple[Array, Array | float]] = []
+        for chance, survivor in branches(shares, outlasts):
+            gap = np.maximum(-survivor, _LEAST_GAP)
+            share = np.exp(chance) / -np.expm1(-gap)
+            added.append((share, (survivor - gap) / 2))
+            removed.append((share * np.exp(-gap), (survivor + gap) / 2))
+        return exponentials(added) - exponentials(removed) if removed else exponentials(added)
+
+
+def _prior_cautions(model: "BlockBasu", data: PairedData) -> tuple[str, ...]:
+    if not data.n_pairs:
+        return ()
+    cautions = []
+    levels = len(data.stress_levels)
+    if model.power is None and levels > 1:
+        cautions.append(f"The model has no power, so it pools the pairs' {levels} stresses.")
+    if model.power is not None and levels == 1:
+        cautions.append("All pairs ran at one stress: the prior alone decides the power.")
+    unseen = zip(data.labels, (data.x_failed, data.y_failed), strict=True)
+    if names := [label for label, failed in unseen if not failed.any()]:
+        cautions.append(f"No failure of {' or '.join(names)} was seen: the prior decides it.")
+    return tuple(cautions)
