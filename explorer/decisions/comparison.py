@@ -50,7 +50,7 @@ class LeaveOneOut:
             return ""
         return (
             f"The leave-one-out score is unreliable: {self.unreliable:,} of the units sway the fit "
-            f"too much to be left out by reweighting (Pareto k reaches {self.pareto_k:.2f})."
+            f"too much to be left out by reweighting (Pareto k is above {LARGEST_TAIL_SHAPE})."
         )
 
 

@@ -13,7 +13,7 @@ from explorer.errors import InputError, positive, probability
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, numbers
 from explorer.numerics.distribution import Distribution
-from explorer.numerics.jit import kernel
+from explorer.numerics.jit import vector_kernel
 
 _AGE_BINS = 512
 # From this variance on, the Cornish-Fisher series gives a count's probabilities to within 1e-4.
@@ -65,6 +65,9 @@ class FleetForecast(Distribution):
         return np.where(x == np.floor(x), self._cdf(x) - self._cdf(x - 1), 0.0)
 
     def _ppf(self, q: Array) -> Array:
+        if not self._centres.size:
+            place = np.searchsorted(self._totals[1:-1], q * self._size)
+            return np.where(q > 0, np.where(q < 1, self._values[place], self.units), 0.0)
         below, above = np.full(q.size, -1.0), np.full(q.size, float(self.units))
         while (open_ := above - below > 1).any():
             middle = np.floor((below + above) / 2)
@@ -120,35 +123,36 @@ def fleet_forecast(
     return FleetForecast(-np.expm1(-hazard_between(lives, now, now + horizon)), units)
 
 
-@kernel
+@vector_kernel
 def _convolve(chances: Array, counts: Array, mass: Array, least: Array) -> None:
     """For each life, the sum of its groups' binomials: mass[i, k] is P(least[i] + k)."""
-    binomial, joined = np.empty(4 * _WIDTH), np.empty(5 * _WIDTH)
+    binomial, so_far, joined = np.empty(2 * _WIDTH), np.empty(_WIDTH), np.empty(3 * _WIDTH)
     for i in range(chances.shape[0]):
-        mass[i, 0], width = 1.0, 1
+        so_far[0], width = 1.0, 1
         for g in range(counts.size):
             # Count whichever of failures and survivors is rarer, which keeps the series short.
             n, mirrored = counts[g], chances[i, g] > 0.5
             p = 1 - chances[i, g] if mirrored else chances[i, g]
             binomial[0], terms = 1 - p if n == 1 else math.exp(n * math.log1p(-p)), 1
             while terms <= n and (terms <= n * p + 1 or binomial[terms - 1] > _NEGLIGIBLE):
-                binomial[terms] = binomial[terms - 1] * (n - terms + 1) * p / (terms * (1 - p))
+                binomial[terms] = binomial[terms - 1] * ((n - terms + 1) * p / (terms * (1 - p)))
                 terms += 1
             last = width + terms - 2
             for k in range(last + 1):
                 joined[k] = 0.0
+            # Unsigned indices cannot wrap round, which lets these loops vectorise.
             for j in range(terms):
-                factor, into = binomial[terms - 1 - j if mirrored else j], joined[j:]
+                factor = binomial[terms - 1 - j if mirrored else j]
                 for k in range(width):
-                    into[k] += factor * mass[i, k]
+                    joined[np.uint64(j + k)] += factor * so_far[k]
             first = 0
             while joined[first] < _NEGLIGIBLE:
                 first += 1
             while joined[last] < _NEGLIGIBLE:
                 last -= 1
             least[i] += first + (n - terms + 1 if mirrored else 0)
-            width, kept = min(last - first + 1, _WIDTH), joined[first:]
+            width = min(last - first + 1, _WIDTH)
             for k in range(width):
-                mass[i, k] = kept[k]
-        for k in range(width, _WIDTH):
-            mass[i, k] = 0.0
+                so_far[k] = joined[np.uint64(first + k)]
+        for k in range(width):
+            mass[i, k] = so_far[k]

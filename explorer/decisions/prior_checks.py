@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -18,11 +19,12 @@ from explorer.decisions.source import CURVE_POINTS
 from explorer.errors import InputError, positive, probability
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Lives
-from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.arrays import Array, frozen, safe_log
 
 LEAST_DATA_SHARE = 0.5
 LARGEST_PULL = 0.75
 CONFLICT_LEVEL = 0.01
+_known_likelihoods: WeakKeyDictionary[Lives, Array] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,13 @@ class PriorConflict:
 
     #: For the share that has failed by the middle of the failures.
     level_z: float
-    #: For how fast the hazard grows with age.
+    #: For how fast the hazard grows with age: overall or at the end, whichever surprises more.
     trend_z: float
 
     @property
     def p_value(self) -> float:
-        """The chance, under the prior, of data that is as surprising in either respect."""
-        return min(1.0, 4 * float(ndtr(-max(abs(self.level_z), abs(self.trend_z)))))
+        """The chance, under the prior, of data that is as surprising in any of the three ways."""
+        return min(1.0, 6 * float(ndtr(-max(abs(self.level_z), abs(self.trend_z)))))
 
     @property
     def warning(self) -> str:
@@ -98,12 +100,16 @@ def prior_sensitivity(
 
 
 def total_log_likelihood(post: Posterior, lives: Lives) -> Array:
+    """At each life, less its median. It is kept, since every figure needs it."""
+    if lives in _known_likelihoods:
+        return _known_likelihoods[lives]
     rows, total = pooled_rows(post.data), np.zeros(lives.size)
     for block in row_blocks(rows, lives.size, "Weighing the prior"):
         logs = log_likelihoods(lives, rows.lower[block], rows.upper[block])
         total += rows.count[block] @ (logs + log_cause_shares(post, lives, rows, block))
     # A stray life that the data all but rules out must not rule a covariance.
-    return np.maximum(total - np.median(total), -30)
+    _known_likelihoods[lives] = frozen(np.maximum(total - np.median(total), -30))
+    return _known_likelihoods[lives]
 
 
 def sensitivity_of(figure: str, values: Array, log_likelihood: Array) -> PriorSensitivity:
@@ -137,21 +143,22 @@ def prior_conflict(post: Posterior, *, points: int = CURVE_POINTS) -> PriorConfl
         times, [0.1, 0.5], weights=data.count[failed], method="inverted_cdf"
     )
     last = data.times.max()
-    ages = np.array([middle, min(early, last / 2), last])
-    features = zip(
-        _features(post.predictive.lives(points), ages), _features(prior, ages), strict=True
-    )
-    scores = [_normal_scores(after, before) for after, before in features]
-    return PriorConflict(*(float(z.mean() / math.sqrt(max(1 - z.var(), 0.02))) for z in scores))
+    ages = np.array([middle, min(early, last / 2), 0.8 * last, last])
+    after, before = _features(post.predictive.lives(points), ages), _features(prior, ages)
+    scores = map(_normal_scores, after, before)
+    level, *trends = (float(z.mean() / math.sqrt(max(1 - z.var(), 0.02))) for z in scores)
+    return PriorConflict(level, max(trends, key=abs))
 
 
-def _features(lives: Lives, ages: Array) -> tuple[Array, Array]:
-    logs = np.clip(safe_log(lives.cumulative_hazard(ages)), -745, 710)
+def _features(lives: Lives, ages: Array) -> Array:
+    """The height of the probability plot, its rise overall, and its rise at the end."""
+    middle, early, late, last = np.clip(safe_log(lives.cumulative_hazard(ages)), -745, 710).T
     # Rounded, so that a known shape is one value and not a spread of rounding errors.
-    return logs[:, 0], np.round(logs[:, 2] - logs[:, 1], 8)
+    return np.round([middle, last - early, last - late], 8)
 
 
 def _normal_scores(values: Array, among: Array) -> Array:
-    ordered = np.sort(among)
-    ranks = np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
+    ordered, order, ranks = np.sort(among), np.argsort(values), np.empty(values.size)
+    # Searching is several times quicker for values that are in order.
+    ranks[order] = sum(np.searchsorted(ordered, values[order], end) for end in ("left", "right"))
     return ndtri(np.clip(ranks, 0.5, 2 * among.size - 0.5) / (2 * among.size))

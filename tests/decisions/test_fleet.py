@@ -6,7 +6,7 @@ from explorer import decisions
 from tests.decisions.cases import Known, conjugate
 
 
-@pytest.mark.parametrize("units", [1, 7, 190, 210, 5000, 10**9])
+@pytest.mark.parametrize("units", [1, 7, 190, 210, 2540, 2560, 10**9])
 @pytest.mark.parametrize("chance", [1e-8, 0.02, 0.5, 0.97])
 def test_equal_units_are_binomial(units, chance):
     horizon = -np.log1p(-chance)

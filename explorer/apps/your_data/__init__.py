@@ -32,5 +32,12 @@ def view(settings: Settings, data: LifeData | None) -> View:
 
 
 PAGE = Page(
-    PAGES["your-data"], TABS, GROUPS, view, takes="life", exercises=EXERCISES, code=library_calls
+    PAGES["your-data"],
+    TABS,
+    GROUPS,
+    view,
+    takes="life",
+    exercises=EXERCISES,
+    code=library_calls,
+    warm=[{"tab": "models"}],
 )

@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from explorer import decisions
-from explorer.apps.your_data.fitting import FEW_POINTS, fit_for
-from explorer.charts.standard import LIVE_POINTS
+from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS, SOME_POINTS, fit_for
 from explorer.charts.words import amount, number
 from explorer.data.life import LifeData
 from explorer.decisions.demonstration import DemonstrationPlan
 from explorer.decisions.fit_checks import PredictiveCheck
 from explorer.decisions.fleet import FleetForecast
+from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import (
     PriorConflict,
@@ -19,6 +19,7 @@ from explorer.decisions.prior_checks import (
     sensitivity_of,
     total_log_likelihood,
 )
+from explorer.decisions.source import hazard_between
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
 from explorer.numerics.sample import Sample
@@ -48,15 +49,20 @@ class Answers:
 
     @cached_property
     def b_life(self) -> Sample:
-        return self.fit.ask(decisions.b_life, self.share)
+        return self.fit.ask(decisions.b_life, self.share, points=MANY_POINTS)
 
     @cached_property
     def mean_life(self) -> Sample:
-        return self.fit.ask(decisions.mean_life, points=LIVE_POINTS)
+        return self.fit.ask(decisions.mean_life, points=FEW_POINTS)
 
     @cached_property
     def mission(self) -> Sample:
-        return self.fit.ask(decisions.mission_reliability, self.settings.mission, self.settings.age)
+        return self.fit.ask(
+            decisions.mission_reliability,
+            self.settings.mission,
+            self.settings.age,
+            points=MANY_POINTS,
+        )
 
     @cached_property
     def requirement(self) -> float:
@@ -85,27 +91,28 @@ class Answers:
         s = self.settings
         goal = s.required, 1 - self.share, s.confidence / 100
         return self.fit.ask(
-            decisions.plan_demonstration, *goal, duration=s.duration, failures=s.allowed
+            decisions.plan_demonstration,
+            *goal,
+            duration=s.duration,
+            failures=s.allowed,
+            points=MANY_POINTS,
         )
 
     @cached_property
     def check(self) -> PredictiveCheck:
-        return self.fit.ask(decisions.predictive_check, points=FEW_POINTS)
+        return self.fit.ask(decisions.predictive_check, points=SOME_POINTS)
 
     @cached_property
     def conflict(self) -> PriorConflict:
-        return self.fit.ask(decisions.prior_conflict, points=LIVE_POINTS)
+        return self.fit.ask(decisions.prior_conflict, points=SOME_POINTS)
 
     @cached_property
     def b_life_sensitivity(self) -> PriorSensitivity:
-        lives = self.fit.post.predictive.lives(LIVE_POINTS)
-        return self._sensitivity(self.b_name, lives.ppf(self.share))
+        return self.fit.ask(_of_b_life, self.b_name, self.share)
 
     def sensitivity(self, figure: str, start: float, end: float) -> PriorSensitivity:
         """The prior's part in the reliability from one age to another."""
-        lives = self.fit.post.predictive.lives(LIVE_POINTS)
-        hazards = np.minimum(lives.cumulative_hazard(np.array([start, end])), 1e300)
-        return self._sensitivity(figure, hazards[:, 0] - hazards[:, 1])
+        return self.fit.ask(_of_reliability, figure, start, end)
 
     @cached_property
     def mission_sensitivity(self) -> PriorSensitivity:
@@ -115,23 +122,38 @@ class Answers:
     @cached_property
     def trend_sensitivity(self) -> PriorSensitivity:
         """The prior's part in the slope of the probability plot, on which policies turn."""
-        lives = self.fit.post.predictive.lives(LIVE_POINTS)
-        ends = lives.cumulative_hazard(self.fit.oldest * np.array([0.25, 1]))
-        early, late = np.log(np.clip(ends, 1e-300, 1e300)).T
-        return self._sensitivity("the hazard's trend with age", np.round(late - early, 8))
-
-    def _sensitivity(self, figure: str, values: Array) -> PriorSensitivity:
-        return sensitivity_of(figure, values, self.fit.ask(_log_likelihood))
+        return self.fit.ask(_of_trend)
 
 
 def forecast(
     post: Posterior, horizon: float, new_units: int, points: int = FEW_POINTS
 ) -> FleetForecast:
     """The failures among the data's survivors and some new units."""
-    running = post.data.is_suspension
-    ages, counts = np.r_[post.data.lower[running], 0], np.r_[post.data.count[running], new_units]
+    ages, counts = in_service(post, new_units)
     return decisions.fleet_forecast(post, ages, horizon, counts, points=points)
 
 
-def _log_likelihood(post: Posterior) -> Array:
-    return total_log_likelihood(post, post.predictive.lives(LIVE_POINTS))
+def in_service(post: Posterior, new_units: int) -> tuple[Array, Array]:
+    """The ages of the data's survivors and of some new units, and how many have each."""
+    rows = pooled_rows(post.data)
+    running = rows.is_suspension
+    return np.r_[rows.lower[running], 0], np.r_[rows.count[running], new_units]
+
+
+def _of_b_life(post: Posterior, figure: str, share: float) -> PriorSensitivity:
+    lives = post.predictive.lives(SOME_POINTS)
+    return sensitivity_of(figure, lives.ppf(share), total_log_likelihood(post, lives))
+
+
+def _of_reliability(post: Posterior, figure: str, start: float, end: float) -> PriorSensitivity:
+    lives = post.predictive.lives(SOME_POINTS)
+    hazards = hazard_between(lives, np.array([start]), np.array([end]))[:, 0]
+    return sensitivity_of(figure, -hazards, total_log_likelihood(post, lives))
+
+
+def _of_trend(post: Posterior) -> PriorSensitivity:
+    lives = post.predictive.lives(SOME_POINTS)
+    ends = lives.cumulative_hazard(post.data.times.max() * np.array([0.25, 1]))
+    early, late = np.log(np.clip(ends, 1e-300, 1e300)).T
+    slopes = np.round(late - early, 8)
+    return sensitivity_of("the hazard's trend with age", slopes, total_log_likelihood(post, lives))

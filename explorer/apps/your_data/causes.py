@@ -7,11 +7,11 @@ import numpy as np
 from explorer import decisions
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers
-from explorer.apps.your_data.fitting import FEW_POINTS
+from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS
 from explorer.apps.your_data.plots import BAND, hazard_chart, spread
 from explorer.charts.chart import Axis, Band, Chart, Line
 from explorer.charts.palette import cause_color
-from explorer.charts.standard import LIVE_POINTS, age_grid
+from explorer.charts.standard import age_grid
 from explorer.charts.view import Table, View
 from explorer.charts.words import between, number, percent, titled
 from explorer.models.posterior import Posterior
@@ -38,22 +38,23 @@ def causes_tab(a: Answers) -> View:
     cause = min(s.cause, len(fit.causes))
     label = fit.cause_labels[cause - 1]
     if s.remove and several:
-        changed, action = decisions.remove_cause(fit.post, cause), f"Without {label}"
+        changed, action = decisions.remove_cause(fit.post, cause), f"Without “{label}”"
     else:
         changed = decisions.extend_cause(fit.post, cause, s.factor)
-        whose = f"the life against {label}" if several else "the life"
+        whose = f"the life for “{label}”" if several else "every life"
         action = f"With {whose} multiplied by {number(s.factor, trim=True)}"
     # Both sets of lives stand at the same parameter values, so their ratio is the gain.
     before, after = (
-        np.clip(life.lives(LIVE_POINTS).ppf(a.share), 1e-150, 1e150)
+        np.clip(life.lives(MANY_POINTS).ppf(a.share), 1e-150, 1e150)
         for life in (fit.post.predictive, changed)
     )
     gain, new_b_life = Sample(after / before), Sample(after).median()
     now, then = (
-        percent(decisions.mission_reliability(life, s.mission, points=LIVE_POINTS).mean())
+        percent(decisions.mission_reliability(life, s.mission, points=MANY_POINTS).mean())
         for life in (fit.post, changed)
     )
-    header = ["", "shape β", titled("scale θ", a.unit), "failures caused", "P(wear-out)"]
+    change = f"stays at {now}" if now == then else f"goes from {now} to {then}"
+    header = ["", "shape β", titled("scale θ", a.unit), "failures caused", "P(β > 1)"]
     rows = [
         [f"{j}. {name}" if fit.causes[j - 1].name else name, *row]
         for j, (name, row) in enumerate(zip(fit.cause_labels, fit.ask(_cause_rows), strict=True), 1)
@@ -67,7 +68,7 @@ def causes_tab(a: Answers) -> View:
         findings=[
             f"That is {number(gain.median())} times as long (90% interval "
             f"{between(gain.interval(LEVEL))}).",
-            f"A new unit's chance of lasting {a.time(s.mission)} goes from {now} to {then}.",
+            f"A new unit's chance of lasting {a.time(s.mission)} {change}.",
         ],
         sensitivities=[a.b_life_sensitivity, a.trend_sensitivity],
         reaches={f"the new {a.b_name}": new_b_life, "the mission": s.mission},

@@ -39,7 +39,7 @@ def _outline(data: LifeData) -> _Outline:
         return _Outline(1, 1)
     upper = np.where(data.is_suspension, np.inf, data.times)
     times, alive = kaplan_meier(LifeData.from_rows(data.times, upper, data.count))
-    return _Outline(times[-1], times[min(np.searchsorted(-alive, -0.9), times.size - 1)])
+    return _Outline(times[-1], times[min(int(np.searchsorted(-alive, -0.9)), times.size - 1)])
 
 
 def _round_down(value: float) -> float:
@@ -113,7 +113,7 @@ _WHAT_IF = Group("What if", [
     Slider("cause", "change cause", None, 1, MAX_CAUSES, integer=True, span=_cause,
            when=_several, help="Its number in the table."),
     Toggle("remove", "remove it altogether", False, when=_several),
-    Slider("factor", "multiply its life by", 2, 0.1, 100, log=True, unit="×",
+    Slider("factor", "multiply its life by", 2, 0.1, 100, log=True,
            when=lambda s: not (s.remove and _several(s))),
 ], tabs=("causes",), when=lambda s: s.model != "inverse")
 
@@ -121,19 +121,21 @@ _FLEET = Group("Fleet", [
     _age_slider("horizon", "horizon", _ages(lambda _, o: _round_down(o.oldest / 6), 2),
                 "The further use that each unit will see."),
     Slider("service_level", "service level", 95, 50, 99.9, step=0.1, unit="%",
-           help="The chance that the spares cover every failure."),
+           help="The chance that the spares cover every failure.", tabs=("fleet",)),
     Slider("new_units", "new units added", None, 0, 10**9, integer=True, span=_new_units,
-           help="Units that enter service now, beside the survivors in the data."),
-], tabs=("fleet",))
+           help="Units that enter service now, beside the survivors in the data.",
+           tabs=("fleet",)),
+], tabs=("answer", "fleet"))
 
 _COSTS = Group("Costs", [
-    Slider("cost_ratio", "failure ÷ planned replacement", 5, 1, 1000, log=True, unit="×",
+    Slider("cost_ratio", "failure ÷ replacement", 5, 1, 1000, log=True,
            help="What a failure in service costs, against replacing a unit that still works."),
-    Slider("field_ratio", "failure ÷ loss in burn-in", 20, 1, 1000, log=True, unit="×",
+    Slider("field_ratio", "failure ÷ burn-in loss", 20, 1, 1000, log=True,
+           tabs=("maintenance",),
            help="What a failure during the mission costs, against a unit lost in burn-in."),
-    Slider("rig_cost", "burn-in for one mission time", 1, 0, 20, step=0.05, unit="units",
-           help="What it costs to run one unit on the rig that long, in units lost."),
-], tabs=("maintenance",))
+    Slider("rig_cost", "rig time ÷ burn-in loss", 1, 0, 20, step=0.05, tabs=("maintenance",),
+           help="What it costs to burn in one unit for a mission time, against losing a unit."),
+], tabs=("answer", "maintenance"))
 
 _TEST = Group("Test", [
     _age_slider("duration", "test duration", _ages(lambda s, _: s.required),

@@ -26,8 +26,9 @@ MODELS = {
     "3": "three Weibull causes",
     "inverse": "inverse Weibull",
 }
-#: Posterior points behind a figure that follows many ages or rows: about two digits.
-FEW_POINTS = 1024
+#: Posterior points behind a figure at one age (about three digits), behind the plots and checks,
+#: and behind a decision that follows each life over many ages (about two).
+MANY_POINTS, SOME_POINTS, FEW_POINTS = 4096, 1024, 512
 # Above this p-value of one cause's check, a second cause is not even tried.
 _NO_DOUBT = 0.3
 
@@ -80,7 +81,7 @@ class Fit:
     def ask(self, question: Callable[..., Answer], *given: Any, **options: Any) -> Answer:
         """`question(posterior, ...)`, remembered."""
         if question not in self._answers:
-            self._answers[question] = lru_cache(maxsize=3)(question)
+            self._answers[question] = lru_cache(maxsize=2)(question)
         return self._answers[question](self.post, *given, **options)
 
 
@@ -101,9 +102,12 @@ def fit_for(settings: Settings, data: LifeData | None) -> Fit:
     return fitted(kind, seen, None if kind == "inverse" else _own_prior(settings), names)
 
 
-@lru_cache(maxsize=8)
+_small_fits, _large_fits = lru_cache(maxsize=24)(Fit), lru_cache(maxsize=5)(Fit)
+
+
 def fitted(kind: str, data: LifeData, prior: OwnPrior | None, names: tuple[str, ...]) -> Fit:
-    return Fit(kind, data, prior, names)
+    """A fit holds a copy of its data, so fewer are kept of a large file."""
+    return (_small_fits if data.lower.size < 10_000 else _large_fits)(kind, data, prior, names)
 
 
 def uses_names(data: LifeData) -> bool:
@@ -116,13 +120,13 @@ def _automatic(data: LifeData) -> str:
     if uses_names(data):
         return "named"
     one = fitted("1", data, None, ())
-    if one.ask(decisions.predictive_check, points=FEW_POINTS).p_value > _NO_DOUBT:
+    if one.ask(decisions.predictive_check, points=SOME_POINTS).p_value > _NO_DOUBT:
         return "1"
     posts = {"1": one.post, "2": fitted("2", data, None, ()).post}
     # Tied times let a second cause win by becoming a spike; its posterior warns of that.
     if posts["2"].warnings:
         return "1"
-    return "2" if decisions.compare(posts, refits=0, points=FEW_POINTS)["1"].clearly_worse else "1"
+    return "2" if decisions.compare(posts, refits=0, points=SOME_POINTS)["1"].clearly_worse else "1"
 
 
 def _own_prior(settings: Settings) -> OwnPrior | None:

@@ -2,8 +2,7 @@
 
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers
-from explorer.apps.your_data.fitting import FEW_POINTS, fit_for
-from explorer.charts.standard import LIVE_POINTS
+from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS, fit_for
 from explorer.charts.words import between, number, percent
 from explorer.data.life import LifeData
 from explorer.models.priors import Prior
@@ -98,7 +97,7 @@ def library_calls(settings: Settings, data: LifeData | None) -> str:
     else:
         named = fit.cause_labels if fit.kind == "named" else len(fit.causes)
         model = f"ex.PolyWeibull.default(observed, causes={named!r})"
-    share, few = s.share / 100, f"points={FEW_POINTS}"
+    share, few, many = s.share / 100, f"points={FEW_POINTS}", f"points={MANY_POINTS}"
     goal = f"post, {s.required!r}, {1 - share!r}"
     return f"""\
 observed = {observed}
@@ -107,14 +106,14 @@ post = model.fit(observed)
 ask = ex.decisions
 running = observed.is_suspension
 ages, counts = [*observed.lower[running], 0], [*observed.count[running], {s.new_units}]
-print("B-life", ask.b_life(post, {share!r}).ppf([0.05, 0.5, 0.95]))
-print("mean life", ask.mean_life(post, points={LIVE_POINTS}).median())
-print("mission", ask.mission_reliability(post, {s.mission!r}, {s.age!r}).mean())
-print("requirement", ask.requirement_probability({goal}))
+print("B-life", ask.b_life(post, {share!r}, {many}).ppf([0.05, 0.5, 0.95]))
+print("mean life", ask.mean_life(post, {few}).median())
+print("mission", ask.mission_reliability(post, {s.mission!r}, {s.age!r}, {many}).mean())
+print("requirement", ask.requirement_probability({goal}, {many}))
 fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {few})
 print("spares", fleet.spares({s.service_level / 100!r}))
 print("replace at", ask.replacement_age(post, {s.cost_ratio!r}, {few}).age)
 burn_in = ask.burn_in(post, {s.mission!r}, {s.field_ratio!r}, {s.rig_cost / s.mission!r}, {few})
 print("burn in for", burn_in.age)
 test = {{"confidence": {s.confidence / 100!r}, "duration": {s.duration!r}, "failures": {s.allowed}}}
-print("units to test", ask.plan_demonstration({goal}, **test).units)"""
+print("units to test", ask.plan_demonstration({goal}, **test, {many}).units)"""

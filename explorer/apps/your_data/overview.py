@@ -3,12 +3,13 @@
 import numpy as np
 
 from explorer.apps.your_data import sentences
-from explorer.apps.your_data.answers import LEVEL, Answers
+from explorer.apps.your_data.answers import LEVEL, Answers, in_service
 from explorer.apps.your_data.fitting import FEW_POINTS
 from explorer.apps.your_data.plots import hazard_chart, probability_plot
 from explorer.charts.chart import Line, Points
 from explorer.charts.view import Table, View
 from explorer.decisions import b_life
+from explorer.decisions.source import hazard_between
 from explorer.models.posterior import Posterior
 
 
@@ -27,8 +28,8 @@ def reaches(a: Answers) -> dict[str, float]:
 
 
 def fleet_reach(a: Answers) -> float:
-    """The age that half of the units in service will pass."""
-    return a.fit.ask(_median_age, a.settings.new_units) + a.settings.horizon
+    """The age that the units behind half of the forecast's failures are heading past."""
+    return a.fit.ask(_typical_age, a.settings.horizon, a.settings.new_units) + a.settings.horizon
 
 
 def answer_tab(a: Answers) -> View:
@@ -42,9 +43,9 @@ def answer_tab(a: Answers) -> View:
         ["Fleet", f"{sentences.fleet(a)} {sentences.spares(a) * bool(a.fleet.units)}".rstrip()],
         ["Replacement", sentences.replacement(a)],
         ["Burn-in", sentences.burn_in(a)],
-        ["Test", sentences.plan(a)],
+        ["Test", f"{sentences.plan(a)} {sentences.passing(a)}".rstrip()],
     ]
-    notes = ["Figures in brackets are 90% intervals. Each decision has its sliders on its own tab."]
+    notes = ["Figures in brackets are 90% intervals. Each decision has more on its own tab."]
     names = len(a.fit.recorded.cause_names)
     if names > 1 and a.fit.kind != "named":
         notes.append(f"This model ignores the {names:,} causes in the data.")
@@ -64,9 +65,10 @@ def _b80(post: Posterior) -> float:
     return b_life(post, 0.8, points=FEW_POINTS).median() if post.data.n_suspensions else 0
 
 
-def _median_age(post: Posterior, new_units: int) -> float:
-    running = post.data.is_suspension
-    ages, counts = np.r_[post.data.lower[running], 0], np.r_[post.data.count[running], new_units]
-    return (
-        float(np.quantile(ages, 0.5, weights=counts, method="inverted_cdf")) if counts.any() else 0
-    )
+def _typical_age(post: Posterior, horizon: float, new_units: int) -> float:
+    ages, counts = in_service(post, new_units)
+    chances = -np.expm1(-hazard_between(post.predictive.lives(64), ages, ages + horizon))
+    failures = counts * chances.mean(axis=0)
+    if not failures.any():
+        return 0
+    return float(np.quantile(ages, 0.5, weights=failures, method="inverted_cdf"))

@@ -7,10 +7,10 @@ import numpy as np
 from explorer import decisions
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers, forecast
+from explorer.apps.your_data.fitting import MANY_POINTS
 from explorer.apps.your_data.overview import fleet_reach
 from explorer.apps.your_data.plots import BAND, spread
 from explorer.charts.chart import Axis, Band, Bars, Chart, Line, Mark, Points, Rule
-from explorer.charts.standard import LIVE_POINTS
 from explorer.charts.view import View
 from explorer.charts.words import between, number, plural, titled
 from explorer.decisions.demonstration import pass_chances
@@ -19,6 +19,7 @@ from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
 
 _MOST_BARS = 60
+_RELATIVE_COST = "cost, against doing nothing"
 
 
 def fleet_tab(a: Answers) -> View:
@@ -93,7 +94,7 @@ def _growth_chart(a: Answers) -> Chart:
 def maintenance_tab(a: Answers) -> View:
     replacing, burning = a.replacement, a.burn_in
     findings = [_doubt(a, replacing, "replacement age"), sentences.burn_in(a)]
-    findings[1] += " " + _doubt(a, burning, "burn-in")
+    findings.append(_doubt(a, burning, "burn-in"))
     finite = math.isfinite(replacing.age)
     middle = replacing.age if finite else a.fit.oldest
     start = burning.age or a.settings.mission / 100
@@ -124,8 +125,10 @@ def maintenance_tab(a: Answers) -> View:
 def _doubt(a: Answers, policy: Policy, what: str) -> str:
     low, high = policy.ideal_age.interval(LEVEL)
     if policy.probability_worthwhile > 0.95 and low > 0 and high < math.inf:
-        return f"Were the parameters known, the best {what} would be {between((low, high), a.unit, 2)}."
-    return f"The probability that some {what} pays is {sentences.chance(policy.probability_worthwhile)}."
+        ages = between((low, high), a.unit, 2)
+        return f"With more data, the best {what} may prove to be anywhere from {ages}."
+    chance = sentences.chance(policy.probability_worthwhile)
+    return f"The probability that some {what} would pay, if we knew the true curve, is {chance}."
 
 
 def _cost_chart(policy: Policy, key: str, title: str, label: str, low: float, high: float) -> Chart:
@@ -147,7 +150,10 @@ def _cost_chart(policy: Policy, key: str, title: str, label: str, low: float, hi
         key,
         title,
         Axis(label, "log", ages[0], ages[-1]),
-        Axis("cost, against doing nothing", low=0, high=2, percent=True),
+        # Where a life may have no mean, doing nothing costs next to nothing.
+        Axis(_RELATIVE_COST, low=0, high=2, percent=True)
+        if expected.min() < 1.8
+        else Axis(_RELATIVE_COST, "log", percent=True),
         marks,
         alt=f"The lowest expected cost is {min(expected.min(), 1):.0%} of doing nothing.",
     )
@@ -157,10 +163,10 @@ def demonstration_tab(a: Answers) -> View:
     s, plan = a.settings, a.plan
     findings = [sentences.requirement(a)]
     if plan.possible and plan.units:
+        findings[0] += f" A pass would make it {sentences.chance(plan.confidence_if_passed)}."
         findings.append(
-            f"A pass would make it {sentences.chance(plan.confidence_if_passed)}. A design that does "
-            f"meet the requirement fails this test with probability "
-            f"{sentences.chance(plan.producer_risk)}."
+            f"{sentences.passing(a)} Even a design that meets the requirement fails this test "
+            f"with probability {sentences.chance(plan.producer_risk)}."
         )
     charts = [_odds_chart(a)]
     if plan.units:
@@ -178,7 +184,7 @@ def demonstration_tab(a: Answers) -> View:
 
 def _odds_chart(a: Answers) -> Chart:
     s, plan = a.settings, a.plan
-    lives = a.fit.post.predictive.lives(2 * LIVE_POINTS)
+    lives = a.fit.post.predictive.lives(MANY_POINTS)
     required, hazards = lives.cumulative_hazard(np.array([s.required, s.duration])).T
     met = required <= -math.log1p(-a.share)
     most = max(4 * plan.units if plan.possible else 0, 10 * (s.allowed + 1) / a.share)
@@ -208,7 +214,7 @@ def _trade(
 ) -> tuple[Array, Array]:
     durations, goal = required * np.geomspace(0.25, 4, 9), (required, 1 - share, confidence)
     plans = [
-        decisions.plan_demonstration(post, *goal, duration=t, failures=allowed, points=4096)
+        decisions.plan_demonstration(post, *goal, duration=t, failures=allowed, points=MANY_POINTS)
         for t in durations
     ]
     units = np.array([plan.units for plan in plans])

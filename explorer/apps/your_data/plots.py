@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from explorer.apps.your_data.fitting import FEW_POINTS, Fit
+from explorer.apps.your_data.fitting import SOME_POINTS, Fit
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points
 from explorer.charts.palette import cause_color
 from explorer.charts.standard import age_grid
@@ -58,11 +58,13 @@ def paper_ages(data: LifeData) -> Array:
 def failed_shares(post: Posterior) -> tuple[Array, Array]:
     """Ages, and the band and median of the share failed, of shape (3, ages)."""
     t = paper_ages(post.data)
-    hazards = spread(post.predictive.lives(FEW_POINTS).cumulative_hazard(t).T)
+    hazards = spread(post.predictive.lives(SOME_POINTS).cumulative_hazard(t).T)
     return t, -np.expm1(-np.clip(hazards, 1e-200, 30))
 
 
-def paper(fit: Fit, key: str, title: str, marks: Sequence[Mark], shown: float = 0.1) -> Chart:
+def paper(
+    fit: Fit, key: str, title: str, marks: Sequence[Mark], shown: float, over: Sequence[Mark] = ()
+) -> Chart:
     """Weibull paper with the data's points over `marks`. It always reaches the share `shown`."""
     t, (_, middle, high) = fit.ask(failed_shares)
     name, ages, failed = plotting_positions(fit.data)
@@ -74,26 +76,26 @@ def paper(fit: Fit, key: str, title: str, marks: Sequence[Mark], shown: float = 
         title,
         Axis(titled("age", fit.unit), "log", t[0], t[-1]),
         Axis("share failed", "weibull", min(least, shown / 2), 1 - max((1 - most) ** 1.5, 1e-12)),
-        [*marks[:2], *points, *marks[2:]],
+        [*marks, *points, *over],
         alt=f"The fit reaches {percent(middle[-1])} at {number(t[-1])} {fit.unit}",
     )
 
 
 def probability_plot(fit: Fit, share: float, extra: Sequence[Mark]) -> Chart:
     t, (low, middle, high) = fit.ask(failed_shares)
-    marks = [Band(t, low, high, label=BAND), Line(t, middle, label="fit"), *extra]
-    return paper(fit, "probability", "Weibull probability plot", marks, share)
+    marks = [Band(t, low, high, label=BAND), Line(t, middle, label="fit")]
+    return paper(fit, "probability", "Weibull probability plot", marks, share, extra)
 
 
 def _hazards(post: Posterior, end: float) -> tuple[Array, Array, Array]:
-    t, lives = age_grid(end, 64)[2:], post.predictive.lives(FEW_POINTS)
+    t, lives = age_grid(end, 64)[2:], post.predictive.lives(SOME_POINTS)
     if not hasattr(lives, "hazard_by_cause"):
         return t, np.clip(spread(lives.hazard(t).T), 1e-300, 1e300), np.empty((0, t.size))
     by_cause = np.clip(lives.hazard_by_cause(t).transpose(0, 2, 1), 1e-300, 1e300)
     return t, spread(by_cause.sum(axis=0)), spread(by_cause)[1]
 
 
-def hazard_chart(fit: Fit, extra: Sequence[Mark] = ()) -> Chart:
+def hazard_chart(fit: Fit) -> Chart:
     t, (low, middle, high), by_cause = fit.ask(_hazards, 1.1 * fit.oldest)
     marks: list[Mark] = [Band(t, low, high, label=BAND)]
     several = len(by_cause) > 1
@@ -111,6 +113,6 @@ def hazard_chart(fit: Fit, extra: Sequence[Mark] = ()) -> Chart:
         "Hazard by cause" if several else "Hazard",
         Axis(titled("age", fit.unit), low=0, high=t[-1]),
         Axis(titled("failure rate", fit.unit and f"1/{fit.unit}"), "log", bottom, 1.5 * top),
-        [*marks, *extra],
+        marks,
         alt=f"It is lowest near {number(t[np.argmin(middle)])} {fit.unit}",
     )

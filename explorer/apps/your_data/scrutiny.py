@@ -7,11 +7,10 @@ import numpy as np
 from explorer import decisions
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
-from explorer.apps.your_data.fitting import MODELS, Fit, fitted, uses_names
+from explorer.apps.your_data.fitting import MANY_POINTS, MODELS, Fit, fitted, uses_names
 from explorer.apps.your_data.overview import reaches
 from explorer.apps.your_data.plots import failed_shares, paper
-from explorer.charts.chart import Axis, Bars, Chart, Line, Mark, Points
-from explorer.charts.standard import LIVE_POINTS
+from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
 from explorer.charts.view import Table, View
 from explorer.charts.words import number, percent, plural, titled
 from explorer.data.life import LifeData
@@ -38,7 +37,7 @@ def ranking(data: LifeData) -> tuple[dict[str, Fit], dict[str, LeaveOneOut], lis
             except InputError as error:
                 refusals.append(f"The model with {MODELS[kind]} is left out. {error}")
     posts = {kind: fit.post for kind, fit in fits.items()}
-    return fits, decisions.compare(posts, refits=2), refusals
+    return fits, decisions.compare(posts, refits=1, points=MANY_POINTS), refusals
 
 
 def models_tab(a: Answers) -> View:
@@ -53,7 +52,7 @@ def models_tab(a: Answers) -> View:
     findings += [f"Clearly worse: {sentences.listed(worse)}."] if worse else []
     rows, lines, warnings = [], [], list(refusals)
     for kind, score in scores.items():
-        life = fits[kind].ask(decisions.b_life, a.share)
+        life = fits[kind].ask(decisions.b_life, a.share, points=MANY_POINTS)
         behind = f"{score.difference:,.1f} ± {number(score.difference_error, 2)}"
         rows.append([
             MODELS[kind] + " (in use)" * (kind == a.fit.kind),
@@ -64,12 +63,20 @@ def models_tab(a: Answers) -> View:
             sentences.with_interval(life),
         ])  # fmt: skip
         t, (_, middle, _) = fits[kind].ask(failed_shares)
-        lines.append(Line(t, middle, label=MODELS[kind], color=_COLORS[kind], width=2))
+        dash: Dash = "solid" if kind == a.fit.kind else "dashed"
+        lines.append(Line(t, middle, label=MODELS[kind], color=_COLORS[kind], dash=dash))
         others = fits[kind].post.warnings if kind == best != a.fit.kind else ()
         warnings += [f"With {MODELS[kind]}: {text}" for text in (score.warning, *others) if text]
     if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
         warnings.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
-    header = ["", "score", "behind ± s.e.", "parameters", "estimate", titled(a.b_name, a.unit)]
+    header = [
+        "",
+        "score",
+        "behind ± s.e.",
+        "effective parameters",
+        "score is",
+        titled(a.b_name, a.unit),
+    ]
     table = Table("scores", "Leave-one-out prediction", header, rows,
                   colors=[_COLORS[kind] for kind in scores])  # fmt: skip
     return sentences.tab_view(
@@ -101,8 +108,8 @@ def checks_tab(a: Answers) -> View:
             (
                 f"The data decides {check.figure}",
                 check.warning,
-                f"it supplies about {round(20 * check.data_share) * 5}% of the precision; the prior "
-                f"moves it {abs(check.pull):.1f} sd",
+                f"it supplies about {round(20 * check.data_share) * 5}% of the precision; the "
+                f"prior moves it {abs(check.pull):.1f} sd",
             )
             for check in sensitivities
         ),
@@ -169,7 +176,7 @@ def _prior_chart(a: Answers) -> list[Chart]:
     x = np.linspace(middle - reach, middle + reach, 161)
     marks = [Line(np.exp(x), after.pdf(x), label="posterior", fill=True)]
     if (prior := a.fit.ask(_prior_life)) is not None:
-        before = shown(decisions.b_life(prior, a.share, points=LIVE_POINTS))
+        before = shown(decisions.b_life(prior, a.share, points=MANY_POINTS))
         marks.insert(0, Line(np.exp(x), before.pdf(x), label="prior", color="prior", fill=True))
     axes = Axis(titled(a.b_name, a.unit), "log"), Axis("density per log unit", low=0)
     alt = f"The posterior is centred on {a.estimate(a.b_life.median())}."

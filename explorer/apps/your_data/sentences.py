@@ -40,8 +40,9 @@ def with_interval(law: Distribution) -> str:
 
 def b_life(a: Answers) -> str:
     share, shown = number(a.settings.share, trim=True), digits(a.b_life)
+    units = "these simulated pumps" if a.is_example else "units"
     return (
-        f"{share}% of units fail by {a.estimate(a.b_life.median(), shown)}; "
+        f"{share}% of {units} fail by {a.estimate(a.b_life.median(), shown)}; "
         f"90% interval {between(a.b_life.interval(LEVEL), a.unit, shown)}."
     )
 
@@ -128,9 +129,15 @@ def plan(a: Answers) -> str:
     allowed = f"at most {plural(s.allowed, 'failure')}" if s.allowed else "no failure"
     return (
         f"To show {goal} with {confidence}, run {plural(int(test.units), 'unit')} for "
-        f"{a.time(s.duration)} with {allowed}; the chance of passing is "
-        f"{chance(test.pass_probability)}."
+        f"{a.time(s.duration)} with {allowed}."
     )
+
+
+def passing(a: Answers) -> str:
+    """Empty where there is no test to pass."""
+    if not (a.plan.possible and a.plan.units):
+        return ""
+    return f"The chance of passing is {chance(a.plan.pass_probability)}."
 
 
 def listed(names: Sequence[str]) -> str:
@@ -187,7 +194,7 @@ def tab_view(
         tables,
         warnings=[doubt for doubt in doubts if doubt],
         notes=[*notes, *fit.data.notes],
-        data="a simulated fleet of pumps: " * a.is_example + fit.data.describe(),
+        data="a simulated fleet of pumps, with " * a.is_example + fit.data.describe(),
         method=f"{model}{chosen}, under {prior}, by the {fit.post.method} method",
         **more,
     )

@@ -49,10 +49,13 @@ def test_it_opens_on_the_simulated_fleet_with_two_causes_and_no_warning():
 def test_its_figures_are_the_librarys():
     data = pump_fleet()
     post = ex.PolyWeibull.default(data, causes=2).fit(data)
-    found = numbers(share=5, required=3000, mission=900, age=8000, horizon=1000, new_units=50,
-                    cost_ratio=12, field_ratio=50, rig_cost=0.9, duration=2000, allowed=1)  # fmt: skip
+    asked = {"share": 5, "required": 3000, "mission": 900, "age": 8000, "horizon": 1000}
+    costs = {"cost_ratio": 12, "field_ratio": 50, "rig_cost": 0.9}
+    found = numbers(**asked, **costs, new_units=50, duration=2000, allowed=1)
     life = post.predictive
-    plan = decisions.plan_demonstration(post, 3000, 0.95, duration=2000, failures=1)
+    plan = decisions.plan_demonstration(
+        post, 3000, 0.95, duration=2000, failures=1, points=fitting.MANY_POINTS
+    )
     fleet = decisions.fleet_forecast(post, [*data.suspensions, *[0] * 50], 1000)
     pairs = [
         (found["b_life"]["median"], decisions.b_life(post, 0.05).median()),
@@ -61,14 +64,16 @@ def test_its_figures_are_the_librarys():
         (found["requirement"]["probability"], decisions.requirement_probability(post, 3000, 0.95)),
         (found["fleet"]["mean"], fleet.mean()),
         (found["replacement"]["age"], decisions.replacement_age(post, 12).age),
-        (found["burn_in"]["age"], decisions.burn_in(post, 900, 50, 0.001).age),
+        (
+            found["burn_in"]["age"],
+            decisions.burn_in(post, 900, 50, 0.001, points=fitting.FEW_POINTS).age,
+        ),
         (found["test"]["units"], plan.units),
     ]
     assert np.divide(*np.transpose(pairs)) == pytest.approx(1, abs=0.005)
 
 
 def test_only_the_model_the_prior_and_the_censoring_refit(monkeypatch):
-    fitting.fitted.cache_clear()
     for tab in PAGE.tabs:
         view(tab=tab)
     fits, fit = [], ex.PolyWeibull.fit
