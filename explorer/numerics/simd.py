@@ -20,9 +20,13 @@ def exp(x: float) -> float:
     y = min(max(x, -700.0), 700.0)
     k = np.floor(y * (1 / _LOG_2) + 0.5)
     r = y - k * _LOG_2
-    p = 1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800)))
-    p = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * p)))
-    p = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * p)))
+    # Estrin's scheme: short chains, so that the processor overlaps them.
+    r2 = r * r
+    r4 = r2 * r2
+    low = (1 + r) + r2 * (1 / 2 + r * (1 / 6))
+    middle = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040))
+    high = (1 / 40320 + r * (1 / 362880)) + r2 * (1 / 3628800 + r * (1 / 39916800))
+    p = low + r4 * (middle + r4 * high)
     power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
     return p * power if x > -700 else 0.0
 

@@ -15,13 +15,16 @@ import numpy as np
 
 from explorer.numerics.arrays import Array, log_sum_exp
 
-#: The largest content at 0.45 of the grid's frequency. The error is then about 1e-7 or less.
-TOLERANCE = 1e-3
+#: The largest content at 0.45 of the grid's frequency. The error is at most about its square.
+TOLERANCE = 2e-3
 _FREQUENCY = 0.9 * math.pi
-_LARGEST_END = 1e-8
+_LARGEST_END = 1e-7
 _UNRESOLVED = 0.25
+# A new axis's spacing at the peak, and its scale, in standard deviations.
+_SPACING, _SCALE = 0.55, 3.5
 _MOST_PASSES = 60
 _STENCIL = 8
+_SIGNS = np.array([(-1) ** k * math.comb(_STENCIL - 1, k) for k in range(_STENCIL)])
 
 
 class NotConverged(ArithmeticError):
@@ -57,13 +60,21 @@ class Axis:
         """z at a position among the nodes, which need not be whole."""
         return self.centre + self.scale * np.sinh(self.step * (self.first + index))
 
+    def place(self, z: Array) -> Array:
+        """The inverse of `at`."""
+        return np.arcsinh((z - self.centre) / self.scale) / self.step - self.first
+
+    def log_width(self, z: Array) -> Array:
+        """log of the spacing of the nodes about z."""
+        return np.log(self.step * np.hypot(self.scale, z - self.centre))
+
     @cached_property
     def z(self) -> Array:
         return self.at(np.arange(self.size))
 
     @cached_property
     def log_widths(self) -> Array:
-        return np.log(self.step * np.hypot(self.scale, self.z - self.centre))
+        return self.log_width(self.z)
 
     def finer(self, parts: int) -> "Axis":
         """The same range, with each step cut into parts."""
@@ -97,8 +108,9 @@ def adapt(
         better = []
         for k, axis in enumerate(axes):
             lines = mass.swapaxes(k + 1, -1).reshape(len(logs), -1, axis.size)
-            waves = lines @ _waves(axis.size)
-            error = np.hypot(waves[..., 0], waves[..., 1]).sum(axis=1).max()
+            # Line by line, so that a narrow ridge or a faint unresolved line cannot hide.
+            content = ((lines @ _waves(axis.size)) ** 2).sum(axis=2)
+            error = math.sqrt((content / (lines.sum(axis=2) + 1e-300)).sum(axis=1).max())
             reach = lines.sum(axis=1).max(axis=0)
             if error > _UNRESOLVED or (done == 0 and error > TOLERANCE):
                 profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
@@ -119,7 +131,7 @@ def _waves(size: int) -> Array:
 
 def _ends(axis: Axis, reach: Array, least: float) -> tuple[float, float]:
     """The range that holds the mass; an end that still has some goes twice as far out."""
-    heavy, further = np.flatnonzero(reach > least), 0.7 / axis.step
+    heavy, further = (reach > least).nonzero()[0], 0.7 / axis.step
     first = -further if reach[0] > _LARGEST_END else max(heavy[0] - 1, 0)
     last = axis.size - 1
     last = last + further if reach[-1] > _LARGEST_END else min(heavy[-1] + 1, last)
@@ -145,29 +157,32 @@ def _recentred(axis: Axis, profile: Array, reach: Array, error: float) -> Axis:
     low, high = _ends(axis, reach, 1e-25 if error > _UNRESOLVED else _LARGEST_END / 3)
     if peak in (0, axis.size - 1):
         return Axis.covering(axis.centre, axis.scale, axis.step, low, high)
-    (z0, z1, z2), (h0, h1, h2) = axis.z[peak - 1 : peak + 2], heights[peak - 1 : peak + 2]
+    near = slice(peak - 1, peak + 2)
+    (z0, z1, z2), (h0, h1, h2) = axis.z[near].tolist(), heights[near].tolist()
     rise, fall, width = (h1 - h0) / (z1 - z0), (h1 - h2) / (z2 - z1), (z2 - z0) / 2
     curvature = min(max((rise + fall) / width, 0.25 / width**2), 1e6 / width**2)
     centre = min(max((z0 + z1) / 2 + rise / curvature, z0), z2)
     spread = curvature**-0.5
-    spacing = min(0.55 * spread, (0.5 if error > _UNRESOLVED else 0.7) * width)
-    scale = max(3.5 * spread, 0.1 * min(centre - low, high - centre))
+    spacing = min(_SPACING * spread, (0.5 if error > _UNRESOLVED else 0.7) * width)
+    scale = max(_SCALE * spread, 0.1 * min(centre - low, high - centre))
     return Axis.covering(centre, scale, spacing / scale, low, high)
 
 
-def interpolate(logs: Array, parts: int) -> Array:
+def refine(logs: Array, parts: int) -> Array:
     """Smooth logs, given at an axis's nodes along their first axis, at those of `finer(parts)`."""
-    if parts == 1:
-        return logs
+    return logs if parts == 1 else interpolate(logs, np.arange((len(logs) - 1) * parts + 1) / parts)
+
+
+def interpolate(logs: Array, places: Array) -> Array:
+    """Smooth logs at positions among the nodes of their first axis, from 0 to the last."""
     size, logs = len(logs), np.maximum(logs, logs.max() - 600)
-    places = np.arange((size - 1) * parts + 1) / parts
     cells = np.minimum(places.astype(int), size - 2)
     starts = np.clip(cells - _STENCIL // 2 + 1, 0, size - _STENCIL)
     # Lagrange's polynomial through the nearest nodes, in barycentric form.
-    signs = [(-1) ** k * math.comb(_STENCIL - 1, k) for k in range(_STENCIL)]
-    terms = signs / ((places - starts)[:, None] - np.arange(_STENCIL) + 1e-100)
-    terms /= terms.sum(axis=1, keepdims=True)
-    fine = np.einsum("pk,pk...->p...", terms, logs[starts[:, None] + np.arange(_STENCIL)])
+    terms = _SIGNS / ((places - starts)[:, None] - np.arange(_STENCIL) + 1e-100)
+    matrix = np.zeros((places.size, size))
+    np.put_along_axis(matrix, starts[:, None] + np.arange(_STENCIL), terms, axis=1)
+    fine = (matrix / terms.sum(axis=1, keepdims=True)) @ logs
     # Beside a cliff the polynomial could overshoot by any amount.
     return np.minimum(fine, np.maximum(logs[cells], logs[cells + 1]) + 0.5)
 

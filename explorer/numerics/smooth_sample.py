@@ -1,4 +1,4 @@
-"""Weighted draws of a positive quantity that may span hundreds of decades."""
+"""Smooth densities from weighted draws of positive quantities, which may span many decades."""
 
 import math
 from functools import cached_property
@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.even_points import pick
 from explorer.numerics.sample import Sample
 
 _SCORES, _STEP = np.linspace(-3.8, 3.8, 381, retstep=True)
@@ -45,3 +46,39 @@ class SmoothSample(Sample):
         logs, log_density = self._curve
         density = np.exp(np.interp(safe_log(x), logs, log_density, -np.inf, -np.inf))
         return density / np.where(x > 0, x, 1)
+
+
+def bandwidths(values: Array, weights: Array) -> Array:
+    """Scott's kernel widths for columns of weighted values, from their shortest halves."""
+    ordered = np.sort(values[pick(weights, (np.arange(1024) + 0.5) / 1024)], axis=0)
+    spreads = (ordered[512:] - ordered[:512]).min(axis=0) / 1.35
+    return np.maximum(spreads, 1e-12) * (weights @ weights) ** (1 / (values.shape[1] + 4))
+
+
+def kernel_grid(pairs: Array, weights: Array, x: Array, y: Array) -> Array:
+    """A kernel estimate of the density of weighted pairs on the grid x by y, of shape (y, x)."""
+    widths, heavy, bells = bandwidths(pairs, weights), weights > 1e-9, []
+    for values, grid, width in zip(pairs[heavy].T, (x, y), widths, strict=True):
+        # Single precision is ample for an estimate, and twice as fast.
+        centre = values[values.size // 2]
+        own, at = (np.clip((v - centre) / width, -1e9, 1e9).astype("f4") for v in (values, grid))
+        gaps = np.square(at[:, None] - own)
+        bells.append(np.exp(np.minimum(gaps, 60, out=gaps) / -2))
+    total = (bells[1] * weights[heavy].astype("f4")) @ bells[0].T
+    return np.where(total > 1e-12, total, 0).astype(float) / (2 * math.pi * widths.prod())
+
+
+def kernel_mode(logs: Array, weights: Array, start: Array) -> Array:
+    """Where the density of positive points peaks, by mean shift among their logs."""
+    widths = bandwidths(logs, weights)
+    scaled = np.ascontiguousarray(((logs - np.log(start)) / widths).T)
+    # Dividing by the product of the coordinates turns the density of the logs into their own.
+    heights = safe_log(weights) - logs.sum(axis=1) - (scaled**2).sum(axis=0) / 2
+    peak = np.zeros(start.size)
+    for _ in range(300):
+        pull = heights + peak @ scaled
+        pull = np.exp(np.maximum(pull - pull.max(), -200))
+        peak, before = scaled @ pull / pull.sum(), peak
+        if np.abs(peak - before).max() < 3e-3:
+            break
+    return start * np.exp(peak * widths)

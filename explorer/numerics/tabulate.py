@@ -17,19 +17,33 @@ _DEPTH = 50.0
 
 
 def tabulate(log_density: Callable[[Array], Array], low: float, high: float) -> GridDensity:
+    """The distribution with this log density, up to a constant, from low to high."""
+    u, logs = _knots(log_density, low, high, _LARGEST_CELL_ERROR)
+    return GridDensity(u, _floored(logs))
+
+
+def log_integral(log_function: Callable[[Array], Array], low: float, high: float) -> float:
+    """log ∫ exp(log_function), from few values even where it has a sharp bend."""
+    u, logs = _knots(log_function, low, high, _LARGEST_CELL_ERROR / 20)
+    return float(logs.max()) - math.log(GridDensity(u, _floored(logs)).pdf(u[np.argmax(logs)]))
+
+
+def _knots(
+    log_density: Callable[[Array], Array], low: float, high: float, cell_error: float
+) -> tuple[Array, Array]:
     """Halve the cells of a grid until a cubic through the log density misplaces no mass."""
-    u = np.linspace(low, high, 81)
+    u = np.linspace(low, high, 80)
     logs = log_density(u)
     for _ in range(_MOST_ROUNDS):
         heavy = np.flatnonzero(logs > logs.max() - 0.6 * _DEPTH)
         keep = slice(max(heavy[0] - 3, 0), heavy[-1] + 4)
         u, logs = u[keep], logs[keep]
-        rough = np.flatnonzero(_cell_errors(u, _floored(logs)) > _LARGEST_CELL_ERROR)
+        rough = np.flatnonzero(_cell_errors(u, _floored(logs)) > cell_error)
         if not rough.size or u.size > _MOST_POINTS:
             break
         middles = (u[rough] + u[rough + 1]) / 2
         u, logs = np.insert(u, rough + 1, middles), np.insert(logs, rough + 1, log_density(middles))
-    return GridDensity(u, _floored(logs))
+    return u, logs
 
 
 def _floored(logs: Array) -> Array:

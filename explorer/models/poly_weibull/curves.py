@@ -1,18 +1,63 @@
-"""The predictive curves of a gamma mixture: Berger and Sun (1992), Theorem 2.3.
+"""The curves of a gamma mixture: its scales' densities, and its predictive reliability.
+
+Berger and Sun (1992), Theorem 2.3:
 
     R(t) = Σ_k w_k Π_j (1 + t^β_kj / T_kj)^(-a_kj)
 
-Both forms take the mixture's columns, the starts of its runs of equal β and T, and log t for
+Both forms of it take the mixture's columns, the starts of its runs of equal β and T, and log t for
 each cause. Their rows are the cdf, the sf, and each cause's t × hazard.
 """
 
 import math
 
 import numpy as np
+from scipy.special import gammaln
 
 from explorer.numerics import simd
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import kernel, vector_kernel
+
+
+def scale_densities(shapes: Array, a: Array, log_exposures: Array, log_scales: Array) -> Array:
+    """The densities of log θ where θ^-β ~ Gamma(a, T), of shape (components, points)."""
+    return _densities(1.0, shapes, a, log_exposures, log_scales, a.size)
+
+
+def scale_density(
+    weights: Array, shapes: Array, a: Array, log_exposures: Array, log_scales: Array
+) -> Array:
+    """The weighted sum of `scale_densities`."""
+    return _densities(weights, shapes, a, log_exposures, log_scales, 1)[0]
+
+
+def _densities(
+    weights: Array | float, shapes: Array, a: Array, log_exposures: Array, y: Array, rows: int
+) -> Array:
+    log_a = np.log(a)
+    heights = np.log(weights * shapes) + a * log_a - a - gammaln(a)
+    out = np.zeros((rows, _whole_vectors(y.size).size))
+    centres = (log_exposures - log_a) / shapes
+    _add_densities(out, heights, shapes.copy(), a.copy(), centres, y[_whole_vectors(y.size)])
+    return out[:, : y.size]
+
+
+def _whole_vectors(size: int) -> Array:
+    """Indices padded to a multiple of eight, since those left over would go one by one."""
+    return np.minimum(np.arange(-(-size // 8) * 8), size - 1)
+
+
+@vector_kernel
+def _add_densities(
+    out: Array, heights: Array, shapes: Array, a: Array, centres: Array, y: Array
+) -> None:
+    for k in range(a.size):
+        height, shape, count, centre = heights[k], shapes[k], a[k], centres[k]
+        row = min(k, len(out) - 1)
+        for i in range(y.size):
+            x = min(shape * (centre - y[i]), 300.0)
+            log_density = height + count * (x + 1 - simd.exp(x))
+            # Products of smaller values would be slow denormals.
+            out[row, i] += simd.exp(log_density) if log_density > -300 else 0.0
 
 
 def wide_curves(*arguments: Array) -> Array:
@@ -20,8 +65,7 @@ def wide_curves(*arguments: Array) -> Array:
     *table, log_t = arguments
 
     def sums(columns: Array, shifts: Array) -> Array:
-        # A whole number of vectors, since the times left over would go one by one.
-        padded = np.resize(np.arange(columns.size), -(-columns.size // 8) * 8)
+        padded = _whole_vectors(columns.size)
         clocks = np.ascontiguousarray(log_t[:, columns[padded]])
         return _sums(*table, clocks, shifts[padded])[:, : columns.size]
 

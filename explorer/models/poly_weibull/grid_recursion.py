@@ -74,6 +74,10 @@ class GridRecursion:
                      self.sizes)  # fmt: skip
         return weights, log_totals
 
+    def mean_ratios(self, weights: Array, shapes: Array, orders: Array) -> Array:
+        """For each row of orders, Σ_N w Π_j r_j(N_j)/r_j(0), r(N) = Γ(a + N - order/β)/Γ(a + N)."""
+        return _mean_ratios(weights, shapes, orders, self.a, self.counts)
+
     def shares(self, mass: Array, shapes: Array, log_heights: Array) -> Array:
         """Each open row's probability of each cause, for nodes with this posterior mass."""
         stored = int(self.sizes.sum())
@@ -190,6 +194,38 @@ def _forward(
             row = weights[state, start:]
             for b in range(width):
                 row[b] = w[state, b]
+
+
+@vector_kernel
+def _mean_ratios(weights: Array, shapes: Array, orders: Array, a: Array, counts: Array) -> Array:
+    nodes, n = weights.shape[1], counts[0, 0]
+    out, terms = np.zeros((len(orders), nodes)), np.zeros(_BLOCK)
+    ratios = np.zeros((a.size * (n + 1), _BLOCK))
+    for k in range(len(orders)):
+        for start in range(0, nodes, _BLOCK):
+            total = out[k, start : start + _BLOCK]
+            for j in range(a.size):
+                if orders[k, j]:
+                    row = j * (n + 1)
+                    for b in range(total.size):
+                        ratios[row, b], terms[b] = 1.0, orders[k, j] / shapes[j, start + b]
+                    for count in range(n):
+                        inverse = 1 / (a[j] + count)
+                        for b in range(_BLOCK):
+                            ratios[row + 1, b] = ratios[row, b] * (1 - terms[b] * inverse)
+                        row += 1
+            for state in range(len(counts)):
+                own = weights[state, start:]
+                for b in range(total.size):
+                    terms[b] = own[b]
+                for j in range(a.size):
+                    if orders[k, j]:
+                        row = j * (n + 1) + counts[state, j]
+                        for b in range(_BLOCK):
+                            terms[b] *= ratios[row, b]
+                for b in range(total.size):
+                    total[b] += terms[b]
+    return out
 
 
 @vector_kernel

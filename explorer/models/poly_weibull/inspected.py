@@ -24,7 +24,7 @@ from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.even_points import even_points, pick
 from explorer.numerics.roots import solve_increasing
-from explorer.numerics.sinh_grid import Axis, interpolate, scatter
+from explorer.numerics.sinh_grid import Axis, refine, scatter
 
 _TERMS_PER_REPORT = 5 * 10**7
 _MOST_SCALE_NODES = 4000
@@ -113,7 +113,7 @@ class InspectedGrid:
         # The reliability is a step of width 1 in log λ, so the nodes must lie closer than that.
         widths = self._spreads[:, None] * np.exp(self._rate_axis.log_widths)
         parts = int(np.clip(np.ceil(widths[self.mass > 1e-5].max() / 0.7), 1, 16))
-        mass = np.exp(interpolate(self.log_mass.T, parts).T)
+        mass = np.exp(refine(self.log_mass.T, parts).T)
         row, column = np.nonzero(mass > 1e-14)
         shapes = self.shapes[row]
         log_rates = self._modes[row] + self._spreads[row] * self._rate_axis.finer(parts).z[column]
@@ -128,6 +128,9 @@ class InspectedGrid:
 
     def marginal(self, causes: list[int]) -> RateMixture:
         return self._points.marginal(causes)
+
+    def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array:
+        return self._points.log_scale_grid(first, log_x, second, log_y)
 
     def _place(self, levels: Array) -> tuple[Array, Array]:
         own, modes, spreads = self.nodes[0], self._modes, self._spreads
@@ -148,12 +151,6 @@ class InspectedGrid:
 
     def spread(self, size: int) -> tuple[Array, Array]:
         return self._place(even_points(size, 3))
-
-    def log_density(self, shapes: dict[int, Array]) -> Array:
-        prior = shape_scale(self.seen.causes[0].shape)[0].prior
-        own = Nodes(shapes[0], np.clip(prior.logpdf(shapes[0]), -1e4, 1e4))
-        grid = InspectedGrid(self.seen, own, self._rate_axis, self._orders[:0])
-        return log_sum_exp(grid.log_mass, axis=1) + (grid.log_evidence - self.log_evidence)
 
 
 def _peaks(seen: Likelihood, shapes: Array) -> tuple[Array, Array]:

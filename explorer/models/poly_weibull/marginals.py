@@ -8,20 +8,19 @@ from functools import cached_property
 import numpy as np
 from scipy.special import digamma, gammaln, loggamma
 
+from explorer.models.poly_weibull.curves import scale_density
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.shape_scale import ShapeScale
-from explorer.numerics import simd
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.grid_density import GridDensity
-from explorer.numerics.jit import vector_kernel
-from explorer.numerics.sinh_grid import TOLERANCE, Axis, interpolate
+from explorer.numerics.sinh_grid import TOLERANCE, Axis, refine
 from explorer.numerics.tabulate import Tabulated
 
 #: The log density of log θ, then the centre, spread, least and greatest value of log θ.
 Description = tuple[Callable[[Array], Array], float, float, float, float]
 
 _NEGLIGIBLE = 1e-13
-_CURVE_TOLERANCE = 3e-6
+_CURVE_TOLERANCE = 1e-5
 
 
 def describe_scale(own: RateMixture) -> Description:
@@ -29,17 +28,14 @@ def describe_scale(own: RateMixture) -> Description:
     heavy = own.weights > _NEGLIGIBLE
     log_weights, weights = own.log_weights[heavy], own.weights[heavy]
     shapes, a, log_exposures = (c[heavy, 0] for c in (own.shapes, own.a, own.log_exposures))
-    log_gamma, log_a = gammaln(a), np.log(a)
-    heights = log_weights + np.log(shapes) + a * log_a - a - log_gamma
     # Bounds on where each gamma's tails fall below what is negligible.
     depth = (log_weights - math.log(_NEGLIGIBLE) + 1) / a
     reach = np.sqrt(2 * depth) + depth
-    centres = (log_exposures - log_a) / shapes
+    centres = (log_exposures - np.log(a)) / shapes
     low, high = (centres - np.log1p(reach) / shapes).min(), (centres + reach / shapes).max()
 
     def log_density(log_scales: Array) -> Array:
-        padded = np.resize(log_scales, -(-log_scales.size // 8) * 8)
-        return safe_log(_scale_density(heights, shapes, a, centres, padded))[: log_scales.size]
+        return safe_log(scale_density(weights, shapes, a, log_exposures, log_scales))
 
     return log_density, *centre_and_spread(centres, 1 / (shapes * a**0.5), weights), low, high
 
@@ -51,17 +47,6 @@ def centre_and_spread(centres: Array, spreads: Array, weights: Array) -> tuple[f
     below, middle, above = centres[order[ranks]]
     own = math.exp(weights @ np.log(spreads) / weights.sum())
     return float(middle), max(2 * min(middle - below, above - middle), own)
-
-
-@vector_kernel
-def _scale_density(heights: Array, shapes: Array, a: Array, centres: Array, y: Array) -> Array:
-    out = np.zeros(y.size)
-    for k in range(a.size):
-        height, shape, count, centre = heights[k], shapes[k], a[k], centres[k]
-        for i in range(y.size):
-            x = min(shape * (centre - y[i]), 300.0)
-            out[i] += simd.exp(height + count * (x + 1 - simd.exp(x)))
-    return out
 
 
 def rate_steps(shapes: Array, log_rates: Array) -> Array:
@@ -99,7 +84,7 @@ class ShapeMarginal(Tabulated):
     mass: Array
 
     def _tabulate(self) -> GridDensity:
-        logs = interpolate(np.log(self.mass + 1e-250), 4)
+        logs = refine(np.log(self.mass + 1e-250), 4)
         fine = self.axis.finer(4)
         return GridDensity(fine.step * np.arange(fine.first, fine.last + 1), logs)
 

@@ -8,10 +8,12 @@ from typing import Protocol
 import numpy as np
 from scipy.special import gammaln
 
-from explorer.models.poly_weibull.curves import deep_curves, wide_curves
+from explorer.models.poly_weibull.curves import deep_curves, scale_densities, wide_curves
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.even_points import even_normals, even_points, pick
 from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
+
+_FEWEST_WIDE = 1000
 
 
 class Rates(Protocol):
@@ -24,6 +26,8 @@ class Rates(Protocol):
     def shapes(self) -> Array: ...
 
     def marginal(self, causes: list[int]) -> "RateMixture": ...
+
+    def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array: ...
 
     def log_scale_moment(self, orders: Array) -> float: ...
 
@@ -87,6 +91,18 @@ class RateMixture:
         log_g = log_exposure - shape * log_scales
         return a * log_g - np.exp(np.minimum(log_g, 700)) + (np.log(shape) - gammaln(a))
 
+    def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array:
+        """The joint density of two log scales on a grid, of shape (y, x)."""
+        own = self.marginal([first, second]) if self.runs == 1 and self.a.shape[1] > 2 else self
+        first, second = (first, second) if own is self else (0, 1)
+        heavy = own.log_weights > -25
+        across, up = (
+            scale_densities(own.shapes[heavy, j], own.a[heavy, j], own.log_exposures[heavy, j], at)
+            for j, at in ((first, log_x), (second, log_y))
+        )
+        up *= own.weights[heavy, None]
+        return up.T @ across
+
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Independent draws of the shapes and log rates, each of shape (size, causes)."""
         chosen = pick(self.weights, rng.random(size))
@@ -110,10 +126,25 @@ class RateMixture:
         """
         clocks = np.empty((self.a.shape[1], log_t.shape[-1]))
         clocks[:] = log_t
-        table = self.log_weights, self.weights, self.shapes, self.a, self.log_exposures
-        wide = self.runs > 1 and clocks.shape[1] > 2
-        out = (wide_curves if wide else deep_curves)(*table, self._run_starts, clocks)
+        if clocks.shape[1] <= 2 or (self.runs == 1 and len(self.a) * len(clocks) < _FEWEST_WIDE):
+            out = deep_curves(*self._columns, clocks)
+        else:
+            out = wide_curves(*self._heavy._columns, clocks)
+            # Far out, the survivors are those of the components that were left out.
+            if self._heavy is not self and (far := out[1] < 1e-9).any():
+                out[:, far] = deep_curves(*self._columns, np.ascontiguousarray(clocks[:, far]))
         return out[0], out[1], out[2:]
+
+    @property
+    def _columns(self) -> tuple[Array, ...]:
+        columns = self.log_weights, self.weights, self.shapes, self.a, self.log_exposures
+        return *columns, self._run_starts
+
+    @cached_property
+    def _heavy(self) -> "RateMixture":
+        keep = self.log_weights > -42
+        columns = self.log_weights, self.shapes, self.a, self.log_exposures
+        return self if keep.all() else RateMixture(*(column[keep] for column in columns))
 
     @property
     def runs(self) -> int:

@@ -12,6 +12,7 @@ from explorer.numerics import simd
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.even_points import pick
 from explorer.numerics.jit import vector_kernel
+from explorer.numerics.smooth_sample import bandwidths, kernel_grid
 
 # A gamma law of this shape is near enough to normal in logs to serve as a smoothing kernel.
 _KERNEL_SHAPE = 400.0
@@ -55,6 +56,10 @@ class RatePoints:
         log_exposures = shapes * log_scales + digamma(_KERNEL_SHAPE)
         return RateMixture.of(np.log(self.weights), shapes, np.array(_KERNEL_SHAPE), log_exposures)
 
+    def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array:
+        """A kernel estimate of two log scales' joint density, of shape (y, x)."""
+        return kernel_grid(self.log_scales[:, [first, second]], self.weights, log_x, log_y)
+
     def log_scale_moment(self, orders: Array) -> float:
         """log E Π θ_j^orders[j]."""
         return float(log_sum_exp(np.log(self.weights) + self.log_scales @ orders))
@@ -80,13 +85,6 @@ class RatePoints:
         """Typical log scales and shapes."""
         shapes, log_rates = self.spread(33)
         return np.median(-log_rates / shapes, axis=0), np.median(shapes, axis=0)
-
-
-def bandwidths(values: Array, weights: Array) -> Array:
-    """Scott's kernel widths for columns of weighted values, from their shortest halves."""
-    ordered = np.sort(values[pick(weights, (np.arange(1024) + 0.5) / 1024)], axis=0)
-    spreads = (ordered[512:] - ordered[:512]).min(axis=0) / 1.35
-    return np.maximum(spreads, 1e-12) * (weights @ weights) ** (1 / (values.shape[1] + 4))
 
 
 @vector_kernel

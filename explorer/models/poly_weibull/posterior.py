@@ -16,7 +16,6 @@ from explorer.models.poly_weibull.marginals import describe_scale
 from explorer.models.poly_weibull.mixture import RateMixture, Rates
 from explorer.models.poly_weibull.notes import prior_notes
 from explorer.models.poly_weibull.observations import other_families, possible_causes
-from explorer.models.poly_weibull.points import bandwidths
 from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete, Prior
@@ -24,6 +23,7 @@ from explorer.numerics.arrays import Array, log_sum_exp, numbers, safe_exp, safe
 from explorer.numerics.distribution import Distribution
 from explorer.numerics.gamma_mixture import GammaMixture
 from explorer.numerics.sample import Sample
+from explorer.numerics.smooth_sample import kernel_grid, kernel_mode
 from explorer.numerics.tabulate import LogTabulated
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 # Beyond this, a table of a scale's density is quicker than its incomplete gamma functions.
 _MOST_GAMMA_RUNS = 32
-_MOST_GRID_POINTS = 40_000
+_LONGEST_GRID_SIDE = 2000
 
 
 class PolyWeibullPosterior(Posterior):
@@ -179,13 +179,14 @@ class PolyWeibullPosterior(Posterior):
             density[block] = safe_exp(log_sum_exp(terms, axis=0))
         return density.reshape(points[0].shape)[()]
 
-    def log_scale_grid(self, first: str, x: Array, second: str, y: Array) -> Array:
+    def log_scale_grid(self, first: str, x: ArrayLike, second: str, y: ArrayLike) -> Array:
         """The joint density of two log scales on the grid of scales x by y, of shape (y, x)."""
-        own = self._mixture.marginal([self._scale_index(first), self._scale_index(second)])
-        heavy = np.flatnonzero(own.log_weights > -25)
-        across = np.exp(np.maximum(own.log_scale_factors(0, np.log(x), heavy), -200))
-        up = np.exp(np.maximum(own.log_scale_factors(1, np.log(y), heavy), -200))
-        return (up.T * own.weights[heavy]) @ across
+        if self._scale_index(first) == self._scale_index(second):
+            raise InputError("Name two different scales.", "second")
+        log_x, log_y = (safe_log(np.clip(side, 1e-300, 1e300)) for side in _grid_sides(x, y))
+        return self._mixture.log_scale_grid(
+            self._scale_index(first), log_x, self._scale_index(second), log_y
+        )
 
     @cached_property
     def _continuous(self) -> list[int]:
@@ -195,7 +196,7 @@ class PolyWeibullPosterior(Posterior):
     def shape_grid(self, first: str, x: ArrayLike, second: str, y: ArrayLike) -> Array:
         """The joint density of two shapes on the grid x by y, of shape (y, x).
 
-        The quadrature gives it exactly; the sampling routes give a kernel estimate.
+        The quadrature gives it to about four digits; the sampling routes give a kernel estimate.
         """
         known = {self._shape_names[j]: j for j in self._continuous}
         if first == second or first not in known or second not in known:
@@ -204,23 +205,18 @@ class PolyWeibullPosterior(Posterior):
                 f"{', '.join(known) or 'none'}.",
                 "first",
             )
-        across, up = np.ravel(numbers(x, "x")), np.ravel(numbers(y, "y"))
-        if not (0 < across.size * up.size <= _MOST_GRID_POINTS):
-            raise InputError(f"The grid must have from 1 to {_MOST_GRID_POINTS:,} points.", "x")
-        density = self._shape_grid({known[first]: across, known[second]: up})
-        return density.T if known[first] < known[second] else density
+        across, up = _grid_sides(x, y)
+        return self._shape_grid(known[first], across, known[second], up)
 
-    def _shape_grid(self, shapes: dict[int, Array]) -> Array:
-        """With an axis for each of the two causes, in the model's order."""
-        causes, weights, factors = sorted(shapes), self._mixture.weights, []
-        logs = np.log(self._mixture.shapes[:, causes])
-        for j, own, width in zip(causes, logs.T, bandwidths(logs, weights), strict=True):
+    def _shape_grid(self, first: int, x: Array, second: int, y: Array) -> Array:
+        inside = []
+        for j, side in ((first, x), (second, y)):
             low, high = self.model.causes[j].shape_range
-            inside = (shapes[j] > low) & (shapes[j] < high)
-            x = np.where(inside, shapes[j], 1)[:, None]
-            bell = np.exp(-np.minimum(((np.log(x) - own) / width) ** 2 / 2, 200))
-            factors.append(inside[:, None] * bell / (x * width * math.sqrt(2 * math.pi)))
-        return (factors[0] * weights) @ factors[1].T
+            inside.append((side > low) & (side < high))
+        x, y = np.where(inside[0], x, 1), np.where(inside[1], y, 1)
+        logs = np.log(self._mixture.shapes[:, [first, second]])
+        density = kernel_grid(logs, self._mixture.weights, np.log(x), np.log(y))
+        return density * np.outer(inside[1] / y, inside[0] / x)
 
     def shape_mode(self) -> dict[str, float]:
         """Where the joint density of the shapes with continuous priors peaks, by name."""
@@ -228,24 +224,20 @@ class PolyWeibullPosterior(Posterior):
         return dict(zip(names, self._continuous_mode().tolist(), strict=True)) if names else {}
 
     def _continuous_mode(self) -> Array:
-        """The peak of a kernel estimate, by mean shift from the median."""
-        logs, weights = np.log(self._mixture.shapes[:, self._continuous]), self._mixture.weights
-        widths = bandwidths(logs, weights)
-        scaled = np.ascontiguousarray((logs / widths).T)
-        # Dividing by Π β turns the density of the logs into that of the shapes.
-        heights = np.log(weights) - logs.sum(axis=1) - (scaled**2).sum(axis=0) / 2
-        peak = np.log([self[self._shape_names[j]].median() for j in self._continuous]) / widths
-        for _ in range(300):
-            pull = heights + peak @ scaled
-            pull = np.exp(np.maximum(pull - pull.max(), -200))
-            peak, before = scaled @ pull / pull.sum(), peak
-            if np.abs(peak - before).max() < 1e-3:
-                break
-        return np.exp(peak * widths)
+        medians = np.array([self[self._shape_names[j]].median() for j in self._continuous])
+        logs = np.log(self._mixture.shapes[:, self._continuous])
+        return kernel_mode(logs, self._mixture.weights, medians)
 
     def update(self, data: LifeData) -> "PolyWeibullPosterior":
         """The posterior after further observations."""
         return self.model.fit(self.data + checked_life_data(data))
+
+
+def _grid_sides(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+    across, up = np.ravel(numbers(x, "x")), np.ravel(numbers(y, "y"))
+    if not all(0 < side.size <= _LONGEST_GRID_SIDE for side in (across, up)):
+        raise InputError(f"x and y must each have from 1 to {_LONGEST_GRID_SIDE:,} values.", "x")
+    return across, up
 
 
 def moment_limits(causes: Sequence[Cause], counts: Array, possible: Array) -> Array:

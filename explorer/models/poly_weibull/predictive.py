@@ -10,6 +10,7 @@ from explorer.models.poly_weibull.families import Family, log_clocks, slopes
 from explorer.models.poly_weibull.mixture import Rates
 from explorer.models.predictive import Lives, Predictive, checked_ages
 from explorer.numerics.arrays import Array, safe_exp, safe_log
+from explorer.numerics.tabulate import log_integral
 
 
 class PolyWeibullLives(Lives):
@@ -99,6 +100,7 @@ class PolyWeibullPredictive(Predictive):
         families: tuple[Family, ...] = (),
     ) -> None:
         self._mixture, self._families = mixture, families
+        self._latest: tuple[bytes, tuple[Array, Array, Array]] | None = None
         self.moments_below = moments_below
         if moments_below <= 2:
             self.moment_note = (
@@ -118,10 +120,33 @@ class PolyWeibullPredictive(Predictive):
         return float(centres.min()), float(1.3 / shapes[centres.argmin()])
 
     def _curves(self, log_t: Array) -> tuple[Array, Array, Array]:
-        if not self._families:
-            return self._mixture.curves(log_t)
-        cdf, sf, rates = self._mixture.curves(log_clocks(self._families, log_t))
-        return cdf, sf, rates * slopes(self._families, log_t)
+        # A page asks for several curves at the same times, and one sum gives them all.
+        key, latest = log_t.tobytes(), self._latest
+        if latest is None or latest[0] != key:
+            clocks = log_clocks(self._families, log_t) if self._families else log_t
+            self._latest = latest = key, self._mixture.curves(clocks)
+        cdf, sf, rates = latest[1]
+        return (
+            cdf.copy(),
+            sf.copy(),
+            rates * (slopes(self._families, log_t) if self._families else 1),
+        )
+
+    def _moment(self, order: int) -> float:
+        """E T^order = order ∫ t^order R(t) d log t, with the nodes where R bends."""
+        if order >= self.moments_below:
+            return math.inf
+        low, middle, high = np.clip(safe_log(self._ppf(np.array([0.1, 0.5, 0.9]))), -690, np.inf)
+        if high > 690:
+            return math.inf
+        width = max((high - low) / 2, 0.1)
+
+        def log_integrand(u: Array) -> Array:
+            log_t = middle + width * np.sinh(u)
+            return order * log_t + safe_log(self._curves(log_t)[1]) + np.log(np.cosh(u))
+
+        ends = math.asinh((low - middle - 40) / width), math.asinh((700 - middle) / width)
+        return float(order * width * safe_exp(log_integral(log_integrand, *ends)))
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
         cdf, sf, rates = self._curves(log_x)

@@ -18,9 +18,9 @@ from explorer.models.poly_weibull.shape_grid import Nodes, ShapeGrid
 from explorer.models.poly_weibull.shape_scale import shape_scale
 from explorer.models.priors import Discrete
 from explorer.numerics import progress
-from explorer.numerics.arrays import Array
+from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.distribution import Distribution
-from explorer.numerics.sinh_grid import Axis, NotConverged, adapt
+from explorer.numerics.sinh_grid import Axis, NotConverged, adapt, interpolate
 from explorer.numerics.tabulate import LogTabulated
 
 if TYPE_CHECKING:
@@ -132,24 +132,37 @@ class QuadraturePosterior(PolyWeibullPosterior):
     def cause_probabilities(self) -> Array:
         return self._shares.copy()
 
-    def _shape_grid(self, shapes: dict[int, Array]) -> Array:
-        inside = {}
-        for j, values in shapes.items():
-            scale = shape_scale(self.model.causes[j].shape)[0]
-            inside[j] = np.clip(values, max(scale.low, 1e-100), scale.low + scale.width)
-        density = np.exp(np.minimum(self._mixture.log_density(inside), 700))
-        first, second = (inside[j] == shapes[j] for j in sorted(shapes))
-        return density * np.outer(first, second)
+    def _shape_density(self, shapes: list[Array]) -> Array:
+        """The joint density of the continuous shapes on a grid, with an axis for each."""
+        grid = self._mixture
+        logs = grid.log_cells[0]
+        if isinstance(grid, InspectedGrid):
+            logs = log_sum_exp(logs, axis=1)
+        log_widths = np.zeros(())
+        for j, values in zip(self._continuous, shapes, strict=True):
+            scale, axis = shape_scale(self.model.causes[j].shape)[0], grid.nodes[j].axis
+            assert axis is not None
+            z = scale.coordinate(values)
+            inside = np.clip(z, axis.z[0], axis.z[-1])
+            logs = interpolate(logs, np.maximum(axis.place(inside), 0)).T
+            own = np.where(z == inside, axis.log_width(inside) + scale.log_stretch(inside), np.inf)
+            log_widths = np.add.outer(log_widths, own)
+        density = np.exp(logs - log_widths)
+        if self._continuous in self._seen.groups:
+            return 2 * density * np.less_equal.outer(*shapes)
+        return density
+
+    def _shape_grid(self, first: int, x: Array, second: int, y: Array) -> Array:
+        return self._shape_density([x, y]).T if first < second else self._shape_density([y, x])
 
     def _continuous_mode(self) -> Array:
-        """Close in on the peak with small grids, from the best node."""
-        grid = self._mixture
-        scales = {j: shape_scale(self.model.causes[j].shape)[0] for j in self._continuous}
-        axes = {j: axis for j in scales if (axis := grid.nodes[j].axis)}
-        places = {j: np.arange(axis.size, dtype=float) for j, axis in axes.items()}
-        for step in 0.2 ** np.arange(1, 10):
-            shapes = {j: scales[j].shape(axes[j].at(places[j])) for j in axes}
-            logs = grid.log_density(shapes)
-            best = dict(zip(axes, np.unravel_index(np.argmax(logs), logs.shape), strict=True))
-            places = {j: places[j][i] + step * np.arange(-8, 9) for j, i in best.items()}
-        return np.array([shapes[j][i] for j, i in best.items()])
+        """Close in on the peak with ever smaller grids."""
+        scales = [shape_scale(self.model.causes[j].shape)[0] for j in self._continuous]
+        axes = [axis for own in self._mixture.nodes if (axis := own.axis)]
+        places = [np.arange(axis.size, dtype=float) for axis in axes]
+        for step in 0.1 ** np.arange(1, 8):
+            shapes = [s.shape(x.at(at)) for s, x, at in zip(scales, axes, places, strict=True)]
+            density = self._shape_density(shapes)
+            best = np.unravel_index(np.argmax(density), density.shape)
+            places = [at[i] + step * np.arange(-20, 21) for at, i in zip(places, best, strict=True)]
+        return np.array([own[i] for own, i in zip(shapes, best, strict=True)])

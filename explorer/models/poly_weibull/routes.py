@@ -32,7 +32,7 @@ _ROUTES: dict[str, Route] = {
     "importance": ImportancePosterior,
     **_SAMPLERS,
 }
-_AUTO_EXACT_COST = 10**7
+_AUTO_EXACT_COST = 3 * 10**6
 _AUTO_QUADRATURE_LIMITS = 500_000, 10**8
 
 

@@ -1,15 +1,15 @@
 """The known-shape posterior at every node of a grid of shapes: Berger and Sun (1992), (33)-(35)."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammaln
 
 from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.curves import scale_densities
 from explorer.models.poly_weibull.grid_recursion import GridRecursion
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.marginals import (
@@ -24,12 +24,12 @@ from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.even_points import even_normals, even_points, pick
 from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
-from explorer.numerics.sinh_grid import Axis, interpolate, scatter
+from explorer.numerics.sinh_grid import Axis, refine, scatter
 
 # Gregory's end weights, which keep the trapezoid rule accurate up to the edge β1 = β2.
 _EDGE_WEIGHTS = np.array([0, 95 / 288, 317 / 240, 23 / 30, 793 / 720, 157 / 160, 1])
 _NEGLIGIBLE = 1e-13
-_MOST_SCALE_COMPONENTS = 400_000
+_MOST_COMPONENTS = 400_000
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class ShapeGrid:
     def _along(self, cause: int, values: Array) -> Array:
         """Lay the last axis of `values` along a cause's axis of the grid."""
         before, after = (1,) * cause, (1,) * (len(self.dims) - cause - 1)
-        return values.reshape(*values.shape[:-1], *before, -1, *after)
+        return values.reshape(*values.shape[:-1], *before, values.shape[-1], *after)
 
     def _others(self, cause: int, first: int = 0) -> tuple[int, ...]:
         return tuple(first + j for j in range(len(self.dims)) if j != cause)
@@ -94,33 +94,29 @@ class ShapeGrid:
         return log_exposures + shapes * self.seen.log_references[cause]
 
     def _log_moments(self, orders: Array) -> Array:
-        """log E(Π θ^order | shapes) at each node: equations (26)-(28)."""
-        factors, logs = [], np.zeros(self.dims)
-        for j in np.flatnonzero(orders).tolist():
-            shapes, a = self.nodes[j].shapes, self.steps.a[j] + np.arange(self.steps.sizes.size)
-            ratios = gammaln(a[:, None] - orders[j] / shapes) - gammaln(a)[:, None]
-            top = ratios.max(axis=0)
-            factors.append(self._along(j, np.exp(ratios - top)[self.steps.counts[:, j]]))
-            log_exposures = self._absolute(j, shapes, self._log_exposures[j])
-            logs += self._along(j, top + orders[j] / shapes * log_exposures)
-        if not factors:
-            return logs
-        total = np.einsum("s...,s...->...", self._given_shapes, reduce(np.multiply, factors))
-        return logs + np.log(total + 1e-300)
+        """log E(Π θ^order | shapes) at each node, for each row of orders: equations (26)-(28)."""
+        given = self._given_shapes.reshape(len(self.steps.counts), -1)
+        sums = self.steps.mean_ratios(given, self._table[0].reshape(len(self.dims), -1), orders)
+        logs = np.log(sums + 1e-300).reshape(len(orders), *self.dims)
+        for j, (own, a) in enumerate(zip(self.nodes, self.steps.a, strict=True)):
+            shifts = orders[:, j, None] / own.shapes
+            log_exposures = self._absolute(j, own.shapes, self._log_exposures[j])
+            logs += self._along(j, gammaln(a - shifts) - gammaln(a) + shifts * log_exposures)
+        return logs
 
     @cached_property
-    def _moment_sheets(self) -> dict[bytes, Array]:
-        return {orders.tobytes(): self._log_moments(orders) for orders in self._orders}
+    def _moment_sheets(self) -> Array:
+        return self._log_moments(self._orders) if len(self._orders) else np.empty((0, *self.dims))
 
     @cached_property
     def log_cells(self) -> Array:
         """The mass and what its moments sum, over the continuous axes alone."""
-        sheets = [0.0, *self._moment_sheets.values()]
-        sheets += [2 * np.log(self._table[0, j]) for j in self.continuous]
-        cells = np.array([self.log_mass + sheet for sheet in sheets])
-        rest = tuple(1 + j for j, own in enumerate(self.nodes) if own.axis is None)
-        for axis in reversed(rest):
-            cells = log_sum_exp(cells, axis) if cells.shape[axis] > 1 else cells.squeeze(axis)
+        squares = 2 * np.log(self._table[0, self.continuous])
+        cells = np.concatenate([np.zeros((1, *self.dims)), self._moment_sheets, squares])
+        cells += self.log_mass
+        for j in reversed(range(len(self.dims))):
+            if self.nodes[j].axis is None:
+                cells = log_sum_exp(cells, 1 + j) if self.dims[j] > 1 else cells.squeeze(1 + j)
         return cells
 
     @property
@@ -171,11 +167,17 @@ class ShapeGrid:
 
     def log_scale_moment(self, orders: Array) -> float:
         """log E Π θ_j^orders[j], for orders that exist."""
-        logs = self._moment_sheets.get(orders.tobytes())
-        logs = self._log_moments(orders) if logs is None else logs
-        return float(
-            log_sum_exp(logs + (safe_log(self.mass) if self.seen.groups else self.log_mass))
-        )
+        known = self._log_scale_moments.get(tuple(orders.tolist()))
+        return self._summed(self._log_moments(orders[None]))[0] if known is None else known
+
+    @cached_property
+    def _log_scale_moments(self) -> dict[tuple[float, ...], float]:
+        keys = map(tuple, self._orders.tolist())
+        return dict(zip(keys, self._summed(self._moment_sheets), strict=True))
+
+    def _summed(self, sheets: Array) -> list[float]:
+        logs = sheets + (safe_log(self.mass) if self.seen.groups else self.log_mass)
+        return log_sum_exp(logs.reshape(len(logs), self.log_mass.size), axis=1).tolist()
 
     def _own_weights(self, cause: int) -> Array:
         """The weights of one cause's shape and count, of shape (nodes, counts)."""
@@ -189,19 +191,54 @@ class ShapeGrid:
         own, logs = self.nodes[cause], safe_log(self._own_weights(cause))
         if own.axis is not None:
             own = Nodes.of(self.seen.causes[cause], own.axis.finer(parts))
-            logs = interpolate(logs, parts)
+            logs = refine(logs, parts)
             logs[logs < -40] = -np.inf
         log_exposures = self._absolute(cause, own.shapes, self.seen.log_exposure(cause, own.shapes))
         node, count = np.nonzero(logs > -np.inf)
         columns = own.shapes[node], self.steps.a[cause] + count, log_exposures[node]
         return RateMixture.of(logs[node, count], *(column[:, None] for column in columns))
 
-    def describe_scale(self, cause: int) -> Description:
+    def _parts(self, cause: int, most: int) -> int:
+        if self.nodes[cause].axis is None:
+            return 1
         shapes, (mass, a) = self.nodes[cause].shapes, self._mass_and_mean_a(cause, self.mass)
         log_rates = np.log(a) - self._log_exposures[cause]
-        most = max(1, _MOST_SCALE_COMPONENTS // (shapes.size * self.steps.sizes.size))
-        parts = parts_for_scale(mass, shapes, log_rates, 1 / np.sqrt(a + 2), most)
-        return describe_scale(self.own_mixture(cause, parts))
+        return parts_for_scale(mass, shapes, log_rates, 1 / np.sqrt(a + 2), max(most, 1))
+
+    def describe_scale(self, cause: int) -> Description:
+        most = _MOST_COMPONENTS // (self.dims[cause] * self.steps.sizes.size)
+        return describe_scale(self.own_mixture(cause, self._parts(cause, most)))
+
+    @cached_property
+    def _blended(self) -> "ShapeGrid":
+        """A grid fine enough for joint densities of the scales to be smooth."""
+        room = (_MOST_COMPONENTS / self._given_shapes.size) ** (1 / max(len(self.continuous), 1))
+        parts = [self._parts(j, int(room)) for j in range(len(self.dims))]
+        if max(parts) == 1:
+            return self
+        if self.continuous in self.seen.groups:
+            parts = [max(parts)] * len(parts)
+        nodes = [
+            Nodes.of(cause, own.axis and own.axis.finer(count))
+            for cause, own, count in zip(self.seen.causes, self.nodes, parts, strict=True)
+        ]
+        return ShapeGrid(self.seen, self.steps, nodes, self._orders[:0])
+
+    def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array:
+        """The joint density of two log scales on a grid, of shape (y, x)."""
+        grid, factors = self._blended, []
+        weights = np.moveaxis(grid._given_shapes * grid.mass, (1 + second, 1 + first), (1, 2))
+        weights = weights.reshape(*weights.shape[:3], -1).sum(axis=3)
+        heavy = weights.sum(axis=(1, 2)) > 1e-9
+        for j, at in ((first, log_x), (second, log_y)):
+            counts, which = np.unique(self.steps.counts[heavy, j], return_inverse=True)
+            shapes = grid.nodes[j].shapes
+            log_exposures = self._absolute(j, shapes, grid._log_exposures[j])
+            columns = np.broadcast_arrays(shapes, self.steps.a[j] + counts[:, None], log_exposures)
+            table = scale_densities(columns[0].ravel(), columns[1].ravel(), columns[2].ravel(), at)
+            factors.append(table.reshape(counts.size, shapes.size, at.size)[which])
+        across = (weights[heavy] @ factors[0]).reshape(-1, log_x.size)
+        return factors[1].reshape(-1, log_y.size).T @ across
 
     @cached_property
     def _flat(self) -> RateMixture:
@@ -229,7 +266,7 @@ class ShapeGrid:
 
     def marginal(self, causes: list[int]) -> RateMixture:
         """Some causes' mixture, for joint densities."""
-        flat = self._flat
+        flat = self._blended._flat
         columns = (column[:, causes] for column in (flat.shapes, flat.a, flat.log_exposures))
         return RateMixture(flat.log_weights, *columns)
 
@@ -273,20 +310,3 @@ class ShapeGrid:
         shapes, log_heights = self._table.reshape(2, len(self.dims), -1)
         columns = (np.ascontiguousarray(column[:, heavy]) for column in (shapes, log_heights))
         return self.steps.shares(self.weights[heavy], *columns)
-
-    def log_density(self, shapes: dict[int, Array]) -> Array:
-        """The exact joint log density of the continuous shapes, on the grid of the given values."""
-        nodes = list(self.nodes)
-        for j, values in shapes.items():
-            prior = self.seen.causes[j].shape
-            assert isinstance(prior, Prior)
-            nodes[j] = Nodes(values, np.clip(prior.logpdf(values), -1e4, 1e4))
-        grid = ShapeGrid(self.seen, self.steps, nodes, self._orders[:0])
-        logs = grid.log_mass + (grid.log_evidence - self.log_evidence)
-        for group in self.seen.groups:
-            if group[0] in shapes:
-                first, second = grid._table[0, group]
-                logs = np.where(first <= second, logs + math.log(2), -np.inf)
-        for j in reversed(range(len(nodes))):
-            logs = logs if j in shapes else log_sum_exp(logs, j)
-        return logs

@@ -17,7 +17,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 # Where exp(-depth) of the failures is all that is left, an interval is cut short.
 _DEPTH = 14.0
 _BLOCK = 512
-_MOST_DIRECT_TIMES = 1500
+_MOST_DIRECT_TIMES = 400
 _TERMS_PER_REPORT = 3 * 10**7
 
 
