@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import kolmogorov
 
 from explorer.data.kaplan_meier import kaplan_meier
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.inverse_weibull.model import InverseWeibull
-from explorer.models.inverse_weibull.posterior import checked_life_data
 from explorer.numerics.arrays import safe_exp
 from explorer.numerics.study import run_study
 

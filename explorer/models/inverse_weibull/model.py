@@ -6,14 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.inverse_weibull.mode import MaximumLikelihood, maximise
-from explorer.models.inverse_weibull.posterior import (
-    InverseWeibullPosterior,
-    QuadraturePosterior,
-    checked_life_data,
-)
+from explorer.models.inverse_weibull.posterior import InverseWeibullPosterior, QuadraturePosterior
 from explorer.models.inverse_weibull.propriety import check_proper
 from explorer.models.inverse_weibull.sampling import (
     AlgorithmHealth,

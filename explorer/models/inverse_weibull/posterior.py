@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.inverse_weibull.marginals import RateMarginal, ShapeMarginal, rate_moments
 from explorer.models.inverse_weibull.points import Points, SurfacePoints
@@ -134,16 +134,8 @@ class QuadraturePosterior(InverseWeibullPosterior):
         inside = (shapes > 0) & (shapes < 1e100) & (rates > 0) & (rates < math.inf)
         log_shapes, log_rates = np.log(shapes[inside]), np.log(rates[inside])
         eta = log_rates - shapes[inside] * self._terms.centre
-        logs = self._surface.log_density(log_shapes, np.arange(eta.size), eta)
+        fresh = np.diff(log_shapes, prepend=np.inf) != 0
+        logs = self._surface.log_density(log_shapes[fresh], np.cumsum(fresh) - 1, eta)
         density = np.zeros(shapes.shape)
         density[inside] = safe_exp(logs - log_shapes - log_rates)
         return density[()]
-
-
-def checked_life_data(data: object) -> LifeData:
-    if not isinstance(data, LifeData):
-        raise InputError(
-            f"data must be LifeData, such as LifeData(failures=[...]), not {type(data).__name__}.",
-            "data",
-        )
-    return data

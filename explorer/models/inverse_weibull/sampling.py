@@ -179,8 +179,9 @@ class ImportancePosterior(_SampledPosterior):
             parts.append(_propose_rates(terms, block, rng))
         eta, log_weights = np.concatenate(parts, axis=1)
         self._keep(shapes, eta, log_weights)
+        self.health = _health(terms, self._shape, proposal)
         #: What `effective_size` would be had the run met its share of the rare, large weights.
-        self.limiting_effective_size = draws * _health(terms, self._shape, proposal).effective_share
+        self.limiting_effective_size = draws * self.health.effective_share
         if min(self.effective_size, self.limiting_effective_size) < FEWEST_EFFECTIVE_DRAWS:
             self._cautions += (
                 f"Algorithm 2 cannot be trusted here: its {draws:,} draws have an effective sample "

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
-from explorer.models.inverse_weibull.posterior import checked_life_data
 from explorer.models.posterior import MAX_DRAWS, generator
 from explorer.numerics.arrays import numbers
 

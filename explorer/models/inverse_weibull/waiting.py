@@ -56,6 +56,7 @@ class WaitingTime(PositiveDistribution):
                 "the ages, ask for an earlier failure, or use decisions.fleet_forecast.",
                 "j",
             )
+        self._last = b"", np.empty((3, 0))
         self._log_ways = -float(betaln(rank, units - rank + 1))
         # The last units - rank + 1 must all outlive t, each with a chance like t^-α.
         self.moments_below = (shape or 0.0) * (units - rank + 1)
@@ -95,8 +96,13 @@ class WaitingTime(PositiveDistribution):
         return curves
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
-        cdf, sf, density = self._refined(log_x - self._points.centre, 0, 0)
-        return cdf / (cdf + sf), sf / (cdf + sf), density
+        # A chart asks for the density and then the survival curve, at the same times.
+        key, curves = self._last
+        if key != log_x.tobytes():
+            curves = self._refined(log_x - self._points.centre, 0, 0)
+            self._last = log_x.tobytes(), curves
+        cdf, sf, density = curves
+        return cdf / (cdf + sf), sf / (cdf + sf), density.copy()
 
     @cached_property
     def _typical(self) -> tuple[float, float]:

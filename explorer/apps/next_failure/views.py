@@ -1,0 +1,124 @@
+"""What each tab shows."""
+
+from dataclasses import replace
+
+from explorer.apps.next_failure import controls
+from explorer.apps.next_failure.algorithms import algorithms_tab
+from explorer.apps.next_failure.checks import checks_view
+from explorer.apps.next_failure.choices import decisions_tab
+from explorer.apps.next_failure.plots import joint_contours, prediction_charts
+from explorer.apps.next_failure.scene import Scene
+from explorer.charts import Axis, Chart, Points, Rule, View
+from explorer.charts.chart import Mark
+from explorer.charts.standard import density_chart, moment_notes, reliability_chart, summary_table
+from explorer.charts.words import between, number, titled
+from explorer.data.life import LifeData
+from explorer.models.priors import Gamma
+from explorer.widgets.controls import Settings
+
+TABS = {
+    "predict": "Predictions",
+    "posterior": "Posterior",
+    "algorithms": "The paper's algorithms",
+    "fit": "Does it fit?",
+    "decisions": "Decisions",
+    "numbers": "Numbers",
+}
+_SYMBOLS = {"alpha": "α", "lambda": "λ"}
+_LATER_COLOR, _NEW_COLOR = "posterior", "cause1"
+_BEST = "maximum likelihood"
+
+
+def view(settings: Settings, data: LifeData | None) -> View:
+    if settings.tab == "fit":
+        shown = checks_view(controls.full_data(data))
+    else:
+        scene = Scene.of(settings, data)
+        shown = _TAB_VIEWS[settings.tab](scene)
+        shown = replace(
+            shown,
+            warnings=[*scene.warnings, *shown.warnings],
+            data=scene.post.data.describe(),
+            method=shown.method or "quadrature",
+        )
+    credit = "; guinea pigs given tubercle bacilli, from Bjerkedal (1960)"
+    return replace(shown, data=shown.data + credit * (data is None))
+
+
+def _predict(scene: Scene) -> View:
+    later, new = scene.later, scene.new
+    charts = prediction_charts(new, "new", scene.unit, _NEW_COLOR)
+    if later is None:
+        ended = "Every unit of this test has failed. Lower r to predict its later failures."
+        return View(scene.sentence(new), charts, findings=[ended])
+    charts = prediction_charts(later, "later", scene.unit, _LATER_COLOR) + charts
+    mixed = "The running units differ in age, so time is counted from now, with all running on."
+    return View(
+        scene.sentence(later),
+        charts,
+        findings=[scene.sentence(new)],
+        notes=[mixed] * (later.quantity != "age"),
+    )
+
+
+def _posterior(scene: Scene) -> View:
+    post, best, charts = scene.rescaled, scene.best, []
+    layout = {
+        "alpha": ("Shape α: larger means less scatter", "α", post.model.shape),
+        "lambda": ("Rate λ: larger means longer lives", scene.rate_label, post.model.rate),
+    }
+    for name in post:
+        title, label, prior = layout[name]
+        rules = []
+        if best:
+            value = best.alpha if name == "alpha" else best.rate
+            rules.append(Rule(value, label=_BEST, color="data", fit=False))
+        shown = prior if isinstance(prior, Gamma) and prior.proper else None
+        log = name == "lambda"
+        charts.append(density_chart(name, title, label, post[name], shown, log=log, extra=rules))
+    if len(charts) > 1:
+        marks: list[Mark] = [joint_contours(post)]
+        if best:
+            marks.append(
+                Points(best.alpha, best.rate, label=_BEST, color="data", symbol="cross", size=5)
+            )
+        title = "Both: 50, 80 and 95% regions"
+        charts.append(Chart("joint", title, Axis("α"), Axis("λ", "log"), marks))
+    life = reliability_chart(scene.post.predictive, scene.end, scene.unit, data=scene.post.data)
+    return View(_parameter_sentence(scene), [*charts, life], warnings=post.warnings)
+
+
+def _parameter_sentence(scene: Scene) -> str:
+    parts = []
+    for name in scene.rescaled:
+        low, median, high = scene.rescaled[name].ppf([0.025, 0.5, 0.975])
+        parts.append(f"{_SYMBOLS[name]} is about {number(median)} ({between((low, high))})")
+    return f"{' and '.join(parts)}, with 95% interval{'s' * (len(parts) > 1)}."
+
+
+def _numbers(scene: Scene) -> View:
+    post, best = scene.rescaled, scene.best
+    laws = {_SYMBOLS[name]: post[name] for name in post}
+    table = summary_table(laws, title=f"Posterior ({scene.rate_label})")
+    estimates = {"α": best.alpha, "λ": best.rate} if best else {}
+    rows = [[*row, number(estimates[row[0]], 4) if best else "none"] for row in table.rows]
+    table = replace(table, header=[*table.header, _BEST], rows=rows)
+    predictions = [p for p in (scene.later, scene.new) if p is not None]
+    times = {p.name + (", from now" if p.quantity != "age" else ""): p.law for p in predictions}
+    colors = [_LATER_COLOR, _NEW_COLOR][-len(times) :]
+    title = titled("Predictions", scene.unit)
+    return View(
+        scene.sentence(predictions[0]),
+        tables=[table, summary_table(times, key="predictions", title=title, colors=colors)],
+        notes=moment_notes(laws | times),
+        warnings=post.warnings,
+    )
+
+
+_TAB_VIEWS = {
+    "predict": _predict,
+    "posterior": _posterior,
+    "algorithms": algorithms_tab,
+    "decisions": decisions_tab,
+    "numbers": _numbers,
+}
