@@ -88,6 +88,12 @@ def peak(a: float, log_b: float, log_times: Array, counts: Array) -> tuple[float
 
 
 @kernel
+def trapezoid_step(curvature: float) -> float:
+    """A step in log θ that integrates a gamma density of this shape to about 1e-15."""
+    return 2 * math.pi / math.sqrt(700 + 75 * curvature + 200 * math.sqrt(curvature))
+
+
+@kernel
 def integrate(
     a: float, log_b: float, log_times: Array, counts: Array
 ) -> tuple[float, float, float, float, float, float]:
@@ -102,7 +108,7 @@ def integrate(
         return np.inf, np.nan, np.nan, np.nan, np.nan, np.nan
     mode, curvature = peak(a, log_b, log_times, counts)
     top = log_integrand(mode, a, log_b, log_times, counts)
-    step = 2 * math.pi / math.sqrt(700 + 75 * curvature + 200 * math.sqrt(curvature))
+    step = trapezoid_step(curvature)
     while True:
         # Sums of w, w d and w d², where d = θ/θ(mode) - 1 keeps the variance from cancelling.
         mass, first, second = 1.0, 0.0, 0.0

@@ -8,9 +8,9 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from explorer.numerics.arrays import Array, safe_exp
+from explorer.numerics.arrays import Array
 from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
-from explorer.numerics.gamma_integral import integrate_table
+from explorer.numerics.gamma_integral import DEPTH, integrate_table, trapezoid_step
 
 #: The Gauss-Legendre rule of each panel, on (0, 1).
 _ROOTS, _WEIGHTS = legendre.leggauss(10)
@@ -40,10 +40,40 @@ class GammaFamily:
         self.is_censored = counts.sum(axis=1) > 0
         self.censored = np.flatnonzero(self.is_censored)
         self.plain = np.flatnonzero(~self.is_censored)
-        table = integrate_table(self.a, self.log_b, self.log_times, counts)
         #: log I, log E θ and Var θ / (E θ)², by member.
-        self.log_totals, self.log_means, self.spreads = table[:3]
-        self._spans = table[3:, self.censored]
+        self.log_totals, self.log_means, self.spreads = table = np.zeros((3, self.a.size))
+        apart = np.arange(self.a.size)
+        if span := self._common_span():
+            table[:, self.censored], apart = self._integrate_together(*span), self.plain
+        own = integrate_table(self.a[apart], self.log_b[apart], self.log_times, counts[apart])
+        table[:, apart] = own[:3]
+        self._spans = np.array(span)[:, None] if span else own[3:, self.censored]
+
+    def _common_span(self) -> tuple[float, float, float] | None:
+        """The ends and step of one short trapezoid rule for all censored members, if any serves.
+
+        Left of `low` in `gamma_integral.peak` by x, the log integrand falls by at least
+        order × (x - 1 + exp(-x)); on the right it falls faster than a gamma of that order.
+        """
+        if self.censored.size < 8:
+            return None
+        found, log_b = self.counts[self.censored].sum(axis=1), self.log_b[self.censored]
+        order = self.a[self.censored] + found
+        low = np.log(order / (1 + found / 2)) - np.maximum(log_b, self.log_times.max())
+        start = (low - DEPTH / order - 1).min()
+        end = (np.log(order + 9 * np.sqrt(order) + DEPTH + 6) - log_b).max()
+        step = trapezoid_step((order + found).max())
+        return (start, end, step) if found.max() <= 16 and end - start < 400 * step else None
+
+    def _integrate_together(self, start: float, end: float, step: float) -> Array:
+        u = np.arange(start, end + step, step)
+        logs = self.log_densities(u)
+        top = logs.max(axis=1)
+        logs -= top[:, None]
+        mass = np.exp(np.maximum(logs, -100, out=logs), out=logs)
+        total, first, second = np.exp(np.arange(3)[:, None] * (u - end)) @ mass.T
+        log_mean = end + np.log(first / total)
+        return np.array([top + np.log(total * step), log_mean, second * total / first**2 - 1])
 
     def log_moments(self, order: float) -> Array:
         """log E θ^order by member, equation (1.4); inf where it does not exist."""
@@ -53,8 +83,9 @@ class GammaFamily:
     def log_densities(self, u: Array) -> Array:
         """The log density of log θ at the flat points u, of shape (censored, points)."""
         rows = self.censored
-        logs = self.a[rows, None] * u - self.log_totals[rows, None]
-        logs -= safe_exp(self.log_b[rows, None] + u)
+        unit = self.log_b.max()
+        terms = np.array([self.a, -np.exp(self.log_b - unit), -self.log_totals]).T[rows]
+        logs = terms @ np.array([u, np.exp(np.minimum(u + unit, 700)), np.ones(u.size)])
         width = max(1, _CELLS_AT_ONCE // max(u.size, 1))
         for first in range(0, self.times.size, width):
             part = slice(first, first + width)

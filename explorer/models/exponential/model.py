@@ -6,15 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.exponential.designs import inspected_once, monitored
 from explorer.models.exponential.generalized_gamma import GeneralizedGamma, updated
-from explorer.models.exponential.posterior import (
-    ExponentialPosterior,
-    ImportancePosterior,
-    checked_life_data,
-)
+from explorer.models.exponential.posterior import ExponentialPosterior, ImportancePosterior
 from explorer.models.posterior import MAX_DRAWS, generator
 from explorer.models.priors import Gamma
 

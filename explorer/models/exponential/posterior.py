@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from explorer.data.life import LifeData
-from explorer.errors import InputError, whole
+from explorer.data.life import LifeData, checked_life_data
+from explorer.errors import whole
 from explorer.models.exponential.generalized_gamma import GeneralizedGamma, updated
 from explorer.models.exponential.predictive import WeightedPredictive
 from explorer.models.posterior import MAX_DRAWS, Posterior, generator
@@ -118,12 +118,3 @@ class ImportancePosterior(ExponentialPosterior):
     def predictive(self) -> Predictive:
         order = self._law.a + float(self._law.counts.sum())
         return WeightedPredictive(self._rates, self._weights, order)
-
-
-def checked_life_data(data: object) -> LifeData:
-    if not isinstance(data, LifeData):
-        raise InputError(
-            f"data must be LifeData, such as LifeData(failures=[...]), not {type(data).__name__}.",
-            "data",
-        )
-    return data

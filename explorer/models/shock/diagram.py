@@ -6,7 +6,6 @@ to TRUE, of the product of their factors. A shock that a path skips may have com
 All terms are positive, so nothing cancels as it does in the signed sum (2.11).
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -14,15 +13,14 @@ from typing import Any
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.numerics import simd
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.jit import vector_kernel
 
 NEVER, EARLIER, NOW, EITHER = range(4)
 FALSE, TRUE = 0, 1
 MAX_STATES = 20_000
-_BLOCK = 128
-# 1/12!, ..., 1/2!: the series of exp(r) - 1 - r, over r².
-_SERIES = tuple(1 / math.factorial(k) for k in range(12, 1, -1))
+_BLOCK = 256
 
 
 class Diagram:
@@ -113,42 +111,36 @@ class Diagram:
 
 @vector_kernel
 def _evaluate(nodes: Array, root: int, rates: Array, times: Array) -> Array:
+    # No views, whose reference counts would cost more than the arithmetic; and unsigned offsets,
+    # so that the loops vectorise.
     size = rates.shape[1]
     out = np.empty((times.shape[0], size))
-    values = np.zeros((nodes.shape[0], _BLOCK))
+    values = np.empty((nodes.shape[0], _BLOCK))
     t, alive, dead, dying = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
     for i in range(_BLOCK):
-        values[TRUE, i] = 1.0
+        values[FALSE, i], values[TRUE, i] = 0.0, 1.0
     for start in range(0, size, _BLOCK):
         width = min(_BLOCK, size - start)
         for row in range(times.shape[0]):
             if times.shape[1] == 1:
+                shared = times[row, 0]
                 for i in range(width):
-                    t[i] = times[row, 0]
+                    t[i] = shared
             else:
                 for i in range(width):
-                    t[i] = times[row, start + i]
+                    t[i] = times[row, np.uint64(start + i)]
             for node in range(2, root + 1):
-                if nodes[node, 0] != nodes[node - 1, 0]:
-                    theta = rates[nodes[node, 0]][start:]
-                    # exp and expm1 at once, written out because libm's do not vectorise.
+                shock, never = nodes[node, 0], nodes[node, 1]
+                earlier, now = nodes[node, 2], nodes[node, 3]
+                if shock != nodes[node - 1, 0]:
                     for i in range(width):
-                        z = min(theta[i] * t[i], 709.0)
-                        halvings = np.int32(z * 1.4426950408889634 + 0.5)
-                        r = halvings * 0.6931471805599453 - z
-                        series = 0.0
-                        for coefficient in _SERIES:
-                            series = series * r + coefficient
-                        scale = np.int64((1023 - np.int64(halvings)) << 52).view(np.float64)
-                        less_one = scale * (r + r * r * series)
-                        alive[i] = scale + less_one
-                        dead[i] = -less_one if halvings == 0 else 1 - alive[i]
-                        dying[i] = z * alive[i]
-                never, earlier = values[nodes[node, 1]], values[nodes[node, 2]]
-                now, value = values[nodes[node, 3]], values[node]
+                        z = min(rates[shock, np.uint64(start + i)] * t[i], 1000.0)
+                        spared = simd.exp(-z)
+                        alive[i], dying[i] = spared, z * spared
+                        dead[i] = simd.one_minus_exp(z, spared)
                 for i in range(width):
-                    value[i] = alive[i] * never[i] + dead[i] * earlier[i] + dying[i] * now[i]
-            value, target = values[root], out[row][start:]
+                    total = alive[i] * values[never, i] + dead[i] * values[earlier, i]
+                    values[node, i] = total + dying[i] * values[now, i]
             for i in range(width):
-                target[i] = value[i]
+                out[row, np.uint64(start + i)] = values[root, i]
     return out

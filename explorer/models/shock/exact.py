@@ -41,7 +41,7 @@ class ExactPosterior(ShockPosterior):
         self._families = []
         for shock, members in enumerate(self._index):
             progress.report(shock / len(self._index), "Integrating")
-            self._families.append(self._summands.family(shock))
+            self._families.append(self._summands.factors[shock].family())
             logs = logs + self._families[-1].log_totals[members]
         total = float(log_sum_exp(logs))
         self._weights = np.exp(logs - total)

@@ -5,7 +5,6 @@ of any sampler with a fixed proposal does.
 """
 
 import math
-from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
 MAX_KEPT_SWEEPS = 10**6
 _FIRST_SWEEPS, _MOST_SWEEPS = 1250, 40_000
 # In diagram nodes visited: between progress reports, and in all before the sampler gives up.
-_WORK_PER_REPORT, _MOST_WORK = 5 * 10**6, 2 * 10**9
+_WORK_PER_REPORT, _MOST_WORK = 5 * 10**6, 10**9
 _SWEEPS_PER_SWAP = 4
 
 
@@ -45,10 +44,8 @@ class GibbsPosterior(ChainPosterior):
         seed: int | None = 0,
     ) -> None:
         chains, rng = whole(chains, "chains", 1, 64), generator(seed)
-        a, b, hits = model._a.copy(), model._b + records.exposures, records.wiring.hits
-        table, alike = _packed(records), combinations(range(a.size), 2)
-        pairs = [(i, j) for i, j in alike if hits[i].bit_count() == hits[j].bit_count()]
-        twins = np.array(pairs, dtype=np.int64).reshape(-1, 2)
+        a, b = model._a.copy(), model._b + records.exposures
+        table, mirrors = _packed(records), records.wiring.mirrors
         work = records.work + 10 * len(records.data) + 10 * a.size
         typical = (a + records.data.n_failures / a.size) / (model._b + records.data.times.sum())
         states = typical * np.exp(rng.normal(size=(chains, a.size)))
@@ -59,7 +56,7 @@ class GibbsPosterior(ChainPosterior):
                 for first in range(0, length, step):
                     progress.report((chain + first / length) / chains, "Sampling")
                     _sweep(
-                        *table, a, b, twins, states[chain], out[chain, first : first + step], rng
+                        *table, a, b, mirrors, states[chain], out[chain, first : first + step], rng
                     )
             return out.transpose(2, 0, 1)
 
@@ -95,24 +92,22 @@ def _sweep(
     times: Array,
     a: Array,
     b: Array,
-    twins: Array,
+    mirrors: Array,
     rates: Array,
     out: Array,
     rng: np.random.Generator,
 ) -> None:
-    """Advance `rates` in place. Now and then two like shocks are offered each other's rate,
+    """Advance `rates` in place. Now and then like shocks are offered each other's rates,
     because an autopsy of parallel parts leaves mirror-image modes that small steps cannot cross."""
     values, chances = np.zeros(nodes.shape[0] + 2), np.empty((a.size, 2))
     trial, totals = np.empty((2, a.size)), np.empty((2, 2, a.size))
     values[TRUE] = 1.0
     for sweep in range(out.shape[0]):
-        swapping = twins.shape[0] > 0 and rng.random() * _SWEEPS_PER_SWAP < 1
+        swapping = mirrors.shape[0] > 0 and rng.random() * _SWEEPS_PER_SWAP < 1
+        mirror = int(rng.random() * mirrors.shape[0])
         for shock in range(a.size):
-            trial[0, shock] = trial[1, shock] = rates[shock]
-        if swapping:
-            pair = int(rng.random() * twins.shape[0])
-            i, j = twins[pair, 0], twins[pair, 1]
-            trial[1, i], trial[1, j] = rates[j], rates[i]
+            trial[0, shock] = rates[shock]
+            trial[1, shock] = rates[mirrors[mirror, shock] if swapping else shock]
         log_ratio = 0.0
         for side in range(2 if swapping else 1):
             log_target = 0.0

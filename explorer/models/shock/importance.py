@@ -7,7 +7,7 @@ Nothing is random, so curves do not shimmer as a prior moves.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -16,7 +16,7 @@ from scipy.special import gammainc, gammaln, ndtr, ndtri
 from explorer.models.shock.posterior import PointsPosterior
 from explorer.models.shock.records import Records
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.even_points import even_normals
+from explorer.numerics.even_points import even_normals, even_points, pick
 from explorer.numerics.gamma import log_gamma_quantiles
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 FEWEST_EFFECTIVE_POINTS = 1000
 _HEAVIEST_WEIGHT = 0.01
+_MOST_UNSEEN = 0.005
 _FIRST_POINTS, _MOST_POINTS = 4096, 2**16
 _MOST_ROUNDS = 20
 # The proposal's tails are fattened twice: one point in eight is spread wider, and each marginal
@@ -40,45 +41,42 @@ class ImportancePosterior(PointsPosterior):
     method = "importance"
 
     def __init__(self, model: "ShockModel", records: Records, points: int | None = None) -> None:
-        a, b = model._a, model._b
-        orders = a + records.certain_arrivals
-
-        def weighed(proposal: _Proposal, size: int) -> tuple[Array, Array, Array]:
-            logs, log_density = proposal.points(size)
-            rates = np.exp(np.clip(logs, -700, 700))
-            target = a @ logs - b @ rates + records.log_likelihood(rates)
-            return logs, rates, target - log_density
-
-        proposal = _first_proposal(a, b, orders, records)
-        for _ in range(_MOST_ROUNDS):
-            logs, rates, ratios = weighed(proposal, 512 if a.size < 7 else 2048)
-            # Move only as far towards the posterior as these points can vouch for.
-            power = 1.0
-            while (share := _worth(weights := _normalised(power * ratios)) / ratios.size) < 0.15:
-                power *= 0.6
-            proposal = _Proposal.matching(logs, rates, weights, orders)
-            if power == 1 and share > 0.25:
-                break
-        size = points or _FIRST_POINTS
+        orders = model._a + records.certain_arrivals
+        target = partial(_log_target, model, records)
+        proposal, size = _adapted(model, records, orders), points or _FIRST_POINTS
         while True:
-            logs, rates, ratios = weighed(proposal, size)
-            weights = _normalised(ratios)
-            enough = _worth(weights) >= FEWEST_EFFECTIVE_POINTS
-            self.reliable = enough and weights.max() <= _HEAVIEST_WEIGHT
-            hopeless = _worth(weights) < 0.005 * size
-            if points or self.reliable or hopeless or size >= _MOST_POINTS:
+            logs, log_density = proposal.points(size)
+            rates, log_target = target(logs)
+            weights = _normalised(log_target - log_density)
+            worth = _worth(weights)
+            even = worth >= FEWEST_EFFECTIVE_POINTS and weights.max() <= _HEAVIEST_WEIGHT
+            if points or even or worth < 0.005 * size or size >= _MOST_POINTS:
                 break
             proposal, size = _Proposal.matching(logs, rates, weights, orders), 4 * size
         super().__init__(model, records, rates, weights)
-        constant = float(a @ np.log(b) - gammaln(a).sum()) - math.log(size)
-        self.log_evidence = float(log_sum_exp(ratios)) + constant
-        if not self.reliable:
+        log_total = float(log_sum_exp(log_target - log_density))
+        constant = float(model._a @ np.log(model._b) - gammaln(model._a).sum())
+        self.log_evidence = log_total - math.log(size) + constant
+        if not even:
             self._cautions = (
-                f"The weighted points are worth {_worth(weights):,.0f} independent draws and the "
-                f"heaviest holds {weights.max():.1%} of the weight (at least "
-                f"{FEWEST_EFFECTIVE_POINTS:,} and at most {_HEAVIEST_WEIGHT:.0%} are good). Take "
-                "more points, or use method='gibbs'.",
+                f"The weighted points are worth {worth:,.0f} independent draws and the heaviest "
+                f"holds {weights.max():.1%} of the weight (at least {FEWEST_EFFECTIVE_POINTS:,} "
+                f"and at most {_HEAVIEST_WEIGHT:.0%} are good). Take more points, or use "
+                "method='gibbs'.",
             )
+        elif len(mirrors := records.wiring.mirrors):
+            # Even weights say nothing of a mode that no point came near, so look where one can be.
+            tries = max(128 // len(mirrors), 8)
+            chosen = pick(weights, even_points(tries, 1)[0])
+            images = logs[:, chosen][mirrors.T].reshape(len(logs), -1)
+            heights = target(images)[1]
+            unseen = heights - proposal.log_density(images) > log_total
+            shares = np.exp(np.minimum(heights - np.tile(log_target[chosen], len(mirrors)), 0))
+            if shares @ unseen / tries > _MOST_UNSEEN:
+                self._cautions = (
+                    "The posterior has a second mode, with like shocks exchanged, that the "
+                    "weighted points missed. Use method='gibbs'.",
+                )
 
     @property
     def effective_size(self) -> float:
@@ -117,6 +115,38 @@ class _Proposal:
         log_slopes = np.log(rises / step * np.diag(self.root)[:, None])
         return logs, log_density - log_slopes.take(cell).sum(axis=0)
 
+    def log_density(self, logs: Array) -> Array:
+        """At any log rates."""
+        rows = np.arange(len(logs))[:, None]
+        cell = (logs[:, :, None] > self.tables[:, None, 1:-1]).sum(axis=2)
+        slopes = np.diff(self.tables)[rows, cell] / (_KNOTS[1] - _KNOTS[0])
+        scores = _KNOTS[cell] + (logs - self.tables[rows, cell]) / slopes
+        base = np.linalg.solve(self.root, scores - self.centre[:, None])
+        return _base_density(base) - np.log(slopes * np.diag(self.root)[:, None]).sum(axis=0)
+
+
+def _log_target(model: "ShockModel", records: Records, logs: Array) -> tuple[Array, Array]:
+    """The rates, and the unnormalised log posterior density of their logs."""
+    rates = np.exp(np.clip(logs, -700, 700), order="C")
+    return rates, model._a @ logs - model._b @ rates + records.log_likelihood(rates)
+
+
+def _adapted(model: "ShockModel", records: Records, orders: Array) -> _Proposal:
+    proposal, arrived = _first_proposal(model._a, model._b, orders, records), False
+    size = 512 if orders.size < 7 else 2048
+    for _ in range(_MOST_ROUNDS):
+        logs, log_density = proposal.points(size)
+        rates, log_target = _log_target(model, records, logs)
+        # Move only as far towards the posterior as these points can vouch for.
+        power = 1.0
+        while _worth(weights := _normalised(power * (log_target - log_density))) < 0.15 * size:
+            power *= 0.6
+        proposal = _Proposal.matching(logs, rates, weights, orders)
+        if power == 1 and (arrived or _worth(weights) > 0.25 * size):
+            break
+        arrived = power == 1
+    return proposal
+
 
 def _first_proposal(a: Array, b: Array, orders: Array, records: Records) -> _Proposal:
     """A broad guess that treats like shocks alike, so that it covers mirror-image modes."""
@@ -125,7 +155,7 @@ def _first_proposal(a: Array, b: Array, orders: Array, records: Records) -> _Pro
         if group.diagram is not records.wiring.working:
             arrivals += group.counts.sum() * ~group.outside / math.sqrt((~group.outside).sum())
     means = (a + arrivals) / (b + records.data.times.sum())
-    tables = _tables(a + np.sqrt(1 + arrivals) - 1, means, orders)
+    tables = _tables(a + np.sqrt(1 + orders - a + np.minimum(arrivals, 3)) - 1, means, orders)
     return _Proposal(tables, np.zeros(a.size), np.eye(a.size))
 
 
@@ -150,12 +180,14 @@ def _base_points(size: int, dimensions: int) -> tuple[Array, Array]:
     points = np.hstack(
         [even_normals(size - wide, dimensions), _WIDE_SCALE * even_normals(wide, dimensions)]
     )
-    half = (points * points).sum(axis=0) / 2
-    log_density = np.logaddexp(
-        math.log(1 - wide / size) - half,
-        math.log(wide / size / _WIDE_SCALE**dimensions) - half / _WIDE_SCALE**2,
-    )
-    return points, log_density - dimensions * math.log(2 * math.pi) / 2
+    return points, _base_density(points, wide / size)
+
+
+def _base_density(points: Array, wide: float = 1 / _WIDE_EVERY) -> Array:
+    half, dimensions = (points * points).sum(axis=0) / 2, len(points)
+    narrow_part = math.log(1 - wide) - half
+    wide_part = math.log(wide / _WIDE_SCALE**dimensions) - half / _WIDE_SCALE**2
+    return np.logaddexp(narrow_part, wide_part) - dimensions * math.log(2 * math.pi) / 2
 
 
 def _normalised(log_weights: Array) -> Array:

@@ -147,7 +147,7 @@ class ShockModel:
             points = options.get("points")
             points = None if points is None else whole(points, "points", 256, 2**20)
             weighted = ImportancePosterior(self, records, points)
-            if weighted.reliable or method == "importance":
+            if not weighted.warnings or method == "importance":
                 return weighted
         if method in ("auto", "gibbs"):
             return GibbsPosterior(self, records, seed=seed, **options)

@@ -119,7 +119,18 @@ class PointsPosterior(ShockPosterior):
         return dict(zip(self.names, drawn, strict=True))
 
     def _spread(self, points: int) -> Array:
-        return self._rates.take(pick(self._weights, even_points(points, 1)[0]), axis=1)
+        chosen = pick(self._weights[self._by_life], even_points(points, 1)[0])
+        return self._rates.take(self._by_life[chosen], axis=1)
+
+    @cached_property
+    def _by_life(self) -> Array:
+        """The points in order of reliability, so that every k-th of them spans the lives evenly.
+
+        In their own order, every second one would fall in the same half of one rate's range.
+        """
+        wiring = self._records.wiring
+        early = 0.5 / (self._mean_rates() @ wiring.path_shocks).min()
+        return np.argsort(wiring.working.at(self._rates, np.array([early]))[0])
 
     def _averages(self, diagrams: list[Diagram], t: Array) -> Array:
         rates, weights = self._rates, self._weights

@@ -95,8 +95,8 @@ class Records:
             if values.min() < 1e-150:
                 time = group.times[values.argmin()]
                 raise InputError(
-                    f"Record {np.argmax(self.data.times == time) + 1}, at time {time:g}, is all but "
-                    "impossible under the prior and the other records. Check its time and the "
+                    f"Record {np.argmax(self.data.times == time) + 1}, at time {time:g}, is all "
+                    "but impossible under the prior and the other records. Check its time and the "
                     "prior's unit.",
                     "data",
                 )

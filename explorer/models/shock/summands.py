@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,25 +16,51 @@ from explorer.numerics import progress
 from explorer.numerics.arrays import Array
 
 MAX_SUMMANDS = 200_000
-#: The most factors of one shock, each counted once per ten distinct times that it can hold.
+#: The most factors of one shock, each counted once more per twenty distinct times that it can hold.
 MAX_FACTORS = 20_000
 
-#: h(θ; a, b, t), with t sorted.
-Factor = tuple[float, float, tuple[float, ...]]
+
+class Factors(NamedTuple):
+    """The distinct h(θ; a, b, t) of one shock, as rows of a, b and a count per time."""
+
+    rows: Array
+    times: Array
+
+    def after(self, events: Sequence[int], times: Array) -> tuple["Factors", Array]:
+        """The factors after each event at all `times`, and the new place of each (event, row)."""
+        known = self.times
+        if EARLIER in events:
+            known = np.array([*dict.fromkeys(known.tolist() + times.tolist())])
+        _check_size(len(events) * len(self.rows) * (1 + known.size / 20), MAX_FACTORS)
+        changes = np.zeros((4, 2 + known.size))
+        # The fatal shock adds t to b as well as 1 to a; the rule printed after (2.8) forgets that.
+        changes[NOW, 0], changes[NOW, 1], changes[NEVER, 1] = times.size, times.sum(), times.sum()
+        if EARLIER in events:
+            changes[EARLIER, 2:] = np.searchsorted(times, known, "right") - times.searchsorted(
+                known
+            )
+        rows = np.repeat(changes[list(events)], len(self.rows), axis=0)
+        rows.reshape(len(events), len(self.rows), -1)[:, :, : self.rows.shape[1]] += self.rows
+        whole_rows = rows.view(f"V{rows[0].nbytes}")[:, 0]
+        _, first, places = np.unique(whole_rows, return_index=True, return_inverse=True)
+        return Factors(rows[first], known), places.reshape(len(events), -1)
+
+    def family(self) -> GammaFamily:
+        return GammaFamily(self.rows[:, 0], self.rows[:, 1], self.times, self.rows[:, 2:])
 
 
 @dataclass(frozen=True)
 class Summands:
-    """Σ_s exp(log_counts[s]) Π_l h(θ_l; factors[l][index[l, s]])."""
+    """Σ_s exp(log_counts[s]) Π_l (row index[l, s] of factors[l])."""
 
-    factors: tuple[tuple[Factor, ...], ...]
+    factors: tuple[Factors, ...]
     index: Array
     log_counts: Array
 
     @classmethod
     def of_gammas(cls, a: Array, b: Array) -> Self:
         """Equation (2.5)."""
-        factors = tuple(((*pair, ()),) for pair in zip(a.tolist(), b.tolist(), strict=True))
+        factors = tuple(Factors(np.array([pair]), np.empty(0)) for pair in zip(a, b, strict=True))
         return cls(factors, np.zeros((a.size, 1), dtype=np.int64), np.zeros(1))
 
     def given(self, records: Records) -> "Summands":
@@ -44,38 +70,28 @@ class Summands:
             _check_size(group.diagram.n_terms, MAX_SUMMANDS)
             ruled_out = dict.fromkeys(np.flatnonzero(group.outside).tolist(), NEVER)
             terms = [ruled_out | term for term in group.diagram.terms()]
-            times = np.repeat(group.times, group.counts.astype(int)).tolist()
-            for batch in [times] if len(terms) == 1 else [[time] for time in times]:
+            times = np.repeat(group.times, group.counts.astype(int))
+            for batch in [times] if len(terms) == 1 else list(times[:, None]):
                 progress.report(summands.log_counts.size / MAX_SUMMANDS, "Expanding the mixture")
                 summands = summands.times(terms, batch)
         return summands
 
-    def times(self, terms: Sequence[dict[int, int]], times: Sequence[float]) -> "Summands":
-        """The product with one record's terms, or with one term at several times."""
+    def times(self, terms: Sequence[dict[int, int]], times: Array) -> "Summands":
+        """The product with one record's terms, or with one term at several sorted times."""
         _check_size(self.log_counts.size * len(terms), 4 * MAX_SUMMANDS)
         factors, index = [], []
         for shock, old in enumerate(self.factors):
             events = [term.get(shock, EITHER) for term in terms]
-            places: dict[Factor, int] = {}
-            moved = {
-                event: [places.setdefault(f, len(places)) for f in _after(old, event, times)]
-                for event in sorted(set(events))
-            }
-            _check_size(len(places) * (1 + max(len(f[2]) for f in places) // 10), MAX_FACTORS)
-            factors.append(tuple(places))
-            index.append(np.array([moved[e] for e in events]).take(self.index[shock], 1).ravel())
-        merged = _merged(np.array(index), np.tile(self.log_counts, len(terms)), map(len, factors))
+            kinds = sorted(set(events))
+            new, places = old.after(kinds, times)
+            factors.append(new)
+            index.append(
+                places[[kinds.index(e) for e in events]].take(self.index[shock], 1).ravel()
+            )
+        sizes = [len(new.rows) for new in factors]
+        merged = _merged(np.array(index), np.tile(self.log_counts, len(terms)), sizes)
         _check_size(merged[1].size, MAX_SUMMANDS)
         return Summands(tuple(factors), *merged)
-
-    def family(self, shock: int) -> GammaFamily:
-        a, b, lists = zip(*self.factors[shock], strict=True)
-        place = {time: i for i, time in enumerate(sorted(set().union(*lists)))}
-        counts = np.zeros((len(lists), len(place)))
-        for row, times in zip(counts, lists, strict=True):
-            for time in times:
-                row[place[time]] += 1
-        return GammaFamily(a, b, np.array(list(place)), counts)
 
 
 def log_most_summands(records: Records) -> float:
@@ -89,27 +105,13 @@ def log_most_summands(records: Records) -> float:
     return total
 
 
-class TooManySummands(InputError):
-    """The exact mixture has outgrown its limits."""
-
-
-def _check_size(size: int, limit: int) -> None:
+def _check_size(size: float, limit: int) -> None:
     if size > limit:
-        raise TooManySummands(
+        raise InputError(
             f"The exact mixture outgrows its limits ({MAX_SUMMANDS:,} summands, {MAX_FACTORS:,} "
             "integrals per shock), as it multiplies with each record. Use method='auto'.",
             "method",
         )
-
-
-def _after(factors: Iterable[Factor], event: int, times: Sequence[float]) -> Iterable[Factor]:
-    """The fatal shock adds t to b as well as 1 to a; the rule printed after (2.8) forgets that."""
-    if event == EITHER:
-        return factors
-    if event == EARLIER:
-        return [(a, b, tuple(sorted((*t, *times)))) for a, b, t in factors]
-    arrivals, exposure = len(times) * (event == NOW), sum(times)
-    return [(a + arrivals, b + exposure, t) for a, b, t in factors]
 
 
 def _merged(index: Array, log_counts: Array, sizes: Iterable[int]) -> tuple[Array, Array]:

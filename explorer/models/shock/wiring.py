@@ -1,6 +1,7 @@
 """A system together with what each shock destroys: all of the model that needs no prior."""
 
 from functools import cached_property, lru_cache
+from itertools import combinations
 
 import numpy as np
 
@@ -139,6 +140,25 @@ class Wiring:
         """Whether each shock hits each minimal path set: the paper's E_A, by column."""
         return np.unique(np.array(self.hits)[:, None] & self.system._path_masks > 0, axis=1)
 
+    @cached_property
+    def mirrors(self) -> Array:
+        """For each two shocks of one size, the order of all shocks once their components have
+        changed places. An autopsy of parallel parts leaves modes that are such mirror images.
+
+        Each exchange undoes itself, and each size of shock gets about as many rows.
+        """
+        hits, place = self.hits, {hit: shock for shock, hit in enumerate(self.hits)}
+        by_size: dict[int, list[list[int]]] = {}
+        for one, other in combinations(hits, 2):
+            if one.bit_count() == other.bit_count():
+                pairs = list(zip(_singly(one & ~other), _singly(other & ~one), strict=True))
+                moves = [sum(p | q for p, q in pairs if bool(h & p) != bool(h & q)) for h in hits]
+                order = [place.get(hits[shock] ^ move, shock) for shock, move in enumerate(moves)]
+                by_size.setdefault(one.bit_count(), []).append(order)
+        most = max(map(len, by_size.values()), default=0)
+        rows = [row for orders in by_size.values() for row in orders * (most // len(orders))]
+        return np.array(rows, dtype=np.int64).reshape(-1, len(hits))
+
 
 @lru_cache(maxsize=16)
 def wiring_of(system: System, hits: tuple[int, ...]) -> Wiring:
@@ -150,6 +170,10 @@ def wiring_of(system: System, hits: tuple[int, ...]) -> Wiring:
             "shocks",
         )
     return Wiring(system, hits)
+
+
+def _singly(mask: int) -> list[int]:
+    return [1 << i for i in range(mask.bit_length()) if mask >> i & 1]
 
 
 def _bits(table: Array) -> int:
