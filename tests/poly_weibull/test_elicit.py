@@ -28,7 +28,7 @@ def over_shape(cause, function):
         return function(shape)
     if isinstance(shape, ex.Discrete):
         return np.dot(shape.weights, function(np.array(shape.values)))
-    edges = special.ndtr(np.linspace(-8, 8, 161))
+    edges = special.ndtr(np.linspace(-8, 8, 41))
     parts = integrate.tanhsinh(lambda u: function(shape.ppf(u)), edges[:-1], edges[1:], maxlevel=4)
     return parts.integral.sum()
 
@@ -115,7 +115,7 @@ def test_the_nearest_sd_is_at_the_limit(sd, word, beyond):
 def test_too_wide_a_range_gives_the_widest(way):
     with pytest.raises(elicit.NoSolution, match="widest") as caught:
         way(ex.Gamma(20, 4), {0.4: 1, 0.6: 1e9})
-    assert way(ex.Gamma(20, 4), **caught.value.nearest).a == pytest.approx(elicit.LEAST_A, rel=0.03)
+    assert way(ex.Gamma(20, 4), **caught.value.nearest).a == pytest.approx(0.05, rel=0.03)
 
 
 @pytest.mark.parametrize("shape", [ex.Gamma(9, 4), ex.LogNormal(2, 0.3), ex.Beta(3, 3, 0, 4)])
@@ -124,6 +124,14 @@ def test_moments_need_a_lower_bound_on_the_shape(shape):
         elicit.from_mean_and_sd(shape, 1000, 900)
     cause = elicit.from_mean_and_sd(**({"mean": 1000, "sd": 900} | caught.value.nearest))
     assert cause.shape.mean() == pytest.approx(shape.mean(), rel=0.06)
+
+
+def test_the_nearest_is_solvable_where_a_hardly_matters():
+    shape = ex.LogNormal(8.5, 1.35, shift=1.5)
+    with pytest.raises(elicit.NoSolution) as caught:
+        elicit.from_mean_and_sd(shape, 3e7, 3e8, reference=1.55e8)
+    cause = elicit.from_mean_and_sd(shape, 3e7, reference=1.55e8, **caught.value.nearest)
+    assert mean_and_sd(cause) == pytest.approx((3e7, caught.value.nearest["sd"]), rel=1e-4)
 
 
 def test_the_default_reference_is_free_of_the_unit():

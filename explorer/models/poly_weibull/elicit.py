@@ -6,7 +6,7 @@ the same in any unit of time; `reference=1` is the paper's.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,20 +15,15 @@ import numpy as np
 from explorer.errors import InputError, positive, probability
 from explorer.models.poly_weibull import implied
 from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.statements import LEAST_A, MOST_A, Moments, Quantiles, Statement
 from explorer.models.priors import Beta, Gamma, LogNormal, Prior
 from explorer.numerics.arrays import Array, safe_exp
-from explorer.numerics.roots import solve_increasing
 
 __all__ = ["NoSolution", "from_life_quantiles", "from_mean_and_sd", "from_scale_quantiles"]
 
-LEAST_A, MOST_A = 0.05, 1e6
 _LEAST_TAIL = 1e-6
-# With moments, a must exceed 2/c; this is the least relative margin.
-_LEAST_MARGIN = 1e-6
-# The nearest request stands this share inside the limit, so that it survives being retyped.
-_SLACK = 0.002
-_USUAL_LOG_A = 1.5
-_NUDGE = np.array([0, 1e-4])
+# The nearest statement is rounded to the first of these that leaves it solvable.
+_DIGITS = 3, 4, 6, 9, 15
 
 
 class NoSolution(InputError):
@@ -58,35 +53,25 @@ def from_mean_and_sd(
     blank = Cause(shape, 1, 1, name, mean if reference is None else reference)
     if blank.least_shape == 0:
         raise _needs_a_lower_bound(blank, mean, sd)
-    x, floor = math.log(mean) - math.log(blank.reference), 2 / blank.least_shape
-
-    def log_spread(log_excess: Array) -> Array:
-        """log of log(1 + (sd/mean)²), which is nearly a line in log a."""
-        a = floor + np.exp(log_excess)
-        log_b = implied.log_b_for_mean(blank.shape, a, x)
-        ratio = implied.log_moment(blank.shape, a, log_b, 2)
-        return np.log(np.maximum(ratio - 2 * implied.log_moment(blank.shape, a, log_b, 1), 1e-300))
-
-    log_cv = math.log(sd) - math.log(mean)
-    target = math.log(max(np.logaddexp(0, 2 * log_cv), 1e-300))
-    ends = math.log(_LEAST_MARGIN * floor), math.log(MOST_A)
-    log_excess, miss = _search(lambda u: target - log_spread(u), *ends)
-    if miss:
-        limit = math.exp(target - miss)
-        log_sd = math.log(mean) + (limit + math.log(-math.expm1(-limit))) / 2
-        near = _rounded(log_sd - math.copysign(_SLACK, miss), up=miss < 0)
-        why = _why_narrow(blank, "scale") if miss < 0 else (
-            f"A finite sd needs a above 2/{blank.least_shape:g}, two over the least shape, and so "
-            "strong a prior cannot be this vague. State quantiles instead."
-        )  # fmt: skip
-        raise NoSolution(
-            f"No prior has the mean {mean:,g} and the sd {sd:,g}. {why} The "
-            f"{'smallest' if miss < 0 else 'largest'} sd with a solution is {near:,g}.",
-            "sd",
-            {"sd": near},
-        )
-    a = floor + math.exp(log_excess)
-    return _finished(blank, a, implied.log_b_for_mean(blank.shape, np.array([a]), x)[0])
+    statement = Moments(blank, mean, sd)
+    if statement.solvable:
+        return _solved(statement)
+    u, gap = statement.closest
+    narrow, limit = gap < 0, statement.log_sds(np.array([u]))[0]
+    for digits in _DIGITS:
+        near = _rounded(limit, narrow, digits)
+        if Moments(blank, mean, near).solvable:
+            break
+    why = _why_narrow(blank, "scale") if narrow else (
+        f"A finite sd needs a above 2/{blank.least_shape:g}, two over the least shape, and so "
+        "strong a prior cannot be this vague. State quantiles instead."
+    )  # fmt: skip
+    raise NoSolution(
+        f"No prior has the mean {mean:,.7g} and the sd {sd:,.7g}. {why} The "
+        f"{'smallest' if narrow else 'largest'} sd with a solution is {near:,.15g}.",
+        "sd",
+        {"sd": near},
+    )
 
 
 def from_scale_quantiles(
@@ -122,35 +107,33 @@ def _from_quantiles(
     name: str | None,
 ) -> Cause:
     levels, times = _checked_quantiles(quantiles)
-    blank = Cause(shape, 1, 1, name, np.sqrt(times).prod() if reference is None else reference)
-    x = np.log(times) - math.log(blank.reference)
     spread = implied.ScaleSpread() if subject == "scale" else implied.LifeSpread()
 
-    def log_bs(log_a: Array, widening: Array) -> Array:
-        """The log b that each of the two quantiles asks for, of shape (entries, 2)."""
-        log_a, widening = np.broadcast_arrays(log_a, widening)
-        points = (x + widening[:, None] * [-1, 1]).ravel()
-        a, q = np.repeat(np.exp(log_a), 2), np.tile(levels, log_a.size)
-        return implied.log_b_for_quantiles(spread, blank.shape, a, points, q).reshape(-1, 2)
+    def stated(times: Array) -> Quantiles:
+        middle = np.sqrt(times).prod()
+        blank = Cause(shape, 1, 1, name, middle if reference is None else reference)
+        return Quantiles(blank, spread, levels, times)
 
-    def gap(log_a: Array, widening: Array = _NUDGE[:1]) -> Array:
-        return np.diff(log_bs(log_a, widening))[:, 0]
-
-    log_a, miss = _search(gap, math.log(LEAST_A), math.log(MOST_A))
-    if not miss:
-        return _finished(blank, math.exp(log_a), log_bs(np.array([log_a]), _NUDGE[:1]).mean())
-    widening = _root(lambda w: gap(np.array([log_a]), w), 0.0, 1.0)
-    widening -= math.copysign(_SLACK * (x[1] - x[0] + 2 * widening), miss)
-    digits = max(3, 3 - math.floor(math.log10(x[1] - x[0] + 2 * widening)))
-    low = _rounded(math.log(times[0]) - widening, miss > 0, digits)
-    high = _rounded(math.log(times[1]) + widening, miss < 0, digits)
-    why = _why_narrow(blank, subject) if miss < 0 else (
+    statement = stated(times)
+    if statement.solvable:
+        return _solved(statement)
+    u, gap = statement.closest
+    narrow, widening = gap < 0, statement.widenings(np.array([u]))[0]
+    log_low, log_high = np.log(times) + np.array([-widening, widening])
+    # Close quantiles need more digits, or rounding alone would set them apart.
+    extra = max(0, -math.floor(math.log10(max(log_high - log_low, 1e-9)) + 0.5))
+    for digits in np.minimum(np.add(_DIGITS, extra), _DIGITS[-1]).tolist():
+        low, high = _rounded(log_low, not narrow, digits), _rounded(log_high, narrow, digits)
+        if low <= high and stated(np.array([low, high])).solvable:
+            break
+    why = _why_narrow(statement.blank, subject) if narrow else (
         f"So wide a range would take a prior worth less than {LEAST_A} failures."
     )  # fmt: skip
     raise NoSolution(
         f"No prior puts the {100 * levels[0]:g}% and {100 * levels[1]:g}% points of the {subject} "
-        f"at {times[0]:,g} and {times[1]:,g}. {why} The {'narrowest' if miss < 0 else 'widest'} "
-        f"pair with a solution is {low:,.{max(digits, 6)}g} and {high:,.{max(digits, 6)}g}.",
+        f"at {times[0]:,.7g} and {times[1]:,.7g}. {why} The "
+        f"{'narrowest' if narrow else 'widest'} pair with a solution is {low:,.15g} and "
+        f"{high:,.15g}.",
         "quantiles",
         {"quantiles": dict(zip(levels.tolist(), (low, high), strict=True))},
     )
@@ -177,43 +160,15 @@ def _checked_quantiles(quantiles: Mapping[float, float]) -> tuple[Array, Array]:
     return levels, times
 
 
-def _search(gap: Callable[[Array], Array], low: float, high: float) -> tuple[float, float]:
-    """A root of a gap that rises with a, and 0; or the point nearest to one, and its gap."""
-    points = np.array([low, min(max(_USUAL_LOG_A, low + 1), high - 1), high])
-    values = gap(points)
-    if values.min() * values.max() > 0:
-        # With an uncertain shape the gap need not be monotone, so look between the ends.
-        points = np.linspace(low, high, 9)
-        values = gap(points)
-    if values.min() * values.max() > 0:
-        best = np.argmin(np.abs(values))
-        return float(points[best]), float(values[best])
-    i = np.flatnonzero(values[:-1] * values[1:] <= 0)[0]
-    left, right, sign = points[i], points[i + 1], 1 if values[i] < values[i + 1] else -1
-
-    def inside(u: Array) -> Array:
-        """Flat beyond the bracket, so the search has no other root to find."""
-        return sign * gap(np.clip(u, left, right))
-
-    return min(max(_root(inside, min(max(_USUAL_LOG_A, left), right), 2.0), left), right), 0.0
-
-
-def _root(gap: Callable[[Array], Array], start: float, stride: float) -> float:
-    def with_slope(u: Array) -> tuple[Array, Array]:
-        values = gap(u + _NUDGE)
-        return np.where(np.abs(values[:1]) < 1e-10, 0, values[:1]), np.diff(values) / _NUDGE[1]
-
-    return float(solve_increasing(with_slope, np.array([start]), stride, bound=1e4)[0])
-
-
-def _finished(blank: Cause, a: float, log_b: float) -> Cause:
+def _solved(statement: Statement) -> Cause:
+    a, log_b = statement.solution()
     if not abs(log_b) < 690:
         raise InputError(
             "b would leave the range of floating-point numbers. Choose a reference time near "
             "the times that you state.",
             "reference",
         )
-    return replace(blank, a=a, b=math.exp(log_b))
+    return replace(statement.blank, a=a, b=math.exp(log_b))
 
 
 def _rounded(log_value: float, up: bool, digits: int = 3) -> float:

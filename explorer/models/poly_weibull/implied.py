@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
-from scipy.special import expit, gammaincc, gammainccinv, gammaln, logit, ndtr
+from scipy.special import expit, gammainc, gammainccinv, gammaln, logit, ndtr
 
 from explorer.models.poly_weibull.shape_scale import ShapeScale, shape_scale
 from explorer.models.priors import Discrete, Prior
@@ -38,7 +38,8 @@ class ScaleSpread:
 
     def tails(self, s: Array, a: Array) -> tuple[Array, Array]:
         g = np.exp(np.minimum(-s, 700))
-        return gammaincc(a, g), np.exp(np.maximum(-a * s - g - gammaln(a), -600))
+        # The lower tail is much the quicker to compute, and absolute accuracy is enough here.
+        return 1 - gammainc(a, g), np.exp(np.maximum(-a * s - g - gammaln(a), -600))
 
     def ppf(self, q: Array, a: Array) -> Array:
         return -np.log(np.maximum(gammainccinv(a, q), 1e-300))
