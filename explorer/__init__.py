@@ -27,9 +27,16 @@ _HOMES = {
     "GeneralizedGamma": "models.exponential",
     "MarshallOlkin": "models.marshall_olkin",
     "BlockBasu": "models.block_basu",
+    "MarshallOlkinPair": "models.marshall_olkin",
+    "ComponentTest": "models.marshall_olkin",
+    "weibull_mle": "models.marshall_olkin",
+    "equal_shape_test": "models.marshall_olkin",
+    "BlockBasuPair": "models.block_basu",
+    "block_basu_mle": "models.block_basu",
     "ShockModel": "models.shock",
     "run_study": "numerics.study",
     "System": "models.shock",
+    "TypeII": "models.poly_weibull.type_ii",
 }
 _MODULES = {
     "apps": "apps",

@@ -54,8 +54,8 @@ class Visitor:
     def settle(self, after: int = 0) -> None:
         """Wait until more than `after` frames are drawn and none is on its way."""
         self.page.wait_for_function(
-            """after => { const state = document.querySelector(".rx-app")?.dataset;
-                          return state?.frames > after && state.settled === "true"; }""",
+            """after => { const app = document.querySelector(".rx-app");
+                          return app?.dataset.frames > after && !app.working; }""",
             arg=after,
         )
 

@@ -42,14 +42,14 @@ def censoring_group(source: Source, **shown: Any) -> Group:
         return Span(1, failures, (failures + 1) // 2, clamp=True)
 
     ways = {
-        "none": "run to the end",
+        "none": "none",
         "time": "stop at a time",
         "failure": "stop at the r-th failure",
     }
     controls = [
         Choice(
             "censoring",
-            "the test",
+            "censoring",
             "none",
             ways,
             help="Units that outlive the test count as still running.",
@@ -77,7 +77,7 @@ def censoring_group(source: Source, **shown: Any) -> Group:
             help="Type II censoring.",
         ),
     ]
-    return Group("Censoring", controls, **shown)
+    return Group("The test", controls, **shown)
 
 
 def censored(settings: Settings, data: LifeData) -> LifeData:

@@ -92,7 +92,7 @@ def _round_values(axis: Axis, limits: Limits, most: int) -> Array:
 
     def evenly(low: float, high: float, integer: bool) -> Array:
         steps = [1, 2, 5, 10] if integer else [1, 2, 2.5, 5, 10]
-        values = np.asarray(MaxNLocator(most, steps=steps, integer=integer).tick_values(low, high))
+        values = np.asarray(MaxNLocator(most + 1, steps=steps, integer=integer).tick_values(low, high))
         return np.where(np.abs(values) < 1e-9 * (high - low), 0, values)
 
     span = limits[1] - limits[0]

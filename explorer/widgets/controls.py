@@ -39,18 +39,18 @@ class Settings(Mapping[str, Any]):
 
 @dataclass(frozen=True, kw_only=True)
 class Shown:
-    """When something is on show: `when` the settings say so, on some `tabs`, or `example_only`.
-
-    A hidden control keeps its value.
+    """When something is on show: `when` the settings say so, on some `tabs`, or only with the
+    example or the user's own data. A hidden control keeps its value.
     """
 
     when: Callable[[Settings], Any] | None = None
     tabs: Sequence[str] = ()
     example_only: bool = False
+    own_only: bool = False
 
     def applies(self, settings: Settings, data: Any) -> bool:
         """Whether it bears on any tab."""
-        if self.example_only and data is not None:
+        if self.own_only if data is None else self.example_only:
             return False
         return self.when is None or bool(self.when(settings))
 

@@ -177,24 +177,21 @@ _SAMPLES = {"example": "the paper's 20 failures", "simulated": "simulated"}
 _HOLDS = {"median": "median life", "b": "b"}
 _MATCHES = {"start": "start value (31)", "steps": "iterations of (30)", "exact": "exact match (29)"}
 
+_CENSORING = censoring_group(full_data)
+_SEEN = Slider(
+    "seen",
+    "failures seen so far",
+    None,
+    0,
+    10**12,
+    integer=True,
+    play=True,
+    span=_seen_span,
+    help="Play it to watch the prior turn into the posterior.",
+)
+
 GROUPS = [
-    Group(
-        "Data",
-        [
-            Choice("sample", "sample", "example", _SAMPLES, example_only=True),
-            Slider(
-                "seen",
-                "failures seen so far",
-                None,
-                0,
-                10**12,
-                integer=True,
-                play=True,
-                span=_seen_span,
-                help="Play it to watch the prior turn into the posterior.",
-            ),
-        ],
-    ),
+    Group("Data", [Choice("sample", "sample", "example", _SAMPLES)], example_only=True),
     Group(
         "Simulated sample",
         [
@@ -215,7 +212,7 @@ GROUPS = [
         ],
         tabs=["quantiles"],
     ),
-    censoring_group(full_data),
+    Group("The test so far", [*_CENSORING.controls, _SEEN]),
     Group(
         "Model",
         [

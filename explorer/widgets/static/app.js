@@ -46,7 +46,7 @@ function render({ model, el }) {
       results.update(frame, buffer);
       setAttributes(pin, { "aria-pressed": frame.pinned });
       setText(pin, frame.pinned ? "Unpin" : "Pin");
-      Object.assign(root.dataset, { frames: ++frames, settled: !channel.working });
+      root.dataset.frames = ++frames;
       sharing.query = frame.link;
       if (!inVoila() || frame.cause === "open") return;
       // The address follows the settings, so that a reload restores them.
@@ -90,6 +90,7 @@ function render({ model, el }) {
       results.node),
     inVoila() && h("button", { type: "button", class: "rx-more", onclick: () => scrollBy({ top: root.getBoundingClientRect().bottom, behavior: "smooth" }) },
       "The model and exercises ↓"));
+  Object.defineProperty(root, "working", { get: () => channel.working });
   el.append(root);
   channel.request({ type: "open", query: inVoila() ? location.search : "" });
   return () => channel.close();
