@@ -168,13 +168,10 @@ def demonstration_tab(a: Answers) -> View:
             f"{sentences.passing(a)} Even a design that meets the requirement fails this test "
             f"with probability {sentences.chance(plan.producer_risk)}."
         )
-    charts = [_odds_chart(a)]
-    if plan.units:
-        charts.append(_trade_chart(a))
     return sentences.tab_view(
         a,
         sentences.plan(a),
-        charts,
+        [_odds_chart(a), *_trade_chart(a)],
         findings=findings,
         sensitivities=[a.b_life_sensitivity],
         reaches={"the requirement": s.required, "the test": s.duration},
@@ -222,17 +219,14 @@ def _trade(
     return durations[found], units[found]
 
 
-def _trade_chart(a: Answers) -> Chart:
+def _trade_chart(a: Answers) -> list[Chart]:
     s = a.settings
     durations, units = a.fit.ask(_trade, s.required, a.share, s.confidence / 100, s.allowed)
+    if durations.size < 2 or not a.plan.units:
+        return []
     marks: list[Mark] = [Line(durations, units, label="units needed")]
     if a.plan.possible:
         here = [s.duration], [a.plan.units]
         marks.append(Points(*here, label="this plan", color="other", symbol="diamond", size=5))
-    return Chart(
-        "trade",
-        "Units against duration",
-        Axis(titled("test duration", a.unit), "log"),
-        Axis("units on test", "log"),
-        marks,
-    )
+    axes = Axis(titled("test duration", a.unit), "log"), Axis("units on test", "log")
+    return [Chart("trade", "Units against duration", *axes, marks)]

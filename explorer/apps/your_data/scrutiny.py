@@ -11,10 +11,12 @@ from explorer.apps.your_data.fitting import MANY_POINTS, MODELS, Fit, fitted, us
 from explorer.apps.your_data.overview import reaches
 from explorer.apps.your_data.plots import failed_shares, paper
 from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
+from explorer.charts.total_time import total_time_chart
 from explorer.charts.view import Table, View
 from explorer.charts.words import number, percent, plural, titled
 from explorer.data.life import LifeData
 from explorer.decisions.comparison import LeaveOneOut
+from explorer.decisions.grouping import pooled_rows
 from explorer.errors import InputError
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
@@ -82,7 +84,10 @@ def models_tab(a: Answers) -> View:
     return sentences.tab_view(
         a,
         headline,
-        [paper(a.fit, "models", "Each model on Weibull paper", lines, a.share), *_ttt(a.fit)],
+        [
+            paper(a.fit, "models", "Each model on Weibull paper", lines, a.share),
+            *a.fit.ask(_total_time),
+        ],
         [table],
         findings=findings,
         warnings=warnings,
@@ -94,8 +99,10 @@ def models_tab(a: Answers) -> View:
     )
 
 
-def _ttt(fit: Fit) -> list[Chart]:
-    return []
+def _total_time(post: Posterior) -> list[Chart]:
+    """The hazard's shape with no model at all, where there are failures enough to show one."""
+    rows = pooled_rows(post.data)
+    return [total_time_chart(rows)] if np.unique(rows.upper[~rows.is_suspension]).size > 2 else []
 
 
 def checks_tab(a: Answers) -> View:
