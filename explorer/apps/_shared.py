@@ -1,6 +1,7 @@
 """Controls and sentences that several pages have in common."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,15 +28,19 @@ def rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits - 1}e}")
 
 
+@lru_cache(maxsize=2)
+def _stop_time_span(data: LifeData) -> Span:
+    longest = longest_time(data)
+    middle = float(np.median(data.times)) if data.n_units else longest
+    low = min(longest / 200, middle / 5)
+    return Span(rounded(low), rounded(1.01 * longest), rounded(middle, 2), unit=data.unit)
+
+
 def censoring_group(source: Source, **shown: Any) -> Group:
     """Type I and Type II censoring, as the settings `censoring`, `stop_time` and `stop_failure`."""
 
     def time_span(settings: Settings, data: Any) -> Span:
-        full = source(settings, data)
-        longest = longest_time(full)
-        middle = float(np.median(full.times)) if full.n_units else longest
-        low = min(longest / 200, middle / 5)
-        return Span(rounded(low), rounded(1.01 * longest), rounded(middle, 2), unit=full.unit)
+        return _stop_time_span(source(settings, data))
 
     def failure_span(settings: Settings, data: Any) -> Span:
         failures = max(source(settings, data).n_failures, 1)

@@ -1,6 +1,7 @@
 """From marks to the few shapes that a renderer has to place."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from explorer.numerics.arrays import Array
 
 _TICKS_ACROSS, _TICKS_UP = 6, 5
 _GHOST_OPACITY = 0.4
+_GAP = np.full((1, 2), np.nan)
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,18 @@ class Layout:
         listed = [shape for shape in self.shapes if shape.mark.label and not shape.mark.ghost]
         return list({shape.mark.label: shape for shape in listed}.values())
 
-    def shares(self, shape: Shape) -> tuple[Array, Array]:
-        """A shape's coordinates from 0 to 1 across the plot, with infinities brought near."""
-        (left, right), (bottom, top) = self.x_limits, self.y_limits
-        with np.errstate(over="ignore"):
-            x, y = (shape.x - left) / (right - left), (shape.y - bottom) / (top - bottom)
-        return np.minimum(np.maximum(x, -20), 20), np.minimum(np.maximum(y, -20), 20)
+    def shares(self, *shapes: Shape) -> Array:
+        """The shapes' x and y, from 0 to 1 across the plot, with infinities brought near."""
+        places = np.empty((2, sum(shape.x.size for shape in shapes)))
+        for row, name, (low, high) in zip(
+            places, "xy", (self.x_limits, self.y_limits), strict=True
+        ):
+            np.concatenate([(), *(getattr(shape, name) for shape in shapes)], out=row)
+            np.maximum(row, low - 20 * (high - low), out=row)
+            np.minimum(row, low + 20 * (high - low), out=row)
+            row -= low
+            row /= high - low
+        return places
 
     def values(self, shape: Shape) -> tuple[Array, Array]:
         """The same in the units of the axes."""
@@ -96,16 +104,21 @@ def _shapes(mark: Mark, chart: Chart) -> list[Shape]:
         return Shape(kind, across, up, mark, style)
 
     def flat(*columns: Any) -> list[Array]:
-        return [np.ravel(column) for column in np.broadcast_arrays(*columns)]
+        arrays = [np.asarray(column, dtype=float).ravel() for column in columns]
+        size = max(array.size for array in arrays) if all(array.size for array in arrays) else 0
+        return [array.repeat(size) if array.size == 1 else array for array in arrays]
 
     match mark:
         case marks.Line():
-            x, y = np.ravel(mark.x), np.ravel(mark.y)
-            line = shape("line", x, y, width=mark.width, dash=mark.dash, read="curve")
-            if not mark.fill or mark.ghost or not x.size:
+            line = shape("line", mark.x, mark.y, width=mark.width, dash=mark.dash, read="curve")
+            if not mark.fill or mark.ghost or not line.x.size:
                 return [line]
-            outline = np.concatenate([x, x[[-1, 0]]]), np.concatenate([y, [0, 0]])
-            return [shape("area", *outline, opacity=0.15), line]
+            floor = [0.0 if chart.y.scale == "linear" else -np.inf] * 2
+            outline = (
+                np.concatenate([line.x, line.x[-1:], line.x[:1]]),
+                np.concatenate([line.y, floor]),
+            )
+            return [Shape("area", *outline, mark, {"opacity": 0.15}), line]
         case marks.Steps():
             x, y = np.repeat(mark.x, 2)[1:], np.repeat(mark.y, 2)[:-1]
             return [shape("line", x, y, width=mark.width, dash=mark.dash, read="curve")]
@@ -139,21 +152,36 @@ def _shapes(mark: Mark, chart: Chart) -> list[Shape]:
 
 
 def _contours(mark: marks.Contours, chart: Chart) -> list[Shape]:
-    from contourpy import contour_generator
+    import contourpy
 
     x, y = forward(chart.x.scale, mark.x), forward(chart.y.scale, mark.y)
-    tracer = contour_generator(
-        x, y, np.asarray(mark.z), line_type="ChunkCombinedNan", fill_type="ChunkCombinedOffset"
+    z = np.asarray(mark.z, dtype=float)
+    holes = ~np.isfinite(z)
+    # `contour_generator` would spend longer on masked arrays than on the tracing.
+    tracer = contourpy.SerialContourGenerator(
+        np.broadcast_to(x, z.shape),
+        np.broadcast_to(y[:, None], z.shape),
+        z,
+        holes if holes.any() else None,  # type: ignore[arg-type]
+        corner_mask=True,
+        line_type=contourpy.LineType.Separate,
+        fill_type=contourpy.FillType.OuterOffset,
+        quad_as_tri=False,
+        z_interp=contourpy.ZInterp.Linear,
     )
-    gap = np.full((1, 2), np.nan)
-    shapes, lines = [], [gap]
-    for level in mark.levels:
-        traced: Any = tracer.lines(level)[0][0]
-        lines += [] if traced is None else [traced, gap]
-        if mark.fill and not mark.ghost:
-            filled: Any = tracer.filled(level, np.inf)
-            if (points := filled[0][0]) is not None:
-                rings = np.insert(points, filled[1][0][1:].astype(int), np.nan, axis=0)
-                shapes.append(Shape("area", rings[:, 0], rings[:, 1], mark, {"opacity": 0.13}))
-    across, up = np.concatenate(lines).T
-    return [*shapes, Shape("line", across, up, mark, {"width": 1.5, "dash": mark.dash})]
+
+    def joined(kind: str, pieces: list[Any], **style: Any) -> Shape:
+        across, up = np.concatenate([_GAP, *(part for p in pieces for part in (p, _GAP))]).T
+        return Shape(kind, across, up, mark, style)
+
+    shapes = []
+    for level in mark.levels if mark.fill and not mark.ghost else ():
+        regions: Any = tracer.filled(level, np.inf)
+        rings = [
+            points[start:end]
+            for points, offsets in zip(*regions, strict=True)
+            for start, end in pairwise(offsets)
+        ]
+        shapes.append(joined("area", rings, opacity=0.13))
+    lines = [line for level in mark.levels for line in tracer.lines(level)]
+    return [*shapes, joined("line", lines, width=1.5, dash=mark.dash)]

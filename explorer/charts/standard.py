@@ -1,6 +1,8 @@
 """The charts and tables that any posterior gets."""
 
+import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,22 +17,32 @@ from explorer.numerics.distribution import Distribution
 
 #: Posterior points behind a live band or interval: about two digits, in a millisecond.
 LIVE_POINTS = 2048
-_BAND_NODES = 24
+_BAND_PLACES = np.linspace(0, 1, 16) ** 1.3
 _MOST_STEPS = 300
+_BODY_LEVELS = np.array([0.0005, 0.25, 0.5, 0.75, 0.9995])
 
 
 def density_grid(law: Distribution, log: bool = False, size: int = 81) -> Array:
     """Points that show a distribution's body, without chasing a heavy tail."""
-    low, first, middle, third, high = law.ppf([0.0005, 0.25, 0.5, 0.75, 0.9995])
+    return _points(*_body(law, log), size, log)
+
+
+def _body(law: Distribution, log: bool) -> tuple[float, float]:
+    """The ends of `density_grid`, as logarithms if `log`."""
+    marks = law.ppf(_BODY_LEVELS).tolist()
+    if log:
+        marks = [math.log(min(max(value, 1e-250), 1e250)) for value in marks]
+    low, first, middle, third, high = marks
     if not log:
         reach = 7 * (third - first) or 0.05 * abs(middle) or 1
-        return np.linspace(max(low, middle - reach), min(high, middle + reach), size)
-    low, first, middle, third, high = np.log(
-        np.clip([low, first, middle, third, high], 1e-250, 1e250)
-    )
-    reach = 5 * (third - first) + 1e-6
-    ends = np.clip([max(low, middle - reach) - 1e-6, min(high, middle + reach) + 1e-6], -600, 600)
-    return np.exp(np.linspace(*ends, size))
+        return max(low, middle - reach), min(high, middle + reach)
+    reach = 5 * (third - first)
+    return max(low, middle - reach) - 1e-6, min(high, middle + reach) + 1e-6
+
+
+def _points(low: float, high: float, size: int, log: bool) -> Array:
+    points = low + (high - low) / (size - 1) * np.arange(size)
+    return np.exp(points) if log else points
 
 
 def density_line(law: Distribution, x: Array, log: bool = False, **style: object) -> Line:
@@ -50,15 +62,14 @@ def density_chart(
     extra: Sequence[Mark] = (),
 ) -> Chart:
     """A posterior density over its prior. A far wider prior is shown only near the posterior."""
-    x = density_grid(posterior, log)
+    low, high = _body(posterior, log)
+    x = _points(low, high, 81, log)
     marks: list[Mark] = []
     if prior is not None:
-        near, far = (np.log(x), np.log(density_grid(prior, log, 2))) if log else (
-            x, density_grid(prior, log, 2))  # fmt: skip
-        reach = (1.5 if log else 0.6) * (near[-1] - near[0])
-        ends = np.clip([far[0], far[-1]], near[0] - reach, near[-1] + reach)
-        wide = np.linspace(min(ends[0], near[0]), max(ends[1], near[-1]), 91)
-        wide = np.exp(np.clip(wide, -700, 700)) if log else wide
+        first, last = _body(prior, log)
+        reach = (1.5 if log else 0.6) * (high - low)
+        ends = min(max(first, low - reach), low), max(min(last, high + reach), high)
+        wide = _points(*ends, 91, log)
         marks.append(
             density_line(prior, wide, log, label="prior", color="prior", fill=True, width=1.6)
         )
@@ -91,7 +102,7 @@ def live_band(life: Predictive, t: Array, level: float = 0.9, hazard: bool = Fal
 
     It is computed at a few of the ages and joined in log-log, where it is nearly straight.
     """
-    nodes = t[np.unique(np.linspace(0, 1, _BAND_NODES) ** 1.3 * (t.size - 1) // 1).astype(int)]
+    nodes = t[sorted(set((_BAND_PLACES * (t.size - 1)).astype(int).tolist()))]
     if hazard:
         limits = np.array(life.hazard_band(nodes, level, points=LIVE_POINTS))
     else:
@@ -106,10 +117,15 @@ def kaplan_meier_steps(data: LifeData) -> list[Mark]:
     """The Kaplan-Meier steps, thinned to what a screen can show; none where they do not apply."""
     if not data.n_failures or data.n_left or data.n_interval:
         return []
+    return [_steps(data)]
+
+
+@lru_cache(maxsize=2)
+def _steps(data: LifeData) -> Steps:
     times, reliability = kaplan_meier(data)
-    shown = np.unique(np.linspace(0, times.size - 1, min(times.size, _MOST_STEPS)).astype(int))
+    shown = np.arange(times.size - 1, -1, -math.ceil(times.size / _MOST_STEPS))[::-1]
     x, y = np.concatenate([[0], times[shown]]), np.concatenate([[1], reliability[shown]])
-    return [Steps(x, y, label="Kaplan-Meier", color="data", fit=False)]
+    return Steps(x, y, label="Kaplan-Meier", color="data", fit=False)
 
 
 def reliability_chart(

@@ -1,7 +1,8 @@
 """Lifetimes of single units, with any kind of censoring."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -114,23 +115,23 @@ class LifeData:
     def is_interval(self) -> Array:
         return ~(self.is_failure | self.is_suspension | self.is_left)
 
-    @property
+    @cached_property
     def n_failures(self) -> int:
         return int(self.count[self.is_failure].sum())
 
-    @property
+    @cached_property
     def n_suspensions(self) -> int:
         return int(self.count[self.is_suspension].sum())
 
-    @property
+    @cached_property
     def n_left(self) -> int:
         return int(self.count[self.is_left].sum())
 
-    @property
+    @cached_property
     def n_interval(self) -> int:
         return int(self.count[self.is_interval].sum())
 
-    @property
+    @cached_property
     def n_units(self) -> int:
         return int(self.count.sum())
 
@@ -167,7 +168,8 @@ class LifeData:
 
     def replace(self, **columns: Any) -> "LifeData":
         """A copy with some of lower, upper, count, causes and unit replaced."""
-        return LifeData.from_rows(**(self.__dict__ | columns))
+        kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        return LifeData.from_rows(**(kept | columns))
 
     def stopped_at(self, time: float) -> "LifeData":
         """The data had the test ended at `time` (Type I censoring).
@@ -247,15 +249,16 @@ class LifeData:
             notes=self.notes + other.notes,
         )
 
+    @cached_property
     def _identity(self) -> tuple[Any, ...]:
         columns = (self.lower, self.upper, self.count)
         return (*(column.tobytes() for column in columns), self.causes, self.unit)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, LifeData) and self._identity() == other._identity()
+        return isinstance(other, LifeData) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self._identity)
 
     def __repr__(self) -> str:
         return f"<LifeData: {self.describe()}>"

@@ -98,7 +98,3 @@ class Page:
         """The controls that bear on some tab."""
         groups = [group for group in self.groups if group.applies(settings, data)]
         return [(g, c) for g in groups for c in g.controls if c.applies(settings, data)]
-
-    def visible(self, settings: Settings, data: Any) -> list[Control]:
-        tab = settings.tab
-        return [c for g, c in self.in_use(settings, data) if g.on_tab(tab) and c.on_tab(tab)]

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -45,7 +46,15 @@ class Session:
         self._last_changed = GENERAL
         self._pinned: tuple[dict[str, Any], Any] | None = None
         self._ghosts: dict[str, dict[str, Chart]] = {}
-        self._resolved: tuple[Settings, dict[str, Span]] = page.resolve(self.values, data)
+        self._resolved_from = dict(self.values), data
+        self._resolved = page.resolve(self.values, data)
+
+    def _resolve(self) -> tuple[Settings, dict[str, Span]]:
+        values, data = self._resolved_from
+        if values != self.values or data is not self.own.data:
+            self._resolved = self.page.resolve(self.values, self.own.data)
+            self._resolved_from = dict(self.values), self.own.data
+        return self._resolved
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Take what the user set; text given to a slider is its typed entry."""
@@ -59,15 +68,15 @@ class Session:
     def _change(self, name: str, value: Any) -> None:
         page, data, control = self.page, self.own.data, self.page.control(name)
         value = control.from_text(value) if isinstance(value, str) else control.check(value)
+        with suppress(InputError):  # Settings that do not resolve must still be changeable.
+            self._resolve()
         before, spans = self._resolved
         span = spans.get(name)
         if span and span.clamp and control.default is None and value == span.default:
             value = None  # Back at its start, the slider follows the data again.
         self.values[name], self._last_changed = value, name
-        self._resolved = page.resolve(self.values, data)
-        if page.react and (more := page.react(name, before, self._resolved[0], data)):
+        if page.react and (more := page.react(name, before, self._resolve()[0], data)):
             self.values |= {other: page.control(other).check(v) for other, v in more.items()}
-            self._resolved = page.resolve(self.values, data)
 
     def restart(self, values: Mapping[str, Any] | None = None) -> None:
         """Go to these settings, or the opening ones, with fresh axes and no pin."""
@@ -111,8 +120,7 @@ class Session:
         page, data, errors = self.page, self.own.data, dict(self.errors)
         view, buffer = None, b""
         try:
-            self._resolved = page.resolve(self.values, data)
-            fresh = page.view(self._resolved[0], data)
+            fresh = page.view(self._resolve()[0], data)
             layouts = [
                 lay_out(self._with_ghosts(chart), self.layouts.get(chart.key), dragging)
                 for chart in fresh.charts
@@ -124,18 +132,17 @@ class Session:
             errors[field if field in page.controls else self._last_changed] = explain(error)
 
         settings, spans = self._resolved
-        controls = {}
-        for control in page.visible(settings, data):
+        controls, in_use = {}, page.in_use(settings, data)
+        for control in (c for g, c in in_use if g.on_tab(settings.tab) and c.on_tab(settings.tab)):
             state = controls[control.name] = {"value": settings[control.name]}
             if span := spans.get(control.name):
                 state |= {"low": float(span.low), "high": float(span.high), "unit": span.unit}
-        in_use = {"tab"} | {control.name for _, control in page.in_use(settings, data)}
         return {
             "type": "frame",
             "tab": self.values["tab"],
             "controls": controls,
             "errors": {name if name in controls else GENERAL: e for name, e in errors.items()},
-            "link": stored.write_link(page, self.values, in_use),
+            "link": stored.write_link(page, self.values, {"tab", *(c.name for _, c in in_use)}),
             "pinned": self._pinned is not None,
             "data": self.own.state(),
             "view": view,

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -25,12 +26,13 @@ class Scenario:
 
 def query(values: Mapping[str, Any]) -> str:
     """The part of a link after the question mark."""
-    spelled = {
-        name: str(value).lower() if isinstance(value, bool) else value
-        for name, value in values.items()
-        if value is not None
-    }
-    return urlencode({"v": VERSION} | spelled)
+    pairs = {"v": VERSION, **values}.items()
+    return "&".join(_spell(name, value) for name, value in pairs if value is not None)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _spell(name: str, value: Any) -> str:
+    return urlencode({name: str(value).lower() if isinstance(value, bool) else value})
 
 
 def write_link(page: Page, values: Mapping[str, Any], in_use: set[str]) -> str:

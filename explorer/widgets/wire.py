@@ -1,6 +1,7 @@
 """Declarations and views in the form that the browser gets."""
 
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -42,20 +43,20 @@ def page_message(page: Page) -> dict[str, Any]:
 
 
 def view_message(view: View, layouts: list[Layout]) -> tuple[dict[str, Any], bytes]:
-    """The view as JSON, and every coordinate in one float32 buffer, from 0 to 1 across a plot."""
-    arrays, charts, offset = [np.empty(0)], [], 0
+    """The view as JSON, and a float32 buffer of every x and then every y, each from 0 to 1."""
+    arrays, charts, offset = [np.empty((2, 0))], [], 0
     for layout in layouts:
         shapes, in_legend = [], set(map(id, layout.legend()))
         for shape in layout.shapes:
             mark, size = shape.mark, shape.x.size
-            arrays += layout.shares(shape)
             shapes.append(
                 shape.style
                 | {"kind": shape.kind, "at": offset, "n": size, "opacity": shape.opacity}
                 | {"color": mark.color, "label": mark.label, "ghost": mark.ghost}
                 | {"legend": id(shape) in in_legend}
             )
-            offset += 2 * size
+            offset += size
+        arrays.append(layout.shares(*layout.shapes))
         chart = layout.chart
         charts.append(
             {
@@ -77,9 +78,10 @@ def view_message(view: View, layouts: list[Layout]) -> tuple[dict[str, Any], byt
         "tables": [vars(table) for table in view.tables],
         "charts": charts,
     }
-    return message, np.concatenate(arrays, dtype=np.float32).tobytes()
+    return message, np.concatenate(arrays, axis=1, dtype=np.float32).tobytes()
 
 
+@lru_cache(maxsize=64)
 def _axis(axis: Axis, limits: Limits, ticks: tuple[tuple[float, str], ...]) -> dict[str, Any]:
     places = forward(axis.scale, [value for value, _ in ticks])
     shares = ((places - limits[0]) / (limits[1] - limits[0])).round(5).tolist()

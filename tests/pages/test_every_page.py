@@ -72,7 +72,12 @@ def test_controls_in_random_combinations(page, seed):
         session.change({"tab": str(rng.choice(list(page.tabs)))})
         for _ in range(3):
             settings, spans = page.resolve(session.values, None)
-            control = rng.choice(page.visible(settings, None))
+            shown = [
+                c
+                for g, c in page.in_use(settings, None)
+                if g.on_tab(settings.tab) and c.on_tab(settings.tab)
+            ]
+            control = rng.choice(shown)
             state = {"value": settings[control.name]}
             if span := spans.get(control.name):
                 state |= {"low": span.low, "high": span.high}

@@ -89,7 +89,7 @@ export class ChartPanel {
     }
     for (const shape of chart.shapes) {
       shape.xs = numbers.subarray(shape.at, shape.at + shape.n);
-      shape.ys = numbers.subarray(shape.at + shape.n, shape.at + 2 * shape.n);
+      shape.ys = numbers.subarray(numbers.length / 2).subarray(shape.at, shape.at + shape.n);
     }
     this.chart = chart;
     setText(this.title, chart.title);
