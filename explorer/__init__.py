@@ -42,6 +42,7 @@ _MODULES = {
     "apps": "apps",
     "charts": "charts",
     "decisions": "decisions",
+    "elicit": "models.poly_weibull.elicit",
     "examples": "data.examples",
 }
 
