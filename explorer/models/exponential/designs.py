@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import lambertw
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, positive
@@ -35,3 +36,14 @@ def information(start: ArrayLike, end: ArrayLike) -> Array:
     """
     first, last = np.clip(start, 1e-300, 700), np.asarray(end, dtype=float)
     return first * first / np.expm1(first) + np.exp(-first) - np.exp(-last)
+
+
+def best_inspection() -> float:
+    """The age, in mean lives, at which one inspection tells most: the root of z = 2 - 2 exp(-z)."""
+    return 2 + float(lambertw(-2 * np.exp(-2)).real)
+
+
+def rough_mean_life(data: LifeData) -> float:
+    """The time on test per failure, with each untimed failure halfway through its interval."""
+    on_test = float(data.count @ (data.lower / 2 + data.times / 2))
+    return on_test / max(data.n_units - data.n_suspensions, 1)

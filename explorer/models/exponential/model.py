@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
-from explorer.models.exponential.designs import inspected_once, monitored
+from explorer.models.exponential.designs import inspected_once, monitored, rough_mean_life
 from explorer.models.exponential.generalized_gamma import GeneralizedGamma, updated
 from explorer.models.exponential.posterior import ExponentialPosterior, ImportancePosterior
 from explorer.models.posterior import MAX_DRAWS, generator
@@ -38,9 +38,7 @@ class Exponential:
         data = checked_life_data(data)
         if not data.n_units:
             raise InputError("A default prior takes its time scale from data; add some.", "data")
-        on_test = float(data.count @ (data.lower / 2 + data.times / 2))
-        life = on_test / max(data.n_units - data.n_suspensions, 1)
-        return cls(Gamma(_DEFAULT_SHAPE, _DEFAULT_SHAPE * life))
+        return cls(Gamma(_DEFAULT_SHAPE, _DEFAULT_SHAPE * rough_mean_life(data)))
 
     def fit(
         self, data: LifeData, method: str = "auto", *, seed: int | None = 0, draws: int = 20_000

@@ -76,6 +76,10 @@ class Diagram:
                 for rest in self.terms(child):
                     yield {shock: event, **rest}
 
+    def fatal_shocks(self) -> list[int]:
+        """The shocks that come NOW on some path."""
+        return sorted({shock for shock, _, _, now in self.rows[2:] if now != FALSE})
+
     def fewest_arrivals(self, among: Array) -> Array:
         """For each column of `among` (shocks, sets), the fewest of that set that must have come."""
         least = [np.full(among.shape[1], np.inf), np.zeros(among.shape[1])]

@@ -89,6 +89,11 @@ class SystemPredictive(Predictive):
         cdf, sf, density = self._mean([wiring.failed, wiring.working, wiring.failing], log_x)
         return cdf / (cdf + sf), sf / (cdf + sf), density
 
+    def _sf(self, x: Array) -> Array:
+        """A third of the work of `_tails`, for the curve that is asked for most."""
+        alive = self._averages([self._wiring.working], np.clip(x, 1e-300, 1e300))[0]
+        return np.where(x <= 0, 1, np.minimum(alive, 1) * (x < np.inf))
+
     def _hazard(self, t: Array) -> Array:
         sf, density = self._mean([self._wiring.working, self._wiring.failing], np.log(t))
         rates = density / np.maximum(sf, _NEAR_UNDERFLOW) / t
