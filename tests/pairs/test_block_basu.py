@@ -185,7 +185,7 @@ def test_curves_lives_and_moments_agree_far_from_the_test():
     assert post.at(2)["mean_life2"].cdf(band[:, 1]) == pytest.approx([0.05, 0.5, 0.95], abs=3e-3)
     draws = post.draws(3000, seed=1)
     assert_uniform(np.transpose([post[name].cdf(draws[name]) for name in post]))
-    assert 0 < post["correlation"].median() < 0.5
+    assert 0 < post.correlation().median() < 0.5
 
 
 def test_the_default_prior_is_unit_free():

@@ -64,8 +64,7 @@ def tie_cautions(data: PairedData) -> tuple[str, ...]:
 class BlockBasuPosterior(Posterior):
     """The rates lambda1..lambda3 at `stress`, and the power of an accelerated test.
 
-    Also, by name: "mean_life1", "mean_life2", "mean_life_series", "mean_life_parallel" and
-    "correlation".
+    Also, by name: "mean_life1", "mean_life2", "mean_life_series", and "mean_life_parallel".
     """
 
     model: "BlockBasu"
@@ -98,7 +97,7 @@ class BlockBasuPosterior(Posterior):
         return shares.exponent * self._seen.shift(self.stress)
 
     def _known_names(self) -> tuple[str, ...]:
-        return (*self.names, *MEAN_LIVES, "correlation")
+        return (*self.names, *MEAN_LIVES)
 
     def _moments_below(self, outlasts: Outlasts) -> float:
         """The power with which the density vanishes as the slowest rate of this life does."""
@@ -121,8 +120,8 @@ class BlockBasuPosterior(Posterior):
 
     def _marginal(self, name: str) -> Distribution:
         shares, log_total = self._even_points(DEFAULT_POINTS)
-        if name in ("power", "correlation"):
-            return Sample(shares.exponent if name == "power" else correlation(shares))
+        if name == "power":
+            return Sample(shares.exponent)
         quantity = self._quantity(name)
         return Sample(
             quantity.at(shares, log_total),
@@ -167,6 +166,10 @@ class BlockBasuPosterior(Posterior):
         """The time to a new pair's first failure: `series`."""
         return self.series
 
+    def correlation(self, points: int = DEFAULT_POINTS) -> Distribution:
+        """The distribution of the correlation of the two lives, which is the same at any stress."""
+        return Sample(correlation(self._even_points(whole(points, "points", 16, MAX_POINTS))[0]))
+
     def band_over_stress(
         self, name: str, stress: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
     ) -> Array:
@@ -174,7 +177,9 @@ class BlockBasuPosterior(Posterior):
         if name not in RATES | MEAN_LIVES:
             raise InputError(f"name must be one of {', '.join(RATES | MEAN_LIVES)}.", "name")
         levels, tail = numbers(stress, "stress"), (1 - probability(level, "level")) / 2
-        shifts = np.log([self.at(value).stress / self.stress for value in levels.flat])
+        for extreme in (levels.min(initial=1), levels.max(initial=1)):
+            self.at(extreme)
+        shifts = np.log(levels.ravel() / self.stress)
         shares, log_total = self._even_points(whole(points, "points", 16, MAX_POINTS))
         values = self._quantity(name).at(shares, log_total + np.outer(shifts, shares.exponent))
         ranks = (np.array([tail, 0.5, 1 - tail]) * log_total.size).astype(int)
@@ -212,8 +217,6 @@ class QuadraturePosterior(BlockBasuPosterior):
     def _marginal(self, name: str) -> Distribution:
         if name == "power":
             return self._grid.exponent_marginal()
-        if name == "correlation":
-            return super()._marginal(name)
         return self._grid.marginal(self._quantity(name))
 
     def _life(self, outlasts: Outlasts) -> Predictive:

@@ -26,7 +26,7 @@ from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
 from explorer.numerics.sample import Sample
 
 # Log weights, against the heaviest node: those that set the steps, and those that are summed.
-_HEAVY, _NEGLIGIBLE = -10.0, -18.0
+_HEAVY, _NEGLIGIBLE = -8.0, -18.0
 # A mean whose integrand stands higher than this on the faces gets a box of its own.
 _HIGHEST_EDGE = -12.0
 # A curve that needs more nodes than this is read from evenly spread points instead.
@@ -130,7 +130,7 @@ class RateGrid:
     def _curve(self, quantity: Quantity) -> Distribution:
         """The mixture of the quantity's gamma laws, at nodes so close that it has no ripple."""
         width = min(float(np.max(self._shapes(self.box.tables))) ** -0.5, 0.6)
-        box = self._resolved(quantity, width, _MOST_CURVE_NODES)
+        box = self._resolved(quantity, min(1.5 * width, 0.7), _MOST_CURVE_NODES)
         if box is None:
             return Sample(quantity.at(*self._many_points))
         shares, logs = self._shares(box.points), box.tables[0] - box.tables[0].max()
@@ -138,8 +138,10 @@ class RateGrid:
         log_means = (box.tables[1] + quantity.log_factor(shares))[live]
         powers = np.ravel(quantity.power(shares))
         groups = np.repeat(np.arange(powers.size), live.reshape(powers.size, -1).sum(axis=1))
+        # Each power has bins of its own, so then they are wider.
+        bin_width = width / (6 if powers.size == 1 else 3)
         weights, shapes, log_means, groups = merge_gammas(
-            np.exp(logs[live]), self._shapes(box.tables, live), log_means, width / 8, groups
+            np.exp(logs[live]), self._shapes(box.tables, live), log_means, bin_width, groups
         )
         return mixture_curve(weights, shapes, log_means, powers[groups])
 

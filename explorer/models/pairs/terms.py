@@ -110,14 +110,17 @@ class RateTerms:
 
         With `failing`, the mean is weighted by the hazard of these rates at the time t_at.
         """
-        out, rows = np.empty(log_times.shape[1]), max(_CELLS_AT_ONCE // self.weights.size, 1)
-        distinct, group = np.unique(self.exponents, return_inverse=True)
+        out, rows = np.empty(log_times.shape[1]), max(4 * _CELLS_AT_ONCE // self.weights.size, 1)
+        edges = np.r_[0, np.flatnonzero(np.diff(self.exponents)) + 1, self.exponents.size]
+        runs, log_weights = list(map(slice, edges[:-1], edges[1:])), safe_log(self.weights)
         for start in range(0, out.size, rows):
             log_t = log_times[:, start : start + rows, None]
-            exposure = np.exp(np.minimum(log_t * distinct, 300))[:, :, group]
-            logs, hazard = safe_log(self.weights), 0.0
+            exposures = np.exp(np.minimum(log_t * self.exponents[edges[:-1]], 300)).T
+            logs, hazard = log_weights, 0.0
             for shapes, loads in zip(self.shapes, self.loads, strict=True):
-                odds = np.einsum("mtk,mk->tk", exposure, loads)
+                odds = np.hstack(
+                    [e @ loads[:, run] for e, run in zip(exposures, runs, strict=True)]
+                )
                 logs = logs - shapes * np.log1p(odds)
                 if failing:
                     hazard += shapes * loads[list(failing)].sum(axis=0) / (1 + odds)

@@ -1,0 +1,252 @@
+"""What each tab shows."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from explorer.apps import _pairs
+from explorer.apps._pairs import COMPONENT_COLORS, SYSTEM_COLORS, estimate
+from explorer.apps._shared import rounded
+from explorer.apps.use_stress import controls
+from explorer.apps.use_stress.controls import RATE_COLORS
+from explorer.charts import Axis, Band, Chart, Line, Points, Rule, Table, View
+from explorer.charts.chart import Mark
+from explorer.charts.standard import density_chart, density_grid, density_line
+from explorer.charts.words import amount, between, moment, number, titled
+from explorer.data.paired import PairedData
+from explorer.errors import InputError
+from explorer.models.block_basu import BlockBasu, block_basu_mle
+from explorer.models.block_basu.gibbs import GibbsPosterior
+from explorer.models.block_basu.maximum import MaximumLikelihood
+from explorer.models.block_basu.posterior import BlockBasuPosterior
+from explorer.widgets.controls import Settings
+
+TABS = {
+    "stress": "Life and stress",
+    "rates": "Rates and power",
+    "sampler": "The paper's sampler",
+    "decisions": "Decisions",
+}
+SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda3": "λ₃", "power": "P"}
+_COLORS = dict(zip(SYMBOLS, (*RATE_COLORS, "posterior"), strict=True))
+_ORIGINS = {
+    "single": "simulated by Achcar and Leandro (1998)",
+    "accelerated": "simulated by Achcar and Leandro (1998); three illegible cells were restored",
+}
+
+
+@lru_cache(maxsize=4)
+def fit(model: BlockBasu, data: PairedData) -> BlockBasuPosterior:
+    return model.fit(data)
+
+
+def posterior(settings: Settings, data: PairedData | None = None) -> BlockBasuPosterior:
+    """At the stress where the prior is stated."""
+    seen = _pairs.censored(settings, controls.full_data(settings, data))
+    return fit(controls.model(settings, data), seen)
+
+
+@lru_cache(maxsize=2)
+def _in_use(post: BlockBasuPosterior, stress: float) -> BlockBasuPosterior:
+    return post.at(stress)
+
+
+@lru_cache(maxsize=2)
+def sample(model: BlockBasu, data: PairedData, seed: int) -> GibbsPosterior:
+    return GibbsPosterior(model, data, seed)
+
+
+@dataclass(frozen=True)
+class _Scene:
+    settings: Settings
+    post: BlockBasuPosterior
+    in_use: BlockBasuPosterior
+    unit: str
+
+
+def view(settings: Settings, data: PairedData | None) -> View:
+    post = posterior(settings, data)
+    scene = _Scene(settings, post, _in_use(post, settings.stress), post.data.unit)
+    shown = _TAB_VIEWS[settings.tab](scene)
+    # The power does not matter at the only stress that was tested.
+    as_tested = post.data.stress_levels == (settings.stress,)
+    warnings = [w for w in post.warnings if not (as_tested and "decides the power" in w)]
+    return replace(
+        shown,
+        warnings=[*warnings, *shown.warnings],
+        data=post.data.describe() + (f", {_ORIGINS[settings.example]}" if data is None else ""),
+        method=shown.method or "quadrature",
+    )
+
+
+def _stress(scene: _Scene) -> View:
+    use, stress = scene.in_use, number(scene.settings.stress, trim=True)
+    lasting = use.parallel.lives(_pairs.POINTS).typical_time
+    end = rounded(min(8 * lasting, 1e300), 1)
+    marks = [
+        *_pairs.survival_marks(use.series, end, "series", SYSTEM_COLORS["series"]),
+        *_pairs.survival_marks(use.parallel, end, "parallel", SYSTEM_COLORS["parallel"]),
+    ]
+    title = f"Chance that a new pair survives at V = {stress}"
+    early, tenth, late = _pairs.tenth_life(use.parallel).ppf([0.05, 0.5, 0.95])
+    lives = [
+        f"{number(median, 2)} ({number(low, 2)} to {number(high, 2)}) for {label}"
+        for m, label in enumerate(use.data.labels, 1)
+        for low, median, high in [
+            use.band_over_stress(f"mean_life{m}", use.stress, points=_pairs.POINTS)
+        ]
+    ]
+    return View(
+        f"At stress {stress}, 10% of redundant pairs fail by age {amount(tenth, scene.unit, 2)}; "
+        f"90% interval {between((early, late), scene.unit, 2)}.",
+        [
+            _life_stress(scene),
+            _density(scene.post, "power", "Power P: rates grow as V^P"),
+            _pairs.survival_chart("systems", title, end, scene.unit, marks),
+        ],
+        findings=[f"{titled('Mean lives there', scene.unit)}: {'; '.join(lives)}."],
+        notes=["Bands and intervals hold 90%. They take the power rule on trust outside the test."],
+    )
+
+
+def _life_stress(scene: _Scene) -> Chart:
+    data, use = _pairs.few(scene.post.data), scene.settings.stress
+    levels = (*scene.post.data.stress_levels, use)
+    margin = max(max(levels) / min(levels), 1.05) ** 0.08 if max(levels) > min(levels) else 2.0
+    stresses = np.geomspace(min(levels) / margin, max(levels) * margin, 12)
+    marks: list[Mark] = []
+    for m, color in enumerate(COMPONENT_COLORS):
+        band = scene.post.band_over_stress(f"mean_life{m + 1}", stresses, points=_pairs.POINTS)
+        low, median, high = np.clip(band, 1e-300, 1e300)
+        times, failed = (data.y, data.y_failed) if m else (data.x, data.x_failed)
+        # The two components sit either side of their stress, so that neither hides the other.
+        beside = np.asarray(data.stress) * margin ** (0.2 * m - 0.1)
+        running = ~failed & (times > 0)
+        marks += [
+            Band(stresses, low, high, color=color),
+            Points(beside[failed], times[failed], color=color, size=2.2),
+            Points(beside[running], times[running], color=color, symbol="ring"),
+            Line(stresses, median, label=f"mean life of {data.labels[m]}", color=color),
+        ]
+    marks.append(Rule(use, label="use stress", color="data"))
+    x = Axis("stress V", "log", stresses[0], stresses[-1])
+    y = Axis(titled("life", scene.unit), "log")
+    return Chart("life_stress", "Life against stress", x, y, marks, wide=True)
+
+
+def _density(post: BlockBasuPosterior, name: str, title: str, *extra: Mark) -> Chart:
+    prior = dict(zip(SYMBOLS, (*post.model.rates, post.model.power), strict=True))[name]
+    return density_chart(
+        name, title, SYMBOLS[name], post[name], prior, color=_COLORS[name], extra=extra
+    )
+
+
+@lru_cache(maxsize=2)
+def _maximum(data: PairedData, reference: float) -> MaximumLikelihood | None:
+    try:
+        return block_basu_mle(data.replace(stress=np.asarray(data.stress) / reference))
+    except InputError:
+        return None
+
+
+def _rates(scene: _Scene) -> View:
+    post = scene.post
+    best = _maximum(post.data, post.stress)
+    roles = (*post.data.labels, "dependence")
+    charts, rows = [], []
+    for m, (name, symbol) in enumerate(SYMBOLS.items()):
+        law, marks, fitted = post[name], [], "none"
+        if best is not None and (m < 3 or name in best.standard_errors):
+            value, error = getattr(best.estimate, name), best.standard_errors.get(name)
+            marks = [Rule(value, label="ML", color="data", fit=False)]
+            fitted = number(value) + (f" ± {number(error, 2)}" if error else "")
+        if m < 3:
+            charts.append(_density(post, name, f"{symbol}: {roles[m]}", *marks))
+        rows.append([symbol, f"{moment(law.mean())} ± {moment(law.std(), 2)}", fitted])
+    header = ["", "posterior mean ± sd", "maximum likelihood ± se"]
+    title = f"At stress {number(post.stress, trim=True)}"
+    correlation = estimate(post.correlation(_pairs.POINTS), lambda r: f"{r:.2f}")
+    return View(
+        f"The two lives have the correlation {correlation}: the median and 90% interval.",
+        charts,
+        [Table("rates", title, header, rows, colors=list(_COLORS.values()), wide=False)],
+        notes=["λ₃ = 0 is independence. The dashed line (ML) is the maximum likelihood estimate."],
+    )
+
+
+def _sampler(scene: _Scene) -> View:
+    post = scene.post
+    drawn = sample(post.model, post.data, scene.settings.seed)
+    checks, rows = drawn.gelman_rubin, []
+    for name, symbol in SYMBOLS.items():
+        rows.append(
+            [
+                symbol,
+                moment(drawn[name].mean(), 4),
+                moment(post[name].mean(), 4),
+                f"{drawn.acceptance[name]:.0%}",
+                f"{checks[name]:.3f}" if checks[name] < 100 else "over 100",
+                f"{drawn.diagnostics[name].ess:,.0f}",
+            ]
+        )
+    name = min(SYMBOLS, key=lambda each: drawn.diagnostics[each].ess)
+    symbol, color, x = SYMBOLS[name], _COLORS[name], density_grid(post[name])
+    sweeps = 1000 + 10 * np.arange(1, 101)
+    traces = [
+        Line(sweeps, chain, color=f"cause{c + 4}", width=1.2)
+        for c, chain in enumerate(drawn.chains[name][:3])
+    ]
+    densities = [
+        density_line(post[name], x, label="quadrature", color=color, fill=True),
+        density_line(drawn[name], x, label="1,000 draws", color="data", width=1.6),
+    ]
+    header = [
+        "",
+        "mean of the draws",
+        "by quadrature",
+        "accepted",
+        "Gelman-Rubin √R̂",
+        "effective draws",
+    ]
+    verdict = "pass" if max(checks.values()) < 1.1 else "fail"
+    return View(
+        f"The chains {verdict} the paper's check, √R̂ < 1.1. Their 1,000 draws of {symbol} are "
+        f"worth {drawn.diagnostics[name].ess:,.0f} independent ones.",
+        [
+            Chart(
+                "trace",
+                f"Three of the ten chains of {symbol}, the slowest parameter",
+                Axis("sweep"),
+                Axis(symbol),
+                traces,
+            ),
+            Chart(
+                "draws",
+                f"The draws of {symbol} against the posterior",
+                Axis(symbol),
+                Axis("density", low=0),
+                densities,
+            ),
+        ],
+        [
+            Table(
+                "sampler",
+                "Ten chains, each proposing from the prior",
+                header,
+                rows,
+                colors=list(_COLORS.values()),
+            )
+        ],
+        method="Metropolis within Gibbs, beside quadrature",
+    )
+
+
+def _decisions(scene: _Scene) -> View:
+    systems = {"series": scene.in_use.series, "parallel": scene.in_use.parallel}
+    shown = _pairs.decision_view(scene.settings, systems, scene.unit, ageless="series")
+    where = f"At stress {number(scene.settings.stress, trim=True)}, t"
+    return replace(shown, headline=where + shown.headline[1:])
+
+
+_TAB_VIEWS = {"stress": _stress, "rates": _rates, "sampler": _sampler, "decisions": _decisions}
