@@ -100,7 +100,7 @@ def extrapolation(post: Posterior, age: float, figure: str = "this figure") -> E
 
 
 def _edges(rows: LifeData) -> Array:
-    """Spans with about equal numbers of failures."""
+    """Spans with about equal numbers of failures, and one for the quiet after the last."""
     failed, last = ~rows.is_suspension, rows.times.max(initial=0)
     times, group = np.unique(rows.upper[failed], return_inverse=True)
     totals = np.cumsum(np.bincount(group, rows.count[failed]))
@@ -111,8 +111,8 @@ def _edges(rows: LifeData) -> Array:
     # An inspection is a natural edge. An exact time is not: its ties would all fall on one side.
     following = np.r_[times[1:], last]
     inspected = np.isin(times, rows.upper[failed & ~rows.is_failure])
-    inner = np.where(inspected, times, times / 2 + following / 2)[cuts]
-    return np.unique(np.r_[0, inner, last])
+    inner = np.where(inspected, times, times / 2 + following / 2)[cuts[cuts < times.size - 1]]
+    return np.unique(np.r_[0, inner, times[-1], last])
 
 
 def _up_to(

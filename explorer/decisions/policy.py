@@ -31,8 +31,8 @@ class Policy:
     #: The ages that were tried, and each life's cost there, of shape (ages, lives).
     ages: Array
     costs: Array
-    #: The expected cost of doing nothing.
-    baseline: float
+    #: Each life's cost of doing nothing.
+    baseline: Array
 
     def __repr__(self) -> str:
         return f"<Policy: age {self.age:.4g}, expected saving {self.expected_saving:.1%}>"
@@ -60,7 +60,7 @@ def cheapest(ages: Array, costs: Array, baseline: Array, idle_age: float) -> Pol
         probability_worthwhile=float(worthwhile.mean()),
         ages=ages,
         costs=costs,
-        baseline=float(baseline.mean()),
+        baseline=baseline,
     )
 
 

@@ -90,11 +90,16 @@ def test_one_cause_misses_a_bathtub_and_two_do_not(watch):
     assert two.expected.sum() == pytest.approx(two.observed.sum(), rel=0.02)
 
 
+def test_a_weibull_misses_a_few_weak_units_among_many_that_never_fail():
+    data = ex.LifeData(100 * np.random.default_rng(0).weibull(2, 10), [50_000] * 4000)
+    assert "to 50,000 it expects" in decisions.predictive_check(default_fit(data)).warning
+
+
 def test_expected_failures_are_the_rate_times_the_time_on_test():
     data = ex.LifeData([1, 2, 4, 5], [2.5, 6])
     check = decisions.predictive_check(ex.PolyWeibull([ex.Cause(1, 1e8, 4e8)]).fit(data))
-    assert (check.edges.tolist(), check.observed.tolist()) == ([0, 3, 6], [2, 2])
-    assert check.expected == pytest.approx(np.array([14.5, 6]) / 4, rel=1e-4)
+    assert (check.edges.tolist(), check.observed.tolist()) == ([0, 3, 5, 6], [2, 2, 0])
+    assert check.expected == pytest.approx(np.array([14.5, 5, 1]) / 4, rel=1e-4)
 
 
 def test_extrapolation_starts_at_the_last_time_in_the_data():

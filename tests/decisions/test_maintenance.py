@@ -82,7 +82,7 @@ def test_burn_in_of_a_known_bathtub(ratio, time_cost):
     age, lowest = least(cost, 1e-5, 5)
     policy = decisions.burn_in(life, 1, ratio, time_cost, points=16)
     assert policy.age == pytest.approx(age, rel=0.01)
-    assert (policy.cost.mean(), policy.baseline) == pytest.approx((lowest, cost(0)), rel=1e-4)
+    assert (policy.cost.mean(), policy.baseline[0]) == pytest.approx((lowest, cost(0)), rel=1e-4)
 
 
 def test_burn_in_averages_over_the_posterior():

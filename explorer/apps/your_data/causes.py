@@ -43,17 +43,14 @@ def causes_tab(a: Answers) -> View:
         changed = decisions.extend_cause(fit.post, cause, s.factor)
         whose = f"the life for “{label}”" if several else "every life"
         action = f"With {whose} multiplied by {number(s.factor, trim=True)}"
+    lives = fit.post.predictive, changed
     # Both sets of lives stand at the same parameter values, so their ratio is the gain.
-    before, after = (
-        np.clip(life.lives(MANY_POINTS).ppf(a.share), 1e-150, 1e150)
-        for life in (fit.post.predictive, changed)
-    )
+    before, after = (np.clip(x.lives(MANY_POINTS).ppf(a.share), 1e-150, 1e150) for x in lives)
     gain, new_b_life = Sample(after / before), Sample(after).median()
-    now, then = (
-        percent(decisions.mission_reliability(life, s.mission, points=MANY_POINTS).mean())
-        for life in (fit.post, changed)
-    )
-    change = f"stays at {now}" if now == then else f"goes from {now} to {then}"
+    medians = [decisions.b_life(life, 0.5, points=FEW_POINTS).median() for life in lives]
+    missions = [
+        decisions.mission_reliability(life, s.mission, points=MANY_POINTS) for life in lives
+    ]
     header = ["", "shape β", titled("scale θ", a.unit), "failures caused", "P(β > 1)"]
     rows = [
         [f"{j}. {name}" if fit.causes[j - 1].name else name, *row]
@@ -62,19 +59,28 @@ def causes_tab(a: Answers) -> View:
     colors = [cause_color(j) for j in range(len(rows))] if several else []
     return sentences.tab_view(
         a,
-        f"{action}, {a.b_name} goes from {number(a.b_life.median())} to {a.estimate(new_b_life)}.",
+        f"{action}, {a.b_name} {_change(a.estimate(a.b_life.median()), a.estimate(new_b_life))}.",
         [hazard_chart(fit), _reliability_chart(a, changed)],
         [Table("causes", "Causes: medians and 90% intervals", header, rows, colors=colors)],
         findings=[
             f"That is {number(gain.median())} times as long (90% interval "
             f"{between(gain.interval(LEVEL))}).",
-            f"A new unit's chance of lasting {a.time(s.mission)} {change}.",
+            f"The median life {_change(*map(a.estimate, medians))}, and a new unit's chance of "
+            f"lasting {a.time(s.mission)} {_change(*(percent(law.mean()) for law in missions))}.",
         ],
         sensitivities=[a.b_life_sensitivity, a.trend_sensitivity],
-        reaches={f"the new {a.b_name}": new_b_life, "the mission": s.mission},
+        reaches={
+            f"the new {a.b_name}": new_b_life,
+            "the new median life": medians[1],
+            "the mission": s.mission,
+        },
         notes=["Causes are taken to be independent, so changing one leaves the others as they are."]
         * several,
     )
+
+
+def _change(before: str, after: str) -> str:
+    return f"stays at {before}" if before == after else f"goes from {before} to {after}"
 
 
 def _estimate(post: Posterior, name: str) -> str:

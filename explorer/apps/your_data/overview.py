@@ -57,7 +57,7 @@ def answer_tab(a: Answers) -> View:
         findings=[sentences.requirement(a), sentences.mission(a)],
         sensitivities=[a.b_life_sensitivity, a.mission_sensitivity, a.trend_sensitivity],
         reaches=reaches(a),
-        notes=notes,
+        notes=[*notes, *a.fit.data.notes],
     )
 
 

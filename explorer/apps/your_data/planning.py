@@ -19,7 +19,6 @@ from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
 
 _MOST_BARS = 60
-_RELATIVE_COST = "cost, against doing nothing"
 
 
 def fleet_tab(a: Answers) -> View:
@@ -95,14 +94,10 @@ def maintenance_tab(a: Answers) -> View:
     replacing, burning = a.replacement, a.burn_in
     findings = [_doubt(a, replacing, "replacement age"), sentences.burn_in(a)]
     findings.append(_doubt(a, burning, "burn-in"))
-    finite = math.isfinite(replacing.age)
-    middle = replacing.age if finite else a.fit.oldest
-    start = burning.age or a.settings.mission / 100
     charts = [
-        _cost_chart(replacing, "replacement", "Cost of replacing at an age",
-                    titled("replacement age", a.unit), middle / 5, middle * 5),
-        _cost_chart(burning, "burn-in", "Cost of burning in",
-                    titled("burn-in time", a.unit), start / 100, start * 100),
+        *_cost_chart(replacing, "replacement", "Cost of replacing at an age",
+                     titled("replacement age", a.unit), 5),
+        *_cost_chart(burning, "burn-in", "Cost of burning in", titled("burn-in time", a.unit), 100),
     ]  # fmt: skip
     return sentences.tab_view(
         a,
@@ -111,7 +106,7 @@ def maintenance_tab(a: Answers) -> View:
         findings=findings,
         sensitivities=[a.trend_sensitivity],
         reaches={
-            "the replacement age": replacing.age if finite else 0,
+            "the replacement age": replacing.age if sentences.worth_doing(replacing) else 0,
             "the mission": burning.age + a.settings.mission,
         },
         notes=[
@@ -131,32 +126,34 @@ def _doubt(a: Answers, policy: Policy, what: str) -> str:
     return f"The probability that some {what} would pay, if we knew the true curve, is {chance}."
 
 
-def _cost_chart(policy: Policy, key: str, title: str, label: str, low: float, high: float) -> Chart:
-    """The cost from about `low` to `high`, as a share of the expected cost of doing nothing."""
-    first, last = np.searchsorted(policy.ages, [low, high])
+def _cost_chart(policy: Policy, key: str, title: str, label: str, reach: float) -> list[Chart]:
+    """The cost against that of doing nothing, within a factor `reach` of the best age.
+
+    Where a life may have no mean, doing nothing costs next to nothing, and there is no chart.
+    """
+    with np.errstate(over="ignore"):
+        expected = policy.costs.mean(axis=1) / policy.baseline.mean()
+    near = policy.ages[expected < 1.5]
+    if not near.size:
+        return []
+    # With no best age, show where acting stops being far dearer than doing nothing.
+    middle = {0: near[-1] / 10, math.inf: near[0] * 2}.get(policy.age, policy.age)
+    first, last = np.searchsorted(policy.ages, [middle / reach, middle * reach])
     rows = slice(min(max(first - 1, 0), policy.ages.size - 8), max(last + 1, 8))
-    ages, costs = policy.ages[rows], np.minimum(policy.costs[rows], 1e6 * policy.baseline)
-    least, _, most = spread(costs) / policy.baseline
-    expected = costs.mean(axis=1) / policy.baseline
+    ages = policy.ages[rows]
+    least, _, most = spread(np.minimum(policy.costs[rows] / 100, policy.baseline) / policy.baseline)
     marks: list[Mark] = [
-        Band(ages, least, most, label=BAND),
+        Band(ages, 100 * least, 100 * most, label=BAND),
         Rule(1, "y", label="doing nothing", color="prior"),
-        Line(ages, expected, label="expected"),
+        Line(ages, np.minimum(expected[rows], 100), label="expected"),
     ]
     if 0 < policy.age < math.inf:
         best = [policy.age], [1 - policy.expected_saving]
         marks.append(Points(*best, label="best", color="other", symbol="diamond", size=5))
-    return Chart(
-        key,
-        title,
-        Axis(label, "log", ages[0], ages[-1]),
-        # Where a life may have no mean, doing nothing costs next to nothing.
-        Axis(_RELATIVE_COST, low=0, high=2, percent=True)
-        if expected.min() < 1.8
-        else Axis(_RELATIVE_COST, "log", percent=True),
-        marks,
-        alt=f"The lowest expected cost is {min(expected.min(), 1):.0%} of doing nothing.",
-    )
+    x = Axis(label, "log", ages[0], ages[-1])
+    y = Axis("cost, against doing nothing", low=0, high=2, percent=True)
+    alt = f"The lowest expected cost is {1 - policy.expected_saving:.0%} of doing nothing."
+    return [Chart(key, title, x, y, marks, alt=alt)]
 
 
 def demonstration_tab(a: Answers) -> View:

@@ -52,7 +52,7 @@ def models_tab(a: Answers) -> View:
         headline = "The data cannot tell these models apart."
     findings = [f"Too close to call: {sentences.listed(close)}."] if close and worse else []
     findings += [f"Clearly worse: {sentences.listed(worse)}."] if worse else []
-    rows, lines, warnings = [], [], list(refusals)
+    rows, lines = [], []
     for kind, score in scores.items():
         life = fits[kind].ask(decisions.b_life, a.share, points=MANY_POINTS)
         behind = f"{score.difference:,.1f} ± {number(score.difference_error, 2)}"
@@ -67,18 +67,8 @@ def models_tab(a: Answers) -> View:
         t, (_, middle, _) = fits[kind].ask(failed_shares)
         dash: Dash = "solid" if kind == a.fit.kind else "dashed"
         lines.append(Line(t, middle, label=MODELS[kind], color=_COLORS[kind], dash=dash))
-        others = fits[kind].post.warnings if kind == best != a.fit.kind else ()
-        warnings += [f"With {MODELS[kind]}: {text}" for text in (score.warning, *others) if text]
-    if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
-        warnings.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
-    header = [
-        "",
-        "score",
-        "behind ± s.e.",
-        "effective parameters",
-        "score is",
-        titled(a.b_name, a.unit),
-    ]
+    header = ["", "score", "behind ± s.e.", "effective parameters", "score is"]
+    header.append(titled(a.b_name, a.unit))
     table = Table("scores", "Leave-one-out prediction", header, rows,
                   colors=[_COLORS[kind] for kind in scores])  # fmt: skip
     return sentences.tab_view(
@@ -90,13 +80,28 @@ def models_tab(a: Answers) -> View:
         ],
         [table],
         findings=findings,
-        warnings=warnings,
+        warnings=[*refusals, *_doubts(a, fits, scores)],
         notes=[
             "The score sums each unit's log density, predicted from all the others; every model "
             "has its default prior. Clearly worse means behind by over two standard errors and by "
             "over 4. Models that tie within the data can differ widely beyond it."
         ],
     )
+
+
+def _doubts(a: Answers, fits: dict[str, Fit], scores: dict[str, LeaveOneOut]) -> list[str]:
+    doubts = [f"With {MODELS[kind]}: {s.warning}" for kind, s in scores.items() if s.warning]
+    warned = [kind for kind in scores if kind != a.fit.kind and fits[kind].post.warnings]
+    # A winner that the page does not use may owe its score to what it warns of.
+    if warned and warned[0] == next(iter(scores)) and not a.fit.post.warnings:
+        best = warned.pop(0)
+        doubts += [f"With {MODELS[best]}: {text}" for text in fits[best].post.warnings]
+    if warned:
+        names = sentences.listed([MODELS[kind] for kind in warned])
+        doubts.append(f"There are warnings for {names}; choose a model to read its own.")
+    if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
+        doubts.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
+    return doubts
 
 
 def _total_time(post: Posterior) -> list[Chart]:

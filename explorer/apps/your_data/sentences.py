@@ -193,7 +193,7 @@ def tab_view(
         charts,
         tables,
         warnings=[doubt for doubt in doubts if doubt],
-        notes=[*notes, *fit.data.notes],
+        notes=notes,
         data="a simulated fleet of pumps, with " * a.is_example + fit.data.describe(),
         method=f"{model}{chosen}, under {prior}, by the {fit.post.method} method",
         **more,
