@@ -119,17 +119,22 @@ def _limits(settings: Settings, found: Answer) -> View:
         "restated", titled("The same prior, said three ways", settings.unit), ["", ""], rows
     )
     scale = found.prior["theta1"]
-    notes = [f"A moment of θ does not exist: {scale.moment_note}."] * bool(scale.moment_note)
+    order = number(found.cause.a * found.cause.least_shape)
+    note = (
+        f"θ has a mean if a × the least shape exceeds 1, and an sd if it exceeds 2; it is {order}."
+    )
+    notes = [note] * bool(scale.moment_note)
     return View("", [_spread_chart(settings, found)], [table], notes=notes)
 
 
 def _spread_chart(settings: Settings, found: Answer) -> Chart:
     """The spread that each a gives, with the statement's centre and the reference time held."""
     cause, way = found.cause, settings.way
-    u = np.linspace(math.log(0.3), math.log(1e4), _STRENGTHS)
+    # The curve bends most at small a.
+    u = math.log(0.3) + math.log(1e4 / 0.3) * np.linspace(0, 1, _STRENGTHS) ** 2
     if way == "moments":
         moments = Moments(cause, *found.met)
-        floor, u = moments.floor, np.r_[u[0] - 3, u[0] - 1.5, u]
+        floor, u = moments.floor, np.r_[u[0] - np.arange(4, 0, -1), u]
         spreads, label = safe_exp(moments.log_sds(u) - math.log(found.met[0])), "sd ÷ mean of θ"
     else:
         law = implied.LifeSpread() if way == "life" else implied.ScaleSpread()

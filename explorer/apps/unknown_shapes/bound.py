@@ -16,7 +16,7 @@ from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array
 
-_BOUNDS = 9
+_BOUNDS = 7
 # The columns of `_figures`.
 _SHAPE, _SCALE, _MEAN, _SD, _TENTH = slice(0, 3), slice(3, 6), 6, 7, 8
 

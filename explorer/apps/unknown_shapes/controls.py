@@ -96,10 +96,6 @@ def _cause_group(j: int) -> Group:
         Slider(f"a{j}", f"prior failures a{mark}", a, 0.05, 1e7, log=True,
                span=lambda s, d: Span(0.5, 200),
                help="The prior is worth this many failures of the cause."),
-        Slider(f"tau{j}", f"reference time τ{mark}", None, LEAST_TIME, MOST_TIME, log=True,
-               span=_reference_span,
-               help="The age at which a and b speak. The paper's is 1. Near the data, the prior "
-                    "of the scale hardly depends on the shape."),
         Slider(f"b{j}", f"prior exposure b{mark}", None, LEAST_TIME, MOST_TIME, log=True,
                span=partial(_b_span, j),
                help="As if the a failures came from this many units run to the reference time."),
@@ -122,6 +118,13 @@ GROUPS = [
         Choice("vary", "vary the bound of", "1", {"1": "cause 1", "2": "cause 2"}),
     ], tabs=["bound"]),
     censoring_group(full_data),
+    Group("Reference times", [
+        Slider(f"tau{j}", f"reference time τ{subscript(j)}", None, LEAST_TIME, MOST_TIME, log=True,
+               span=_reference_span,
+               help="The age at which a and b speak. The paper's is 1. Near the data, the prior "
+                    "of the scale hardly depends on the shape.")
+        for j in _OPENING
+    ], folded=True),
     _cause_group(1),
     _cause_group(2),
 ]

@@ -39,8 +39,8 @@ def _lower_bound(settings: Settings) -> str:
     wide, usual = low.post["theta1"], low.changed(low1=0.2, high1=0.8).post["theta1"]
     return (
         f"The sd: from {moment(usual.std())} to {moment(wide.std())} hours, while the median goes "
-        f"from {number(usual.median())} to {number(wide.median())}. A very small shape is unlikely, "
-        "but it would make the scale enormous, and a moment feels that. Report quantiles."
+        f"from {number(usual.median())} to {number(wide.median())}. A very small shape is "
+        "unlikely, but it would make the scale enormous, and a moment feels that. Report quantiles."
     )
 
 

@@ -75,7 +75,7 @@ def _shapes(scene: Scene) -> View:
     notes = []
     if len(charts) == 2:
         joint, note = _joint_chart(scene)
-        charts, notes = [joint, _reliability(scene), *charts], [note]
+        charts, notes = [joint, *charts], [note]
     else:
         charts.append(_reliability(scene))
     return View(f"The shape {' and '.join(parts)}.", charts, notes=notes)
@@ -95,14 +95,16 @@ def _joint_chart(scene: Scene) -> tuple[Chart, str]:
     after = scene.post.shape_grid("beta1", x, "beta2", y)
     outline, note = evidence_outline(scene, np.union1d(across, x[::3]), np.union1d(up, y[::3]))
     marks: list[Mark] = [
-        Contours(across, up, before, credible_levels(before), label="prior", color="prior"),
+        Contours(
+            across, up, before, credible_levels(before, [0.95]), label="prior, 95%", color="prior"
+        ),
         *outline,
         Contours(x, y, after, credible_levels(after), label="posterior", fill=True),
     ]
     top = np.unravel_index(after.argmax(), after.shape)
     alt = f"The posterior peaks near ({number(x[top[1]], 2)}, {number(y[top[0]], 2)})"
     title = "Both shapes: 50, 80 and 95% regions"
-    return Chart("joint", title, Axis("β₁"), Axis("β₂"), marks, alt=alt), note
+    return Chart("joint", title, Axis("β₁"), Axis("β₂"), marks, alt=alt, wide=True), note
 
 
 def _reliability(scene: Scene) -> Chart:
