@@ -142,8 +142,8 @@ def table_5() -> View:
             "the printed correlation matches ours, which counts the whole tail. We do not know "
             "why they differ.",
             "The printed covariance contradicts its own table: the printed correlation and sds "
-            f"give {figure(TABLE_5[5] * TABLE_5[2] * TABLE_5[3])}, ten times as much. A digit seems "
-            "to have been dropped, in both columns.",
+            f"give {figure(TABLE_5[5] * TABLE_5[2] * TABLE_5[3])}, ten times as much. A digit "
+            "seems to have been dropped, in both columns.",
         ],
         notes=[REDRAWN],
     )

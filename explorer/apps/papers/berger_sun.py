@@ -68,11 +68,15 @@ def _figure_1() -> View:
     return View(
         "One shape below 1 and one above make a bathtub.",
         [
-            Chart("bs-reliability", "Reliability, with both scales 1,000", ages, reliability, survival),
-            Chart("bs-hazard", "Hazard", ages, Axis("failures per hour", low=0, high=0.008), hazard),
+            Chart(
+                "bs-reliability", "Reliability, with both scales 1,000", ages, reliability, survival
+            ),
+            Chart(
+                "bs-hazard", "Hazard", ages, Axis("failures per hour", low=0, high=0.008), hazard
+            ),
         ],
-        notes=["Our copy of the paper gives this figure's scales but not its shapes; these are ours."],
-    )  # fmt: skip
+        notes=["Our copy of the paper gives the scales but not the shapes; these are ours."],
+    )
 
 
 def _table_2(post: PolyWeibullPosterior) -> View:
@@ -174,12 +178,14 @@ def _table_4() -> View:
     return View(
         "Two of the four limits are one too high, and neither operation count follows from its "
         "formula.",
-        tables=[Table("bs-table-4", "Table 4 and the operation counts", ["", "printed", "ours"], rows)],
+        tables=[
+            Table("bs-table-4", "Table 4 and the operation counts", ["", "printed", "ours"], rows)
+        ],
         findings=[
             "Our column evaluates the paper's own formulas. We do not know how the printed counts "
             "arose. The conclusion stands: either is tiny beside the 3²⁰ terms of the plain sum."
         ],
-    )  # fmt: skip
+    )
 
 
 def _figure_8() -> View:

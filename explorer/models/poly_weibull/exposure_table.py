@@ -1,7 +1,7 @@
 """The exposure T(β) = S(β) + b of Berger and Sun (1992), (14), at a cost free of the data's size.
 
 log T is smooth in log β, so its value and two derivatives at close nodes give it to about
-twelve digits. A node is computed when a chain first comes near it.
+ten digits. A node is computed when a chain first comes near it.
 """
 
 import math
