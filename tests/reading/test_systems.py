@@ -72,6 +72,7 @@ def test_a_long_table_of_three_components():
         ("x,y\n<5,2", "neither failed nor running"),
         ("x,y,stress\n5,6,0", "Row 2, column 'stress'"),
         ("x,y,status\n5,6,F", "option x_status"),
+        ("x,y,x_status\n5,6,F", "option y_status"),
         ("a_hours,b_days\n5,6", "Use one unit"),
         ("id,part,time\n1,a,10\n1,b,15\n2,a,20", "Row 4, column 'id': '2' has no row for 'b'"),
         ("id,part,time\n1,a,10\n1,b,15\n1,a,20", "Row 4, column 'id': '1' has a second row"),
@@ -123,6 +124,7 @@ def test_spaces_in_component_names():
     [
         ("time,status,components\n10,F,\n20,F,A", "Row 2, column 'components'"),
         ("time,failed\n10+,A", "working system with failed components"),
+        ("Hours,Parts\n,Pump;Valve\n20,\n30,Motor", "Row 2, column 'Hours'"),
         ("time,failed\n0,A", "failure at time 0"),
         ("time,A,B,C\n10,1,1,0\n20,0,1,1\n30,1,0,maybe", "Row 4, column 'C'"),
         ("time,A,B,C\n10,1,1,0\n20,0,1,1\n30,1,0,2", "Row 4, column 'C'"),

@@ -6,7 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from explorer import InputError, LifeData, read_life_data
@@ -76,6 +76,23 @@ def test_any_list_of_times(rows, gap, to_a_line, title):
     data = read_or_answer(content, decimal="point", layout="list", separator=separator)
     expected = LifeData([t for t, f, _ in rows if f], [t for t, f, _ in rows if not f])
     assert data.replace(unit="").merged() == expected.merged()
+
+
+@quick
+@given(
+    st.sampled_from(["Hours,Status", "time,mode", "Life,Xyz", "t,Notes"]),
+    st.lists(
+        st.sampled_from(["F", "Suspended", "Motor", "Seal", "", "part"]), min_size=2, max_size=4
+    ),
+    st.sampled_from(["", "abc", "about 5", "n/a", "#REF!", "?", "5x", "tbd"]),
+    st.data(),
+)
+def test_a_row_with_a_bad_time_is_never_dropped(header, others, bad, data):
+    at = data.draw(st.integers(0, len(others) - 1))
+    lines = [f"{bad if n == at else 10 + n},{other}" for n, other in enumerate(others)]
+    assume(lines[at] != ",")
+    error = refusal("\n".join([header, *lines]), status="none", cause="none")
+    assert f"Row {at + 2}, column" in str(error)
 
 
 PIECES = [

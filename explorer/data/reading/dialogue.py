@@ -1,6 +1,7 @@
 """The choices made in reading one file, and the notes that say how it was read."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NoReturn
 
 from explorer.data.reading.result import Question
@@ -65,6 +66,11 @@ class Dialogue:
         value = self.answers.get(name, default)
         self.questions[name] = Question(name, label, (), value, "text")
         return value
+
+    def reopen(self, name: str, problem: str) -> NoReturn:
+        """Stop at a question whose default has turned out to be in doubt."""
+        self.questions[name] = replace(self.questions[name], value=None)
+        self.ask(name, problem)
 
     def ask(self, name: str, problem: str) -> NoReturn:
         """Stop at a question that has been put."""

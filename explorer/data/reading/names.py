@@ -114,7 +114,7 @@ def component_names(column: Column, wanted: Array, dialogue: Dialogue) -> list[N
     cells = {
         cell: "" if is_missing(cell) else cell.strip("{}[]() ") for cell in _cells(column, wanted)
     }
-    parts = {cell: re.split("[,;|+&/]| and ", text) for cell, text in cells.items()}
+    parts = {cell: re.split("[,;|+]| and | & ", text) for cell, text in cells.items()}
     spaced = [part.strip() for split in parts.values() for part in split if len(part.split()) > 1]
     if spaced:
         punctuated = any(len(split) > 1 for split in parts.values())
@@ -142,6 +142,10 @@ def _too_many(column: Column) -> InputError:
     )
 
 
+def _key(name: str) -> str:
+    return folded(name).rstrip(".")
+
+
 def _sets(
     column: Column, wanted: Array, parts: dict[str, list[str]], dialogue: Dialogue
 ) -> list[Names]:
@@ -154,14 +158,16 @@ def _sets(
     }
     for cell, names in tidy.items():
         for name in filter(None, names):
-            spellings.setdefault(folded(name), Counter())[name] += uses[cell]
+            spellings.setdefault(_key(name), Counter())[name] += uses[cell]
     if len(spellings) > limits.MAX_NAMES:
         raise _too_many(column)
     usual = {key: seen.most_common(1)[0][0] for key, seen in spellings.items()}
     if mixed := [quoted(usual[key]) for key, seen in spellings.items() if len(seen) > 1]:
-        dialogue.note(f"Spellings that differ only in letter case count as one: {listed(mixed)}.")
+        dialogue.note(
+            f"Spellings that differ only in case or a full stop count as one: {listed(mixed)}."
+        )
     sets = {
-        cell: frozenset(usual[folded(name)] for name in names if name) or None
+        cell: frozenset(usual[_key(name)] for name in names if name) or None
         for cell, names in tidy.items()
     }
     return [sets[cell] if use else None for cell, use in zip(column.cells, wanted, strict=True)]
@@ -170,6 +176,5 @@ def _sets(
 def confirm_encoding(table: Table, names: list[str], dialogue: Dialogue) -> None:
     """A guessed encoding is harmless to numbers, but names are shown, so it is asked about."""
     if table.doubtful_text and (foreign := [name for name in names if not name.isascii()]):
-        question = dialogue.questions["encoding"]
-        dialogue.offer("encoding", question.label, dict(question.options), None)
-        dialogue.ask("encoding", f"The file is not UTF-8, so {quoted(foreign[0])} may be garbled.")
+        doubt = f"The file is not UTF-8, so {quoted(foreign[0])} may be garbled."
+        dialogue.reopen("encoding", doubt)

@@ -106,6 +106,9 @@ def _wide(roles: Roles) -> PairedData:
     stress = roles.pick("stress", "Stress", numeric("stress"))
     count = roles.pick("count", "Number of pairs", count_score)
     roles.settle()
+    for name, status, time in zip(("x_status", "y_status"), statuses, (x, y), strict=True):
+        if any(statuses) and not status and name not in dialogue.answers:
+            dialogue.reopen(name, f"Only one component has a status; {quoted(time.name)} has none.")
     numbers = Numbers([x, y, stress, count], roles.table.separator, dialogue)
     given = [column for column in statuses if column]
     states = dict(zip(given, read_states(given, dialogue)[0], strict=True)) if given else {}

@@ -80,7 +80,7 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
         known = sum(map(is_heading, row))
         if _looks_like_data(row, known) or (likely == at - 1 >= 0 and _is_units_row(row)):
             continue
-        if likely >= 0 and _shares_states(row, top[at + 1 : at + 20]):
+        if likely >= 0 and _is_faulty_data(row, top[likely], top[at + 1 : at + 20]):
             continue
         score = (known, sum(map(bool, row)))
         if any(valued[:at]):
@@ -90,7 +90,8 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
         elif score >= best or _heads(row, top[at + 1 : at + 2], top[likely], known):
             likely, best = at, score
     doubt = _data_above(top, numbers, likely)
-    if likely <= 0 and "header" not in dialogue.answers and (likely < 0 or best[0]):
+    plain = likely < 0 or (likely == 0 and best[0] and all(valued[1:2]))
+    if plain and "header" not in dialogue.answers:
         return likely
     options = {"none": "No header"}
     for number, row in zip(numbers[: max(likely + 5, 10)], top, strict=False):
@@ -100,10 +101,17 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
     return -1 if choice == "none" else numbers.index(int(choice))
 
 
-def _shares_states(row: Row, below: list[Row]) -> bool:
+def _is_faulty_data(row: Row, header: Row, below: list[Row]) -> bool:
     """Whether a row is data whose time is missing or mistyped: ',F' above '20,S'."""
-    if any(fit(cell, "time") for cell in row):
+    if any(fit(cell, "time") for cell in row) or sum(map(is_heading, row)) > 1 + ("" in row):
         return False
+    timed = [at for at, cell in enumerate(header) if fit(cell, "time")]
+    if sum(map(bool, header)) > 1 and any(
+        len(other) <= len(header) and at < len(other) and is_value(other[at])
+        for other in below
+        for at in timed
+    ):
+        return True
     return any(
         words(cell) in STATES and words(under) in STATES
         for other in below
