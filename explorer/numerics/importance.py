@@ -1,67 +1,48 @@
 """Adaptive importance sampling of a density in up to about ten dimensions, with its integral.
 
-A population is annealed from a wide start to find every mode (Del Moral, Doucet and Jasra 2006).
-A Student mixture is fitted to it and refitted to its own weighted points (Cappé et al. 2008).
-The answer comes from fresh, evenly spread points of that mixture, so a poor search costs
-precision, which the weights reveal, and not correctness. Points are columns.
+A population is annealed from a wide start to find every mode. A Student mixture is fitted to it
+and refitted to its own weighted points (Cappé et al. 2008). If it then fits well, the answer
+comes from evenly spread points of that mixture. If not, the density has thin arms in which a
+few points would take all the weight. Markov chains then cover those, and the two kinds of draws
+are joined by the bridge of Meng and Wong (1996), whose weights are bounded. Points are columns.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from scipy.special import expit
 
-from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.even_points import pick
+from explorer.numerics.population import Chains, Target, anneal, normalised
+from explorer.numerics.roots import solve_increasing
 from explorer.numerics.t_mixture import TMixture
 
-LogDensity = Callable[[Array], Array]
-
-_ROUND, _MOST_ROUNDS, _MOST_STAGES = 8192, 8, 200
-_MOST_GROWTH = 16
+_ROUND = 8192
+# The share of a round's points that must count, for the mixture to be used alone.
+_GOOD_SHARES = 0.75, 0.55, 0.45
+_HOPELESS_SHARE = 0.15
+_SWEEPS, _LESSONS = 8, 3
+_MOST_POINTS_PER_DRAW = 16
 
 
 @dataclass(frozen=True)
 class WeightedPoints:
-    """Points with the log ratio of the density to their proposal."""
+    """Points whose weights sum to one, and the log of the density's integral."""
 
     points: Array
-    log_ratios: Array
-
-    @cached_property
-    def log_integral(self) -> float:
-        return float(log_sum_exp(self.log_ratios)) - math.log(self.log_ratios.size)
-
-    @cached_property
-    def weights(self) -> Array:
-        return _normalised(self.log_ratios)
-
-    @property
-    def effective_size(self) -> float:
-        """Kish's: how many independent draws the points are worth, were they random."""
-        return float(1 / (self.weights @ self.weights))
-
-
-class _Target:
-    """A log density taken a block of points at a time, with a progress report before each."""
-
-    def __init__(self, log_density: LogDensity, block: int) -> None:
-        self._log_density, self._block = log_density, block
-        self.stage = 0.0, ""
-
-    def __call__(self, points: Array) -> Array:
-        parts = []
-        for start in range(0, points.shape[1], self._block):
-            progress.report(*self.stage)
-            parts.append(self._log_density(points[:, start : start + self._block]))
-        return np.concatenate(parts)
+    weights: Array
+    log_integral: float
+    #: How many independent draws the points are worth, and the standard error of the log
+    #: integral. Evenly spread points do better than these say.
+    effective_size: float
+    log_integral_error: float
 
 
 def importance_sample(
-    log_density: LogDensity,
+    log_density: Callable[[Array], Array],
     centre: Array,
     spread: Array,
     effective: int,
@@ -69,88 +50,103 @@ def importance_sample(
     block: int = _ROUND,
 ) -> WeightedPoints:
     """Aim for `effective` draws' worth. `centre` ± 2 `spread` should cover the modes."""
-    d, target = centre.size, _Target(log_density, block)
+    d, target = centre.size, Target(log_density, block)
     start = TMixture(np.ones(1), centre[None], np.diag(spread)[None])
-    population = _anneal(target, start, 512 * math.ceil(d / 2), rng)
-    pool = [(population, np.full(population.shape[1], 0.25))]
-    proposal = TMixture.fit(*pool[0], 2 + d, 10, rng)
-
-    def weigh(size: int) -> WeightedPoints:
-        points, log_proposal = proposal.spread(size)
-        return WeightedPoints(points, target(points) - log_proposal)
-
-    for done in range(_MOST_ROUNDS):
-        target.stage = 0.5 + 0.4 * done / _MOST_ROUNDS, "Weighing the posterior"
-        sample = weigh(_ROUND)
+    population = anneal(target, start, 512 * math.ceil(d / 2), rng)
+    points, weights = population, np.full(population.shape[1], 0.25)
+    for done, good in enumerate(_GOOD_SHARES):
+        target.stage = 0.4 + 0.05 * done, "Weighing the posterior"
+        proposal = TMixture.fit(points, weights, (2 + d) * (1 + done), 10, rng)
+        sample = _weigh(target, proposal, _ROUND)
         share = sample.effective_size / _ROUND
-        if share > (0.75 if done == 0 else 0.6 - 0.07 * done):
+        if share > good and sample.effective_size < effective:
+            size = _ROUND * 2 ** math.ceil(math.log2(effective / sample.effective_size))
+            sample = _weigh(target, proposal, size)
+        if share > good and sample.effective_size >= effective:
+            return sample
+        if done and share < _HOPELESS_SHARE:
             break
         # Capped weights let a region that was missed in, without letting one point take over.
         capped = np.minimum(sample.weights, 1 / math.sqrt(_ROUND) / 4)
         heavy = capped > 0.02 / _ROUND
-        pool.append((sample.points[:, heavy], capped[heavy] * capped.sum() / (capped @ capped)))
-        points, weights = (np.hstack(part) for part in zip(*pool[-4:], strict=True))
-        proposal = TMixture.fit(points, weights, (2 + d) * min(2 + done, 5), 12, rng)
-    size = _ROUND
-    while sample.effective_size < effective and size < _MOST_GROWTH * max(effective, _ROUND):
-        target.stage = 0.9, "Weighing the posterior"
-        size *= min(2 ** math.ceil(math.log2(effective / sample.effective_size)), 4)
-        sample = weigh(size)
+        points = np.hstack([points, sample.points[:, heavy]])
+        weights = np.r_[weights, capped[heavy] * capped.sum() / (capped @ capped)]
+    return _with_chains(target, proposal, population, effective, rng)
+
+
+def _weigh(target: Target, proposal: TMixture, size: int) -> WeightedPoints:
+    points, log_proposal = proposal.spread(size)
+    log_ratios = target(points) - log_proposal
+    weights = normalised(log_ratios)
+    log_integral, squares = float(log_sum_exp(log_ratios)) - math.log(size), weights @ weights
+    error = math.sqrt(max(squares - 1 / size, 0))
+    return WeightedPoints(points, weights, log_integral, float(1 / squares), error)
+
+
+def _with_chains(
+    target: Target, proposal: TMixture, population: Array, effective: int, rng: np.random.Generator
+) -> WeightedPoints:
+    d, everyone = len(population), Chains(target, population, rng)
+
+    def taught_by(teachers: Chains, lesson: int) -> TMixture:
+        target.stage = 0.55 + 0.04 * lesson, "Following the posterior's ridges"
+        sample = _bridge(teachers.run(proposal, _SWEEPS), 0.0)
+        chosen = pick(sample.weights, (np.arange(2 * _ROUND) + 0.5) / (2 * _ROUND))
+        chosen, counts = np.unique(chosen, return_counts=True)
+        return TMixture.fit(sample.points[:, chosen], counts.astype(float), 3 * (2 + d), 10, rng)
+
+    for lesson in range(_LESSONS):
+        proposal = taught_by(everyone, lesson)
+        if everyone.renewed.mean() > 0.9:
+            break
+    # Chains that had just taught the mixture would sit where it is high, and bias the integral
+    # low. So one half teaches it last, and the other half settles and is then measured.
+    teachers, chains = (Chains(target, half, rng) for half in np.hsplit(everyone.points, 2))
+    chains.run(proposal, _SWEEPS)
+    proposal, size = taught_by(teachers, _LESSONS), chains.renewed.size
+    chains.run(proposal, _SWEEPS)
+    records, batches = [], max(3, _MOST_POINTS_PER_DRAW * effective // (size * _SWEEPS))
+    for batch in range(batches):
+        target.stage = 0.75 + 0.25 * batch / batches, "Weighing the posterior"
+        records.append(chains.run(proposal, _SWEEPS))
+        if batch & (batch + 1) == 0 or batch == batches - 1:
+            sample = _bridge(np.concatenate(records, axis=2), 1 - float(chains.renewed.mean()))
+            if sample.effective_size >= effective:
+                break
     return sample
 
 
-def _normalised(logs: Array) -> Array:
-    weights = np.exp(logs - logs.max())
-    return weights / weights.sum()
+def _bridge(record: Array, stranded: float) -> WeightedPoints:
+    """Weigh the record of `Chains.run` as one sample from the proposal and the density together.
 
+    `stranded` is the share of chains that may still be where the annealing left them.
+    """
+    _, rows, sweeps, size = record.shape
+    # The chains' states count as this many independent draws for each proposal.
+    worth = 0.25
+    log_odds = np.maximum(record[:, -1], -1e250)
+    shift = float(np.median(log_odds[1]))
+    log_odds = log_odds - shift + math.log(worth)
+    scale = np.array([1, worth])[:, None, None] / (worth * sweeps * size)
 
-def _anneal(target: _Target, start: TMixture, size: int, rng: np.random.Generator) -> Array:
-    """Draws of start^(1 - power) × density^power, as the power rises to 1."""
+    def excess(log_integral: Array) -> tuple[Array, Array]:
+        shares = expit(log_odds - log_integral[0])
+        total = (scale * shares).sum()
+        return np.array([-np.log(total)]), np.array([(scale * shares * (1 - shares)).sum() / total])
 
-    def state(points: Array) -> Array:
-        base = start.log_density(points)
-        return np.vstack([points, base, np.maximum(target(points), -1e300) - base])
-
-    def move(to: Array, log_odds: Array | float) -> float:
-        new = state(to)
-        log_odds = log_odds + new[-2] - now[-2] + power * (new[-1] - now[-1])
-        accepted = log_odds > -rng.standard_exponential(size)
-        np.copyto(now, new, where=accepted)
-        return float(accepted.mean())
-
-    target.stage = 0.0, "Finding the posterior"
-    now, power, d = state(start.draw(size, rng)), 0.0, start.centres.shape[1]
-    for stage in range(_MOST_STAGES):
-        target.stage = 0.5 * stage / (stage + 8), "Finding the posterior"
-        step = _next_step(now[-1], 1 - power)
-        weights, power = _normalised(step * now[-1]), power + step
-        proposal = TMixture.fit(now[:d], weights, 2 + d, 5, rng)
-        now = now[:, pick(weights, (np.arange(size) + rng.random()) / size)]
-        unmoved = 1.0
-        for _ in range(4):
-            to = proposal.draw(size, rng)
-            unmoved *= 1 - move(to, proposal.log_density(now[:d]) - proposal.log_density(to))
-            if unmoved < 0.4:
-                break
-            # Differences between members follow ridges that the mixture has not learnt.
-            strides = now[:d, rng.permutation(size)] - now[:d, rng.permutation(size)]
-            move(now[:d] + strides * np.exp(rng.uniform(-3.5, -0.5, size)), 0.0)
-        if power > 1 - 1e-12:
-            break
-    return now[:d]
-
-
-def _next_step(log_ratios: Array, most: float) -> float:
-    """The largest rise of the power that keeps a third of the population in effect."""
-
-    def keeps_enough(step: float) -> bool:
-        weights = _normalised(step * log_ratios)
-        return bool(weights @ weights < 3 / weights.size)
-
-    if keeps_enough(most):
-        return most
-    low, high = -50.0, 0.0
-    for _ in range(9):
-        middle = (low + high) / 2
-        low, high = (middle, high) if keeps_enough(most * math.exp(middle)) else (low, middle)
-    return most * math.exp(low)
+    log_integral = solve_increasing(excess, np.zeros(1))
+    weights = scale * expit(log_odds - log_integral[0])
+    points = record[:, :-1].swapaxes(0, 1)
+    flat = weights.ravel() / weights.sum()
+    # The chains are independent, so the spread of their sums gives the errors.
+    centred = points.reshape(rows - 1, -1) - (points.reshape(rows - 1, -1) @ flat)[:, None]
+    errors = ((centred * flat).reshape(rows - 1, -1, size).sum(axis=1) ** 2).sum(axis=1)
+    variance = (errors / (centred**2 @ flat)).max() + stranded**2
+    error = weights.sum(axis=(0, 1)).std() * math.sqrt(size) / excess(log_integral)[1][0]
+    return WeightedPoints(
+        points.reshape(rows - 1, -1),
+        flat,
+        shift + float(log_integral[0]),
+        float(1 / variance),
+        math.hypot(error, stranded),
+    )

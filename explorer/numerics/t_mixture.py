@@ -70,15 +70,28 @@ class TMixture:
         constant -= d / 2 * math.log(_DEGREES * math.pi)
         return inverse, coefficients, np.log(self.weights) - _log_volumes(self.factors) + constant
 
+    def split(self, points: Array) -> tuple[Array, Array]:
+        """The log density, and each component's share of it."""
+        terms, log_scale = self._terms(points)
+        terms += 1e-300
+        total = terms.sum(axis=0)
+        terms /= total
+        return np.log(total) + log_scale, terms
+
     def log_density(self, points: Array) -> Array:
+        parts = []
+        for start in range(0, points.shape[1], _BLOCK):
+            terms, log_scale = self._terms(points[:, start : start + _BLOCK])
+            parts.append(np.log(terms.sum(axis=0) + 1e-300) + log_scale)
+        return np.concatenate(parts)
+
+    def _terms(self, points: Array) -> tuple[Array, float]:
         inverse, coefficients, heights = self._whitened
-        white, parts = inverse @ (points - self.centres[-1][:, None]), []
-        for start in range(0, white.shape[1], _BLOCK):
-            logs = coefficients @ _quadratic_terms(white[:, start : start + _BLOCK])
-            np.log(np.maximum(logs, 1, out=logs), out=logs)
-            logs *= -(_DEGREES + len(points)) / 2
-            parts.append(np.exp(heights - heights.max()) @ np.exp(logs, out=logs))
-        return np.log(np.concatenate(parts) + 1e-300) + heights.max()
+        logs = coefficients @ _quadratic_terms(inverse @ (points - self.centres[-1][:, None]))
+        np.log(np.maximum(logs, 1, out=logs), out=logs)
+        logs *= -(_DEGREES + len(points)) / 2
+        logs += (heights - heights.max())[:, None]
+        return np.exp(logs, out=logs), heights.max()
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Independent draws."""

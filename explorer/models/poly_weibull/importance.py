@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma
+from scipy.special import digamma, gammaln, ndtri, polygamma
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
@@ -36,9 +36,9 @@ _LARGEST_CONDENSING_ERROR = 2e-3
 class Coordinates:
     """The posterior density in coordinates where it is nearly normal.
 
-    With λ_j T_j = s u_j, they are log s, the logs of u_j/u_1, and a z for each unknown shape.
-    s is about the number of failures whatever the rest. An exchangeable cause after the first
-    has the log of its step up in z instead, which keeps such causes in order of shape.
+    With λ_j T_j = s u_j, they are log s, a score for the share that each cause takes of what
+    those before it left, and a z for each unknown shape. s is about the number of failures
+    whatever the rest. Exchangeable causes out of their order by shape have no density.
     """
 
     def __init__(self, likelihood: Likelihood) -> None:
@@ -46,7 +46,6 @@ class Coordinates:
         self._scales = {
             j: shape_scale(c.shape) for j, c in enumerate(causes) if isinstance(c.shape, Prior)
         }
-        self._follows = {g[i]: g[i - 1] for g in likelihood.groups for i in range(1, len(g))}
         self.log_constant = likelihood.constant + float(
             likelihood.a @ likelihood.log_b
             - gammaln(likelihood.a).sum()
@@ -58,47 +57,55 @@ class Coordinates:
         seen = self.likelihood
         a, total = seen.a + seen.certain_counts, seen.a.sum() + seen.failed[0].sum()
         guesses = [(digamma(total), 1.5 if seen.spans.counts.size else polygamma(1, total) ** 0.5)]
-        guesses += [(math.log((own + 1) / (a[0] + 1)), 2.5) for own in a[1:]]
+        for j in range(a.size - 1):
+            logit = math.log((a[j] + 1) / (a[j + 1 :] + 1).sum())
+            guesses.append((math.copysign(math.sqrt(math.hypot(3, logit) - 3), logit), 1.0))
         for j, (_, centre, spread) in self._scales.items():
-            stepped = j in self._follows
-            guesses.append((math.log(0.7 * spread), 1.0) if stepped else (centre, 1.3 * spread))
+            group = next((group for group in seen.groups if j in group), [j])
+            score = ndtri((group.index(j) + 0.5) / len(group))
+            guesses.append((centre + score * spread, 1.3 * spread / math.sqrt(len(group))))
         centres, spreads = np.array(guesses, dtype=float).T
         return centres, spreads
 
     def parameters(self, points: Array) -> tuple[Array, Array, Array]:
         """The shapes, the log rates, and the log density without the failures' own terms."""
         seen, m = self.likelihood, len(self.likelihood.causes)
-        shapes, total, zs = np.empty((m, points.shape[1])), np.zeros(points.shape[1]), {}
-        rows = iter(points[m:])
+        shapes, total = np.empty((m, points.shape[1])), np.zeros(points.shape[1])
+        zs = dict(zip(self._scales, points[m:], strict=True))
         for j, cause in enumerate(seen.causes):
-            if j not in self._scales:
+            if j in zs:
+                shapes[j] = self._scales[j][0].shape(zs[j])
+                total += self._scales[j][0].log_prior(zs[j])
+            else:
                 shapes[j] = cause.shape
-                continue
-            z = next(rows)
-            if j in self._follows:
-                total += z
-                z = zs[self._follows[j]] + np.exp(np.minimum(z, 100))
-            zs[j], scale = z, self._scales[j][0]
-            shapes[j] = scale.shape(z)
-            total += scale.log_prior(z)
-        log_rates = points[:m].copy()
-        log_rates[0] = 0
-        log_rates += points[0] - log_sum_exp(log_rates, axis=0)
+        log_rates, log_left = np.empty_like(shapes), points[0]
+        for j, score in enumerate(points[1:m]):
+            # A logit that grows like the score squared turns a share's long tails normal.
+            root = np.sqrt(score * score + 6)
+            logit = score * root
+            log_share = np.minimum(logit, 0) - np.log1p(np.exp(-np.abs(logit)))
+            log_rates[j], log_left = log_left + log_share, log_left + log_share - logit
+            total += np.log(2 * root - 6 / root)
+        log_rates[m - 1] = log_left
         for j in range(m):
             log_rates[j] -= seen.log_exposure(j, shapes[j] if j in zs else shapes[j, :1])
         return shapes, log_rates, total + seen.a @ log_rates - np.exp(np.minimum(points[0], 600))
 
     def log_density(self, points: Array) -> Array:
         """Less `log_constant`."""
-        shapes, log_rates, total = self.parameters(points)
-        return total + self.likelihood.log_failures(shapes, log_rates)
+        m, rows = len(self.likelihood.causes), list(self._scales)
+        ordered, logs = np.ones(points.shape[1], bool), np.full(points.shape[1], -np.inf)
+        for group in self.likelihood.groups:
+            ordered &= (np.diff(points[[m + rows.index(j) for j in group]], axis=0) > 0).all(axis=0)
+        shapes, log_rates, total = self.parameters(np.compress(ordered, points, axis=1))
+        logs[ordered] = total + self.likelihood.log_failures(shapes, log_rates)
+        return logs
 
 
 class ImportancePosterior(PolyWeibullPosterior):
     """Weighted parameter values, worth `effective_size` independent draws or more.
 
-    `log_evidence_error` is the standard error that random points would have; the evenly spread
-    ones that are used do better.
+    `log_evidence_error` is the standard error of `log_evidence`.
     """
 
     method = "importance"
@@ -129,9 +136,9 @@ class ImportancePosterior(PolyWeibullPosterior):
             )
         self.log_evidence = sample.log_integral + space.log_constant
         self.effective_size = sample.effective_size
-        self.log_evidence_error = math.sqrt(1 / self.effective_size - 1 / sample.weights.size)
+        self.log_evidence_error = sample.log_integral_error
 
-        keep = sample.weights > 1e-16
+        keep = sample.weights > 1e-13
         shapes, log_rates, _ = space.parameters(sample.points[:, keep])
         log_rates -= shapes * space.likelihood.log_references[:, None]
         self._all = RatePoints(sample.weights[keep], shapes.T, log_rates.T)
