@@ -33,12 +33,13 @@ def test_the_prior_sliders_are_the_papers_in_its_time_unit():
     assert float(alpha[2]) == pytest.approx(right["alpha_mean"]["value"], rel=5e-4)
     assert float(rate[2]) == pytest.approx(right["lambda_mean"]["value"], rel=5e-4)
     assert float(rate[-1]) == pytest.approx(right["mle_lambda"]["value"], rel=5e-4)
-    assert shown.tables[1].rows[0][2:5] == ["does not exist", "does not exist", "96.11 to 113.8"]
+    assert shown.tables[1].rows[0][1::2] == ["96.11", "113.8"]
+    assert shown.tables[1].rows[0][-1] == "does not exist" and "near 0" in shown.notes[0]
 
 
 def test_the_weights_collapse_as_censoring_grows():
     complete, censored = view(tab="algorithms", r=72), view(tab="algorithms")
-    assert "2,000 draws count as 2,000" in complete.headline and not complete.warnings
+    assert "2,000 draws are worth 2,000" in complete.headline and not complete.warnings
     assert "exact mean is 1.33" in censored.headline and "Do not trust" in censored.warnings[0]
     here = censored.charts[-1].marks[-1]
     limit = REFERENCE["algorithm2_r50"]["results"]["limiting_ess_per_draw"]["value"]
@@ -66,12 +67,18 @@ OWN = {
 @pytest.mark.parametrize("name", OWN)
 def test_every_tab_takes_the_users_data(name):
     for tab in PAGE.tabs:
-        assert_sound(Session(PAGE, {"tab": tab}, OWN[name]))
+        assert_sound(Session(PAGE, {"tab": tab, "simulations": 19}, OWN[name]))
 
 
 def test_an_improper_posterior_is_replaced_with_a_warning():
     assert "improper: no unit has failed" in view(OWN["no failure"]).warnings[0]
     assert not view(MIXED).warnings
+
+
+def test_data_that_the_model_does_not_suit_is_flagged():
+    wear_out = ex.LifeData(np.random.default_rng(0).weibull(3, 200))
+    assert "fits this data badly" in view(wear_out).warnings[0]
+    assert not view(ex.InverseWeibull().simulate(200, 3, 1, seed=0)).warnings
 
 
 @pytest.mark.parametrize("data", [None, MIXED])

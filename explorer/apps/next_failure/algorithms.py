@@ -9,14 +9,14 @@ from explorer.apps.next_failure.plots import joint_contours
 from explorer.apps.next_failure.scene import Scene, in_unit
 from explorer.charts import Axis, Bars, Chart, Line, Points, Rule, View
 from explorer.charts.chart import Mark
-from explorer.charts.standard import density_grid, density_line
+from explorer.charts.standard import density_chart, density_grid, density_line
 from explorer.charts.words import moment, number, percent, plural
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull
 from explorer.models.inverse_weibull.sampling import AlgorithmHealth, ImportancePosterior
 
-_STOPS, _SHOWN_DRAWS, _BINS = 9, 400, 40
+_STOPS, _SHOWN_DRAWS, _BINS = 7, 400, 40
 _LEAST_SHARE = 1e-30
 _SHAPE_LABEL = "shape α"
 
@@ -33,7 +33,7 @@ def health_by_stop(model: InverseWeibull, full: LifeData) -> dict[int, Algorithm
     """The methods' health had the test stopped at each of a few failures."""
     healths = {}
     # Closer together near the end, where the first survivors already do harm.
-    left = (full.n_failures - 2) * np.linspace(1, 0, _STOPS) ** 1.5
+    left = 0.8 * (full.n_failures - 2) * np.linspace(1, 0, _STOPS) ** 1.5
     for r in np.unique(full.n_failures - np.ceil(left)).astype(int).tolist():
         try:
             healths[r] = model.algorithm_health(controls.stopped(full, r))
@@ -44,16 +44,18 @@ def health_by_stop(model: InverseWeibull, full: LifeData) -> dict[int, Algorithm
 
 def algorithms_tab(scene: Scene) -> View:
     exact, settings = scene.rescaled, scene.settings
+    name, symbol = ("lambda", "λ") if settings.known else ("alpha", "α")
     try:
         run = importance(exact.model, exact.data, settings.draws, settings.seed)
     except InputError as error:
         reason = str(error).partition(". ")[0]
-        return View("The paper's algorithms cannot run on this data.", warnings=[f"{reason}."])
+        chart = density_chart(name, f"The exact posterior of {symbol}", symbol, exact[name])
+        headline = "The paper's algorithms cannot run on this data; quadrature can."
+        return View(headline, [chart], findings=[f"{reason}."])
     healths = {settings.r: run.health}
     if scene.full.n_failures > 2:
         healths |= health_by_stop(exact.model, in_unit(scene.full, scene.reference))
     healths = dict(sorted(healths.items()))
-    name, symbol = ("lambda", "λ") if settings.known else ("alpha", "α")
     charts = [_beside_exact(scene, run, name, symbol)]
     findings = []
     if settings.known:
@@ -63,8 +65,8 @@ def algorithms_tab(scene: Scene) -> View:
     else:
         charts += [_draws(scene, run), _weights(run), _collapse(healths, settings.r, known=False)]
     return View(
-        f"Algorithm 2's {settings.draws:,} draws count as {number(run.effective_size)}: it puts "
-        f"the mean of {symbol} at {moment(run[name].mean())}, and the exact mean is "
+        f"Algorithm 2's {settings.draws:,} draws are worth {_worth(run.effective_size)}. Its mean "
+        f"of {symbol} is {moment(run[name].mean())}; the exact mean is "
         f"{moment(exact[name].mean())}.",
         charts,
         findings=findings,
@@ -75,6 +77,10 @@ def algorithms_tab(scene: Scene) -> View:
         * bool(run.warnings),
         method="Algorithm 2 of Kundu and Howlader (2010), beside quadrature",
     )
+
+
+def _worth(size: float) -> str:
+    return f"{size:,.0f}" if size >= 10 else f"{size:.1f}"
 
 
 def _known_shape_findings(health: AlgorithmHealth) -> list[str]:
@@ -96,6 +102,10 @@ def _beside_exact(scene: Scene, run: ImportancePosterior, name: str, symbol: str
         np.histogram(drawn, edges, weights=weights)[0] / width
         for weights in (np.full(drawn.size, 1 / drawn.size), run.weights)
     )
+    curve = density_line(law, x, label="exact")
+    # One draw's bar can be ten times as tall as the curves, and would flatten them.
+    shown = np.minimum(weighted, 2.5 * np.max(curve.y))
+    label = "weighted" + " (tallest cut off)" * bool((shown < weighted).any())
     return Chart(
         "importance",
         f"The posterior of {symbol}: exact, and by Algorithm 2",
@@ -103,8 +113,8 @@ def _beside_exact(scene: Scene, run: ImportancePosterior, name: str, symbol: str
         Axis("density", low=0),
         [
             Line(middles, plain, label="proposals", color="prior", fill=True, width=1.2),
-            Bars(middles, weighted, thickness=0.9 * width, label="weighted", color="bad"),
-            density_line(law, x, label="exact"),
+            Bars(middles, shown, thickness=0.9 * width, label=label, color="bad"),
+            curve,
         ],
     )
 

@@ -7,18 +7,16 @@ import numpy as np
 from explorer.charts import Axis, Chart, Line, Steps, View
 from explorer.charts.chart import Mark
 from explorer.charts.total_time import total_time_chart
-from explorer.charts.view import Link
 from explorer.charts.words import number, titled
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
+from explorer.decisions import predictive_check
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull, kolmogorov_smirnov
 from explorer.models.inverse_weibull.goodness import KolmogorovSmirnov, is_type_ii
 from explorer.numerics.arrays import safe_exp
 
-SIMULATIONS = 199
 _MOST_SIMULATED_UNITS, _MOST_STEPS = 5000, 300
-_COMPARE = Link("Compare it with other models on “Your data”", "your-data")
 
 
 def distribution_chart(data: LifeData, check: KolmogorovSmirnov) -> Chart:
@@ -45,27 +43,39 @@ def distribution_chart(data: LifeData, check: KolmogorovSmirnov) -> Chart:
 
 
 @lru_cache(maxsize=2)
-def checks_view(data: LifeData) -> View:
+def misfit_warnings(data: LifeData) -> tuple[str, ...]:
+    """A caution for the other tabs, where the inverse Weibull plainly does not suit the data."""
+    if not data.n_units or not predictive_check(InverseWeibull.default(data).fit(data)).warning:
+        return ()
+    return (
+        "The inverse Weibull fits this data badly, so doubt these figures. See “Does it fit?”, or "
+        "compare models on “Your data”.",
+    )
+
+
+@lru_cache(maxsize=2)
+def checks_view(data: LifeData, simulations: int) -> View:
     notes = [
         "These checks use all the data, whatever r and the priors. A total-time curve that bends "
-        "down and then up suggests a hazard that rises and then falls, like this model's."
+        "down and then up suggests a hazard that rises and then falls, like this model's.",
+        "“Your data” compares the inverse Weibull with other models.",
     ]
     charts = [total_time_chart(data)]
     simulate = is_type_ii(data) and data.n_units <= _MOST_SIMULATED_UNITS
     try:
-        check = kolmogorov_smirnov(data, simulations=SIMULATIONS * simulate)
+        check = kolmogorov_smirnov(data, simulations=simulations * simulate)
     except InputError:
         headline = "The Kolmogorov-Smirnov check needs distinct failure times and no inspections."
-        return View(headline, charts, notes=notes, links=[_COMPARE], data=data.describe())
+        return View(headline, charts, notes=notes, data=data.describe())
     headline = f"The fit misses the data by up to {number(100 * check.distance)} percentage points"
     findings = []
     if (p := check.fitted_p_value) is None:
         headline += "."
     elif p <= 0.05:
-        size = "at most " * (p < 1.5 / (SIMULATIONS + 1)) + number(p, 2, trim=True)
-        headline += f": too far for an inverse Weibull (p {size})."
+        sign = "≤" if p < 1.5 / (simulations + 1) else "="
+        headline += f": too far for an inverse Weibull (p {sign} {number(p, 2, trim=True)})."
     else:
-        headline += f", as an inverse Weibull sample may (p {p:.2f})."
+        headline += f", as an inverse Weibull sample may (p = {p:.2f})."
     if check.p_value is not None:
         usual = number(check.p_value, 2) if check.p_value > 1e-6 else "below 10⁻⁶"
         findings.append(
@@ -77,7 +87,6 @@ def checks_view(data: LifeData) -> View:
         [*charts, distribution_chart(data, check)],
         findings=findings,
         notes=notes,
-        links=[_COMPARE],
         data=data.describe(),
-        method="maximum likelihood" + f", and {SIMULATIONS} simulated refits" * simulate,
+        method="maximum likelihood" + f", and {simulations} simulated refits" * simulate,
     )

@@ -15,6 +15,7 @@ from explorer.widgets.controls import Group, Settings, Slider, Span, Toggle
 PAPER_R, PAPER_UNIT = 50, 1000.0
 # How far ahead the slider looks, among units of one age and of several.
 _MOST_AHEAD, _MOST_AHEAD_MIXED = 10_000, 20
+_POSTERIOR_TABS = ("predict", "posterior", "algorithms", "decisions", "numbers")
 
 
 def full_data(data: LifeData | None) -> LifeData:
@@ -93,6 +94,7 @@ GROUPS = [
                 help="Units that have not failed by then are still running: Type II censoring.",
             ),
         ],
+        tabs=_POSTERIOR_TABS,
     ),
     Group(
         "What to predict",
@@ -115,7 +117,6 @@ GROUPS = [
                 1000,
                 integer=True,
                 log=True,
-                tabs=("predict", "numbers"),
                 help="A second test, of units like these.",
             ),
             Slider(
@@ -126,18 +127,34 @@ GROUPS = [
                 1000,
                 integer=True,
                 span=lambda s, _: Span(1, s.m, (s.m + 1) // 2, clamp=True),
-                tabs=("predict", "numbers"),
                 help="Until you move it, the middle one: the median of the new test.",
             ),
         ],
+        tabs=("predict", "numbers"),
     ),
     Group(
         "Algorithm 2",
         [
-            Slider("draws", "draws M", 2000, 100, 100_000, integer=True, log=True),
+            Slider("draws", "draws M", 2000, 100, 30_000, integer=True, log=True),
             Slider("seed", "seed", 0, 0, 99, integer=True, help="Another run of the same method."),
         ],
         tabs=("algorithms",),
+    ),
+    Group(
+        "The check",
+        [
+            Slider(
+                "simulations",
+                "simulated samples",
+                199,
+                19,
+                999,
+                integer=True,
+                log=True,
+                help="True inverse Weibull samples, each refitted, to compare the distance with.",
+            )
+        ],
+        tabs=("fit",),
     ),
     Group(
         "Decisions",
@@ -202,5 +219,6 @@ GROUPS = [
             ),
             Slider("d", "λ: prior rate d", 0, 0, 10**6, span=_d_span),
         ],
+        tabs=_POSTERIOR_TABS,
     ),
 ]

@@ -2,7 +2,6 @@
 
 from explorer.apps.next_failure import controls
 from explorer.apps.next_failure.algorithms import importance
-from explorer.apps.next_failure.checks import SIMULATIONS
 from explorer.apps.next_failure.scene import Prediction, Scene
 from explorer.charts.words import amount, between, number
 from explorer.data.life import LifeData
@@ -32,9 +31,9 @@ def _last_failure(settings: Settings) -> str:
 def _larger_sample(settings: Settings) -> str:
     many, few = _scene(settings), _scene(settings, m=25, order=13)
     return (
-        f"No: it goes from {_interval(few.new)} to {_interval(many.new)}, and then hardly narrows. "
-        "More new units average out their own luck, but not our doubt about α and λ. Only more "
-        "data does that."
+        f"No. It is {_interval(many.new)}, against {_interval(few.new)} for 25, and it will hardly "
+        "narrow further. More new units average out their own luck, but not our doubt about α and "
+        "λ. Only more data does that."
     )
 
 
@@ -60,13 +59,14 @@ def _known_shape(settings: Settings) -> str:
     )
 
 
-def _fit_check(_: Settings) -> str:
-    check = kolmogorov_smirnov(controls.full_data(None), simulations=SIMULATIONS)
+def _fit_check(settings: Settings) -> str:
+    samples = settings.simulations
+    check = kolmogorov_smirnov(controls.full_data(None), simulations=samples)
     assert check.p_value and check.fitted_p_value
-    beyond = round(check.fitted_p_value * (SIMULATIONS + 1)) - 1
+    beyond = round(check.fitted_p_value * (samples + 1)) - 1
     return (
         f"No. The textbook p-value is {number(check.p_value, 2)}, but it is meant for a curve "
-        f"chosen before seeing the data. Of {SIMULATIONS} true inverse Weibull samples, each "
+        f"chosen before seeing the data. Of {samples} true inverse Weibull samples, each "
         f"fitted in the same way, {beyond or 'none'} missed by as much as these animals do."
     )
 

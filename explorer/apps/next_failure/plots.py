@@ -70,4 +70,6 @@ def joint_contours(post: QuadraturePosterior, label: str = "posterior") -> Conto
     ends = np.log(drawable(post["lambda"].ppf([0.0002, 0.9998])))
     rates = np.exp(np.linspace(ends[0] - 1e-9, ends[1], _CONTOUR_NODES + 12))
     density = post.joint_pdf(shapes[:, None], rates).T * rates[:, None]
-    return Contours(shapes, rates, density, credible_levels(density), label=label, fill=True)
+    # Contours of the logarithm are smoother, since it is nearly linear between nodes.
+    logs, levels = (np.log(np.maximum(z, 1e-300)) for z in (density, credible_levels(density)))
+    return Contours(shapes, rates, logs, levels.tolist(), label=label, fill=True)

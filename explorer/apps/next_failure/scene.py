@@ -95,7 +95,7 @@ class Scene:
             post = fit(InverseWeibull(shape, weak.rate, model.reference), seen)
             reason = str(error).partition(". ")[0]
             warnings.append(
-                f"{reason}. A weak prior stands in for yours, and largely decides the answer."
+                f"{reason}. A weak prior stands in for yours, and may decide the answer."
             )
         if full.causes:
             warnings.append("This page ignores the recorded causes; “Your data” uses them.")
@@ -139,7 +139,7 @@ class Scene:
         return new_failure(self.post, self.settings.order, self.settings.m)
 
     def sentence(self, prediction: Prediction) -> str:
-        lead = "at" if prediction.quantity == "age" else "after another"
+        lead = "at about" if prediction.quantity == "age" else "in about"
         return f"Expect {prediction.name} {lead} {prediction.in_words(self.unit)}."
 
 

@@ -1,17 +1,18 @@
 """What each tab shows."""
 
+import math
 from dataclasses import replace
 
 from explorer.apps.next_failure import controls
 from explorer.apps.next_failure.algorithms import algorithms_tab
-from explorer.apps.next_failure.checks import checks_view
+from explorer.apps.next_failure.checks import checks_view, misfit_warnings
 from explorer.apps.next_failure.choices import decisions_tab
 from explorer.apps.next_failure.plots import joint_contours, prediction_charts
 from explorer.apps.next_failure.scene import Scene
-from explorer.charts import Axis, Chart, Points, Rule, View
+from explorer.charts import Axis, Chart, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, moment_notes, reliability_chart, summary_table
-from explorer.charts.words import between, number, titled
+from explorer.charts.words import between, moment, number, titled
 from explorer.data.life import LifeData
 from explorer.models.priors import Gamma
 from explorer.widgets.controls import Settings
@@ -31,13 +32,14 @@ _BEST = "maximum likelihood"
 
 def view(settings: Settings, data: LifeData | None) -> View:
     if settings.tab == "fit":
-        shown = checks_view(controls.full_data(data))
+        shown = checks_view(controls.full_data(data), settings.simulations)
     else:
         scene = Scene.of(settings, data)
         shown = _TAB_VIEWS[settings.tab](scene)
+        misfit = () if data is None else misfit_warnings(data)
         shown = replace(
             shown,
-            warnings=[*scene.warnings, *shown.warnings],
+            warnings=[*scene.warnings, *misfit, *shown.warnings],
             data=scene.post.data.describe(),
             method=shown.method or "quadrature",
         )
@@ -104,13 +106,21 @@ def _numbers(scene: Scene) -> View:
     rows = [[*row, number(estimates[row[0]], 4) if best else "none"] for row in table.rows]
     table = replace(table, header=[*table.header, _BEST], rows=rows)
     predictions = [p for p in (scene.later, scene.new) if p is not None]
-    times = {p.name + (", from now" if p.quantity != "age" else ""): p.law for p in predictions}
-    colors = [_LATER_COLOR, _NEW_COLOR][-len(times) :]
-    title = titled("Predictions", scene.unit)
+    rows = [
+        [
+            p.name + ", from now" * (p.quantity != "age"),
+            *(number(value, 4) for value in p.quantiles[1:4]),
+            moment(p.law.mean(), 4),
+        ]
+        for p in predictions
+    ]
+    header, title = ["", "2.5%", "median", "97.5%", "mean"], titled("Predictions", scene.unit)
+    colors = [_LATER_COLOR, _NEW_COLOR][-len(rows) :]
+    reasons = {p.law.moment_note: 0 for p in predictions if p.law.mean() == math.inf}
     return View(
         scene.sentence(predictions[0]),
-        tables=[table, summary_table(times, key="predictions", title=title, colors=colors)],
-        notes=moment_notes(laws | times),
+        tables=[table, Table("predictions", title, header, rows, colors=colors)],
+        notes=moment_notes(laws) + [f"A predicted mean does not exist: {why}." for why in reasons],
         warnings=post.warnings,
     )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.apps.next_failure.checks import SIMULATIONS, distribution_chart
+from explorer.apps.next_failure.checks import distribution_chart
 from explorer.apps.next_failure.controls import PAPER_R, PAPER_UNIT
 from explorer.apps.next_failure.plots import prediction_charts
 from explorer.apps.next_failure.scene import Prediction, in_unit
@@ -54,7 +54,7 @@ _INFORMATION_BOUNDS = {
     "alpha": 6 * TRUTH["alpha"] ** 2 / np.pi**2,
     "lambda": 1 + 6 * (1 - np.euler_gamma) ** 2 / np.pi**2,
 }
-_FLAT = InverseWeibull()
+_FLAT, _REFITS = InverseWeibull(), 199
 _HEADER = ["", "printed", "recomputed"]
 _CREDIT = "guinea pigs from Bjerkedal (1960), in units of 1000 days"
 
@@ -110,8 +110,8 @@ def _known_shape(pigs: LifeData) -> View:
         findings=[
             "The paper prints no numbers for them. A float has 16 digits; the means here come from "
             "quadrature, which cancels none.",
-            "In (7), (8), (12), (13) and Algorithm 1, read c and d for a and b. In step 6 the ranks "
-            "are M β/2 and M (1 − β/2), without the division by 100.",
+            "In (7), (8), (12), (13) and Algorithm 1, read c and d for a and b. In step 6 the "
+            "ranks are M β/2 and M (1 − β/2), without the division by 100.",
         ],
         data=_CREDIT,
     )
@@ -173,7 +173,7 @@ def _complete(pigs: LifeData) -> View:
     days, best, post = guinea_pigs().failures, _FLAT.maximum_likelihood(pigs), _FLAT.fit(pigs)
     skewness = np.mean((days - days.mean()) ** 3) / days.std() ** 3
     bayes = post["alpha"].mean(), post["lambda"].mean()
-    fitted = kolmogorov_smirnov(guinea_pigs(), simulations=SIMULATIONS)
+    fitted = kolmogorov_smirnov(guinea_pigs(), simulations=_REFITS)
 
     def check(estimate: tuple[float, float]) -> str:
         result = kolmogorov_smirnov(pigs, *estimate)
@@ -190,7 +190,7 @@ def _complete(pigs: LifeData) -> View:
         ["the same at the printed mean", "0.1277, 0.191", check(PRINTED_BAYES)],
     ]
     at_printed_shape = InverseWeibull(PRINTED_MLE[0]).maximum_likelihood(pigs).rate
-    beyond = round((fitted.fitted_p_value or 0) * (SIMULATIONS + 1)) - 1
+    beyond = round((fitted.fitted_p_value or 0) * (_REFITS + 1)) - 1
     return View(
         "The estimates hold, but for the MLE of λ. The verdict of a very good fit does not.",
         [total_time_chart(pigs), distribution_chart(guinea_pigs(), fitted)],
@@ -200,7 +200,7 @@ def _complete(pigs: LifeData) -> View:
             "do not know why. It is no mere misprint, since the printed distance follows from it.",
             "The posterior means differ by about the Monte Carlo error of 10,000 draws.",
             "The printed p-values ignore that α and λ were fitted to this data. Of "
-            f"{SIMULATIONS} inverse Weibull samples, each refitted, {beyond or 'none'} had a "
+            f"{_REFITS} inverse Weibull samples, each refitted, {beyond or 'none'} had a "
             "distance as large as the guinea pigs'.",
         ],
         data=_CREDIT,
@@ -265,8 +265,8 @@ def _predictions(data: LifeData) -> View:
         charts,
         [Table("predictions", "95% prediction intervals (1000 days)", header, rows)],
         findings=[
-            "They come from the same draws as the estimates above, whose α is too large and whose "
-            "tail is therefore too light. Without those draws we cannot tell if that is all.",
+            "The paper uses the same draws as for the estimates above. Their α is too large, which "
+            "makes the tail too light. Without those draws we cannot tell if that is all.",
             "In the first line of (23) the power is n − r − 1, as in its second line.",
         ],
         data=_CREDIT,

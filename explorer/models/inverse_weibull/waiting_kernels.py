@@ -15,6 +15,7 @@ from explorer.numerics.jit import kernel, vector_kernel
 # its hazard per log wait at the end.
 FAILS, LASTS, LOG_LASTS, HAZARD = range(4)
 CDF, SF, DENSITY = range(3)
+_BLOCK = 128
 
 
 @vector_kernel
@@ -68,20 +69,30 @@ def _binomial(law: Array, group: Array, units: float, rank: int, log_ways: float
     for k in range(edges.size):
         logs = log_ways + rest * log_lasts[k] + (rank - 1) * _log_chance(fails[k], lasts[k])
         edges[k] = simd.exp(logs)
-    for k in range(edges.size):
-        # Sum the smaller tail outwards from its largest term.
-        upper = fails[k] * (units + 1) < rank
-        if upper:
-            ahead, behind, odds = rest - 1, rank + 1.0, fails[k] / lasts[k]
-        else:
-            ahead, behind, odds = rank - 1.0, rest + 1, lasts[k] / fails[k]
-        term = total = edges[k] * odds / rank if upper else edges[k] / rest
-        while term > 1e-12 * total and ahead > 0:
-            term *= odds * ahead / behind
-            total += term
-            ahead, behind = ahead - 1, behind + 1
-        law[CDF, k], law[SF, k] = (total, 1 - total) if upper else (1 - total, total)
-        edges[k] *= hazard[k]
+    # Sum each node's smaller tail outwards from its largest term, a block of nodes at a time.
+    work = np.empty((4, _BLOCK))
+    upper, odds, term, total = work[0], work[1], work[2], work[3]
+    for start in range(0, edges.size, _BLOCK):
+        p, q, edge = fails[start : start + _BLOCK], lasts[start:], edges[start:]
+        for k in range(p.size):
+            upper[k] = 1.0 if p[k] * (units + 1) < rank else 0.0
+            odds[k] = p[k] / q[k] if upper[k] else q[k] / p[k]
+            term[k] = total[k] = edge[k] * (odds[k] / rank if upper[k] else 1 / rest)
+        for step in range(1, int(max(rank, rest))):
+            up, down = max(rest - step, 0) / (rank + step), max(rank - step, 0) / (rest + step)
+            growing = 0
+            for k in range(p.size):
+                # Terms that no longer count are dropped before they turn subnormal, and slow.
+                live = term[k] > 1e-12 * total[k] + 1e-250
+                term[k] = (term[k] if live else 0.0) * odds[k] * (up if upper[k] else down)
+                total[k] += term[k]
+                growing += live
+            if not growing:
+                break
+        for k in range(p.size):
+            law[CDF, start + k] = total[k] if upper[k] else 1 - total[k]
+            law[SF, start + k] = 1 - total[k] if upper[k] else total[k]
+            edge[k] *= hazard[start + k]
 
 
 @vector_kernel
