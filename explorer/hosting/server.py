@@ -1,46 +1,148 @@
-"""Our own Voila server."""
+"""Our own server: from taking a port to Ctrl+C."""
 
-import logging
-from typing import Any
+import asyncio
+import errno
+import os
+import signal
+import socket
+import sys
+import tempfile
+import threading
+import webbrowser
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from urllib.parse import urlencode
 
-from jupyter_client.kernelspec import KernelSpecManager
-from traitlets import default
-from traitlets.config import Config
-from voila.app import Voila
+from tornado.httpserver import HTTPServer
+from tornado.netutil import bind_sockets
 
-from explorer.hosting.connection import PromptConnection
-from explorer.hosting.settings import (
-    configure_voila,
-    end_unwatched_kernels,
-    landing_page,
-    notebooks_folder,
-)
+from explorer.errors import InputError
+from explorer.hosting import cache, warm
+from explorer.hosting.audience import Audience
+from explorer.hosting.forking import CAN_FORK, Nursery
 
-
-class OwnPython(KernelSpecManager):
-    """Runs kernels in this environment, whatever "python3" the user has registered."""
-
-    @default("kernel_dirs")
-    def _no_folders(self) -> list[str]:
-        return []
-
-
-class Server(Voila):
-    def init_settings(self) -> dict[str, Any]:
-        # Voila answers to any Host header, which would let other web sites reach it by DNS tricks.
-        ours = {"jinja_template_vars": landing_page(), "allow_remote_access": False}
-        return super().init_settings() | ours
+DEFAULT_PORT = 8866
+_SPARE_PORTS = 20
+_LOOPBACK = "127.0.0.1"
+_EVERY_ADDRESS = ("0.0.0.0", "::")
+_LARGEST_FORM = 1 << 16  # Data comes over the websocket; only the token is posted.
 
 
-def serve(port: int, open_browser: bool) -> None:
-    """Serve the pages on loopback until interrupted."""
-    c = Config()
-    configure_voila(c)
-    end_unwatched_kernels(c)
-    c.VoilaConfiguration.kernel_spec_manager_class = OwnPython
-    c.Voila.update(ip="127.0.0.1", port=port, open_browser=open_browser, log_level=logging.INFO)
-    c.Voila.update(root_dir=str(notebooks_folder()), config_file_paths=[])
-    c.Voila.kernel_websocket_connection_class = PromptConnection
-    server = Server(config=c)
-    server.initialize([])
-    server.start()
+def serve(
+    port: int | None,
+    open_browser: bool,
+    audience: Audience | None = None,
+    compile_first: bool = False,
+) -> None:
+    """Serve the pages until interrupted. Without a port, take the first free one from 8866."""
+    audience = audience or Audience()
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(s) for s in _listen(audience.host or _LOOPBACK, port)]
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="explorer-")))
+        _prepare_for_kernels(audience, scratch)
+        if compile_first:
+            warm.warm_up(only_if_cold=True)
+        nursery = None
+        if CAN_FORK:
+            nursery = Nursery(eager=cache.is_warm(), memory_each=audience.memory_each)
+            stack.enter_context(closing(nursery))
+        # The sockets to the kernels cannot use the loop that is the default on Windows.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            asyncio.set_event_loop(runner.get_loop())
+            runner.run(_run(sockets, audience, scratch, nursery, open_browser))
+    print("Stopped.")
+
+
+def _listen(host: str, port: int | None) -> list[socket.socket]:
+    for candidate in [port] if port else range(DEFAULT_PORT, DEFAULT_PORT + _SPARE_PORTS):
+        try:
+            sockets = bind_sockets(candidate, host)
+        except (OSError, UnicodeError) as error:
+            code = getattr(error, "errno", None)
+            if code == errno.EADDRINUSE:
+                continue
+            if code == errno.EACCES:
+                raise InputError(f"You may not use port {candidate}. Try one above 1023.") from None
+            advice = "Give --host one of its addresses, or 0.0.0.0 for all of them."
+            raise InputError(f"This machine cannot listen on {host!r}. {advice}") from None
+        if not port and candidate != DEFAULT_PORT:
+            print(f"Port {DEFAULT_PORT} is in use, so this server takes {candidate}.")
+        return sockets
+    raise InputError(
+        f"Port {port or DEFAULT_PORT} is in use, perhaps by another explorer. "
+        "Stop that program, or choose another port with --port."
+    )
+
+
+def _prepare_for_kernels(audience: Audience, scratch: Path) -> None:
+    """Set what kernels inherit from this process."""
+    os.environ.update(audience.environment(), IPYTHONDIR=str(scratch))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # Pages use no debugger.
+    if not cache.is_writable():
+        print("No folder can keep compiled kernels for the next start. Set NUMBA_CACHE_DIR to one.")
+        os.environ["NUMBA_CACHE_DIR"] = str(scratch / "numba")
+    if not os.access(os.path.expanduser("~"), os.W_OK):
+        os.environ.setdefault("MPLCONFIGDIR", str(scratch / "matplotlib"))
+    if sys.platform != "win32":
+        import resource
+
+        # The core dump of a crash would put a visitor's data on the disk.
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        # Each open page takes about twenty descriptors, and the usual limit is 256 or 1,024.
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = 256 + 40 * audience.max_pages
+        if 0 <= soft < wanted:
+            with suppress(ValueError, OSError):
+                enough = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+                resource.setrlimit(resource.RLIMIT_NOFILE, (enough, hard))
+
+
+async def _run(
+    sockets: list[socket.socket],
+    audience: Audience,
+    scratch: Path,
+    nursery: Nursery | None,
+    open_browser: bool,
+) -> None:
+    # Voila takes a second or two to import, which the nursery spends loading the pages.
+    from explorer.hosting.application import application
+
+    app = application(audience, scratch, nursery)
+    http = HTTPServer(app, max_body_size=_LARGEST_FORM)
+    http.add_sockets(sockets)
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+
+    here, *elsewhere = addresses(audience, sockets[0].getsockname()[1])
+    print(f"Reliability Explorer is at {here}")
+    for address in elsewhere:
+        print(f"  From other machines: {address}")
+    if audience.is_room and not audience.token:
+        print("  There is no token: anyone who can reach this machine may open the pages.")
+    print("Press Ctrl+C to stop.", flush=True)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+
+    await stop.wait()
+    http.stop()
+    kernels = app.settings["kernel_manager"]
+    await asyncio.gather(*map(kernels.shutdown_kernel, kernels.list_kernel_ids()))
+
+
+def addresses(audience: Audience, port: int) -> list[str]:
+    """The landing page's address on this machine, and then on its networks."""
+    hosts = [audience.host or _LOOPBACK]
+    if audience.host in _EVERY_ADDRESS:
+        import psutil
+
+        six = ":" in hosts[0]
+        family = socket.AF_INET6 if six else socket.AF_INET
+        found = [a.address for n in psutil.net_if_addrs().values() for a in n if a.family == family]
+        reachable = [a for a in found if not a.startswith(("127.", "169.254.", "::1", "fe80"))]
+        hosts = ["::1" if six else _LOOPBACK, *reachable]
+    query = f"?{urlencode({'token': audience.token})}" if audience.token else ""
+    return [f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}" for host in hosts]

@@ -11,7 +11,6 @@ _PACKAGE = Path(__file__).parent.parent
 _JUPYTER_DATA = Path(__file__).parent / "share"
 #: Notebook cells with this tag show library calls. They are for JupyterLab, and Voila skips them.
 LAB_ONLY = "lab-only"
-_UNWATCHED_SECONDS = 120
 
 
 def notebooks_folder() -> Path:
@@ -20,12 +19,17 @@ def notebooks_folder() -> Path:
     return packaged if packaged.is_dir() else _PACKAGE.parent / "notebooks"
 
 
-def configure(c: Any) -> None:
-    """Set up a Jupyter server for the pages. Call it from `jupyter_server_config.py`."""
+def configure(c: Any, lessons: str = "notebooks") -> None:
+    """Set up a Jupyter server for the pages. Call it from `jupyter_server_config.py`.
+
+    `lessons` is a folder under the server's root. Lessons that it lacks are copied into it.
+    """
     configure_voila(c)
-    c.ServerApp.jpserver_extensions.update({"voila": True})
-    c.ServerApp.kernel_websocket_connection_class = "explorer.hosting.connection.PromptConnection"
-    c.ServerApp.jinja_template_vars.update(landing_page())
+    server = c.ServerApp
+    server.jpserver_extensions.update({"explorer.hosting.extension": True, "voila": True})
+    server.kernel_websocket_connection_class = "explorer.hosting.connection.PromptConnection"
+    server.jinja_template_vars.update(landing_page())
+    c.ReliabilityExplorer.lessons = lessons.strip("/")
 
 
 def configure_voila(c: Any) -> None:
@@ -37,15 +41,12 @@ def configure_voila(c: Any) -> None:
     voila = c.VoilaConfiguration
     voila.template = "explorer"
     voila.allow_template_override = voila.allow_theme_override = "NO"
-    voila.extension_allowlist = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
+    voila.extension_allowlist = [
+        "anywidget",
+        "@jupyter-widgets/jupyterlab-manager",
+        "@voila-dashboards/widgets-manager8",
+    ]
     voila.prelaunch_hook = _before_launch
-
-
-def end_unwatched_kernels(c: Any) -> None:
-    """A closed tab ends its kernel at once. This catches those that could not say goodbye."""
-    kernels = c.MappingKernelManager
-    kernels.cull_idle_timeout, kernels.cull_interval = _UNWATCHED_SECONDS, _UNWATCHED_SECONDS // 4
-    kernels.cull_busy, kernels.cull_connected = True, False
 
 
 def landing_page() -> dict[str, Any]:

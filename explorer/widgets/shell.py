@@ -1,6 +1,7 @@
 """The widget that shows a page: it passes messages between the browser and a session."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any
@@ -131,7 +132,8 @@ class App(anywidget.AnyWidget):
                     action()
             except Exception as error:
                 self._session.errors = {GENERAL: explain(error)}
-            progress.report(0, "Computing")
+            with suppress(InputError):  # Past the work limit, the page still needs its frame.
+                progress.report(0, "Computing")
             frame, buffer = self._session.frame(bool(asked.get("dragging")))
             self.send(frame | {"id": asked.get("id"), "cause": asked.get("type")}, [buffer])
 

@@ -17,7 +17,10 @@ _REPORT_EVERY = 0.15
 
 def work_limit() -> float:
     """The seconds that one request may compute for: EXPLORER_WORK_SECONDS, or two minutes."""
-    return float(os.environ.get("EXPLORER_WORK_SECONDS", 120))
+    with suppress(KeyError, ValueError):
+        if (seconds := float(os.environ["EXPLORER_WORK_SECONDS"])) > 0:
+            return seconds
+    return 120.0
 
 
 class Worker:

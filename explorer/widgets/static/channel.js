@@ -14,6 +14,7 @@ export class Channel {
     this.count = 0;
     this.awaited = null;
     this.blocked = false;
+    this.offline = false;
     this.queued = {};
     this.unanswered = {};
     this.exports = new Set();
@@ -91,7 +92,13 @@ export class Channel {
   }
 
   check() {
-    if (!this.working) return;
+    // An idle page sends nothing, so that servers can tell a forgotten tab from one in use.
+    const kernel = this.model.widget_manager?.kernel;
+    const wasOffline = this.offline;
+    this.offline = Boolean(kernel) && kernel.connectionStatus !== "connected";
+    if (kernel?.status === "dead") return this.listener.lost(true);
+    if (wasOffline) this.listener.lost(this.offline);
+    if (!this.working || this.offline) return;
     if (performance.now() - this.heard > LOST_MS) this.listener.lost(true);
     this.post({ type: "ping" });
   }

@@ -1,0 +1,111 @@
+"""A process that loads the pages once, and forks a kernel for each visitor. Linux only.
+
+A fork starts in a fraction of the time of a new Python, and shares the libraries and the compiled
+kernels with its siblings. The nursery sees only the examples, so it has no user's data to pass on.
+Each request is a line of JSON on a socket, and the reply is the new kernel's process id.
+"""
+
+import gc
+import json
+import os
+import select
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from explorer.apps import PAGES, load, view
+
+#: What `ps` and `top` call a forked kernel.
+KERNEL_NAME = "explorer-kernel"
+_EVERY_KERNEL_NEEDS = (
+    "ipykernel.kernelapp",
+    "ipykernel.debugger",
+    "IPython.extensions.storemagic",
+    "explorer.widgets.shell",
+)
+
+
+def _chores() -> Iterator[Callable[[], object]]:
+    """What is worth loading while nobody waits, in short steps, most wanted first."""
+    for slug in PAGES:
+        yield partial(view, slug)
+    for slug in PAGES:
+        with suppress(Exception):
+            yield from [partial(view, slug, {"tab": tab}) for tab in load(slug).tabs]
+    yield partial(import_module, "explorer.charts.figure")
+
+
+def _next_kernel(line: socket.socket, chores: Iterator[Callable[[], object]]) -> Any:
+    """Answer requests. Returns one in each child, and None in the nursery once the server goes."""
+    requests, opened = line.makefile("rb"), set()
+    while True:
+        # A page that fails here fails again in its own kernel, where the visitor is told.
+        while not select.select([line], [], [], 0)[0] and (chore := next(chores, None)):
+            with suppress(Exception):
+                chore()
+        if not (text := requests.readline()):
+            return None
+        request = json.loads(text)
+        if request["page"] not in opened:
+            opened.add(request["page"])
+            with suppress(Exception):
+                view(request["page"])
+        pid = _fork()
+        if pid == 0:
+            requests.close()
+            return request
+        line.sendall(b"%d\n" % pid)
+
+
+def _fork() -> int:
+    # A lock that another thread held at the fork would stay locked for ever in the child.
+    for thread in threading.enumerate():
+        if thread is not threading.current_thread():
+            thread.join(5)
+    # The collector writes to every object that it visits, which would unshare their memory.
+    gc.freeze()
+    return os.fork()
+
+
+def _become_kernel(request: dict[str, Any], nursery: int) -> None:
+    import resource
+
+    import ipywidgets
+    from ipykernel.kernelapp import IPKernelApp
+
+    os.setsid()
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    os.chdir(request["cwd"])
+    os.environ.update(request["env"])
+    with suppress(OSError):
+        Path("/proc/self/comm").write_text(KERNEL_NAME)
+    if request["memory"]:
+        with suppress(ValueError):  # The limit is lower already.
+            resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
+    app = IPKernelApp.instance(parent_handle=nursery)
+    app.initialize(request["arguments"])
+    ipywidgets.register_comm_target()  # Its import, which does this in a kernel, came too early.
+    app.start()
+
+
+def main(descriptor: int, eager: bool) -> None:
+    for name in _EVERY_KERNEL_NEEDS:
+        with suppress(ImportError):
+            import_module(name)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # Leave no zombies.
+    nursery, request = os.getpid(), None
+    with socket.socket(fileno=descriptor) as line, suppress(ConnectionError):
+        request = _next_kernel(line, _chores() if eager else iter(()))
+    if request:
+        _become_kernel(request, nursery)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), eager=sys.argv[2] == "eager")

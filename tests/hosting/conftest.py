@@ -1,0 +1,49 @@
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from tools.client import Client
+from tools.processes import kernels, serving_logged, wait_until
+from tools.serving import Served
+
+TOKEN = "chalk-and-talk"
+_ROOM = f"""
+from explorer.hosting.audience import Audience
+from explorer.hosting.server import serve
+serve({{port}}, False, Audience("127.0.0.1", "{TOKEN}", max_pages=8))
+"""
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "room" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("room"))
+
+
+@dataclass(frozen=True)
+class Room:
+    server: Served
+    folder: Path  # Its log, home, working and temporary folders are all in here.
+    token: str = TOKEN
+
+    def visitor(self) -> Client:
+        client = Client(self.server.url)
+        assert client.fetch(f"?token={TOKEN}").status == 200
+        return client
+
+    def wait_for_kernels(self, count: int) -> None:
+        wait_until(lambda: len(kernels(self.server)) == count)
+
+
+@pytest.fixture(scope="session")
+def room(tmp_path_factory):
+    """A server for a class, bound to loopback."""
+    folder = tmp_path_factory.mktemp("r")
+    places = {name: v for name, v in os.environ.items() if not name.startswith("XDG_")}
+    places |= {"HOME": str(folder), "TMPDIR": str(folder)}
+    command = [sys.executable, "-c", _ROOM]
+    with serving_logged(command, folder / "log", env=places, cwd=folder) as server:
+        yield Room(server, folder)
