@@ -1,6 +1,6 @@
 """What the two pages on pairs share: censoring, the systems' reliability, and the decisions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,7 +11,7 @@ from explorer.apps._shared import LEAST_TIME, MOST_TIME, rounded
 from explorer.charts import Axis, Band, Chart, Line, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import kaplan_meier_steps
-from explorer.charts.words import amount, number, percent, titled
+from explorer.charts.words import number, percent, titled
 from explorer.data.life import LifeData
 from explorer.data.paired import PairedData
 from explorer.decisions.policy import Policy
@@ -128,12 +128,17 @@ def curve_ages(end: float) -> Array:
     return end * np.linspace(0, 1, 32) ** 1.4
 
 
-def survival_chart(key: str, title: str, end: float, unit: str, marks: list[Mark]) -> Chart:
+def survival_chart(key: str, title: str, end: float, unit: str, marks: Sequence[Mark]) -> Chart:
     x, y = (
         Axis(titled("age", unit), low=0, high=end),
         Axis("reliability", low=0, high=1, percent=True),
     )
     return Chart(key, title, x, y, marks)
+
+
+def age_words(age: float, unit: str) -> str:
+    """A time that the user set: '10 weeks', not '10.0 weeks'."""
+    return f"{number(age, trim=True)} {unit}".rstrip()
 
 
 def estimate(law: Distribution, word: Callable[[float], str] = number) -> str:
@@ -169,7 +174,9 @@ def decision_view(
         tenth = tenth_life(life)
         reliability = decisions.mission_reliability(life, mission, points=points)
         met[name] = reliability.sf(needed)
-        fleet = decisions.fleet_forecast(life, [0], mission, [settings.fleet], points=points)
+        fleet = decisions.fleet_forecast(
+            life, [0], mission, [settings.fleet], points=2 * _POLICY_POINTS
+        )
         replacing = "only on failure"
         if name != ageless and (policy := _policy(life, settings.cost_ratio)).age < np.inf:
             replacing = f"at {number(policy.age, 2)}, saving {policy.expected_saving:.0%}"
@@ -178,11 +185,11 @@ def decision_view(
                 name,
                 estimate(tenth, lambda age: number(age, 2)),
                 estimate(reliability, percent),
-                f"{fleet.mean():,.1f}; stock {fleet.spares(0.95):,}",
+                f"{number(fleet.mean(), 2)}; stock {fleet.spares(0.95):,}",
                 replacing,
             ]
         )
-        levels, color = np.linspace(0.005, 0.995, 100), SYSTEM_COLORS[name]
+        levels, color = 0.5 - 0.499 * np.cos(np.linspace(0, np.pi, 30)), SYSTEM_COLORS[name]
         ages = np.clip(tenth.ppf(levels), LEAST_TIME, MOST_TIME)
         tenths.append(Line(ages, 1 - levels, label=name, color=color))
         lasting.append(Line(reliability.ppf(levels), 1 - levels, label=name, color=color))
@@ -218,8 +225,9 @@ def decision_view(
         colors=[SYSTEM_COLORS[name] for name in systems],
     )
     return View(
-        f"The chance that {settings.required:g}% of pairs reach age {amount(mission, unit)} is "
-        f"{chance(met['parallel'])} in parallel and {chance(met['series'])} in series.",
+        f"The chance that at least {settings.required:g}% of pairs reach age "
+        f"{age_words(mission, unit)} is {chance(met['parallel'])} in parallel and "
+        f"{chance(met['series'])} in series.",
         charts,
         [table],
         notes=[

@@ -253,3 +253,10 @@ def test_a_mean_life_may_not_exist():
 def test_refuses(build, message):
     with pytest.raises(ex.InputError, match=message):
         build()
+
+
+def test_wear_out_is_noticed_at_any_stress():
+    data = BlockBasuPair(1, 2, 0.5, power=3).simulate(30, seed=1, stress=[1, 2])
+    assert ex.BlockBasu.default(data).fit(data).warnings == ()
+    worn = data.replace(x=data.x ** (1 / 3), y=data.y ** (1 / 3))
+    assert "constant failure rate" in ex.BlockBasu.default(worn).fit(worn).warnings[0]

@@ -32,14 +32,23 @@ def _simulate(common: float, size: int, seed: int) -> PairedData:
 def full_data(settings: Settings, data: PairedData | None) -> PairedData:
     if is_simulated(settings, data):
         return _simulate(settings.true_common / 100, settings.size, settings.seed)
-    return motors() if data is None else data
+    if data is None:
+        return motors()
+    levels = data.stress_levels
+    chosen = 0 < settings.level <= len(levels)
+    return data.select(data.stress == levels[settings.level - 1]) if chosen else data
+
+
+def _level_span(settings: Settings, data: PairedData | None) -> Span:
+    return Span(0, max(0 if data is None else len(data.stress_levels), 1), 0, clamp=True)
 
 
 def _shape_prior(settings: Settings, data: PairedData | None) -> float | Prior:
     median, spread = settings.shape_median, settings.shape_spread
     if settings.shape == "range":
         return LogNormal(median * 5 / 6, spread, shift=median / 6) if spread > 0.005 else median
-    tests = motor_components() if data is None else (data.component(1), data.component(2))
+    own = full_data(settings, data)
+    tests = motor_components() if data is None else (own.component(1), own.component(2))
     try:
         return MarshallOlkin.from_components(*tests, weighting=settings.shape).shape
     except InputError as error:
@@ -110,6 +119,22 @@ GROUPS = [
             ),
         ],
         example_only=True,
+    ),
+    Group(
+        "Your pairs",
+        [
+            Slider(
+                "level",
+                "stress level (0: all)",
+                0,
+                0,
+                10**6,
+                integer=True,
+                span=_level_span,
+                help="If the pairs ran at several stresses: 1 is the lowest.",
+            )
+        ],
+        own_only=True,
     ),
     Group(
         "Prior of the shape β",

@@ -6,13 +6,13 @@ from functools import lru_cache
 import numpy as np
 
 from explorer.apps import _pairs
-from explorer.apps._pairs import COMMON_COLOR, COMPONENT_COLORS, SYSTEM_COLORS, estimate
+from explorer.apps._pairs import COMMON_COLOR, COMPONENT_COLORS, SYSTEM_COLORS, age_words, estimate
 from explorer.apps._shared import rounded
 from explorer.apps.fail_together import controls
 from explorer.charts import Axis, Bars, Chart, Line, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, density_grid, density_line
-from explorer.charts.words import amount, between, moment, number, percent, subscript, titled
+from explorer.charts.words import between, moment, number, percent, subscript, titled
 from explorer.data.paired import PairedData
 from explorer.errors import InputError
 from explorer.models.marshall_olkin import MarshallOlkin, equal_shape_test
@@ -27,6 +27,7 @@ TABS = {
     "shocks": "The three shocks",
     "decisions": "Decisions",
 }
+_MOST_TIMELINES = 12
 _METHODS = {"exact": "the exact mixture", "quadrature": "quadrature"}
 
 
@@ -65,7 +66,13 @@ def view(settings: Settings, data: PairedData | None) -> View:
         list(post.warnings),
         post.data.describe(),
     )
+    if len(full.stress_levels) == 1:
+        described += f" (stress {number(full.stress_levels[0], 4, trim=True)})"
     if data is None:
+        # A caution about the example itself is small print; on one's own data it is news.
+        inspected = [warning for warning in warnings if "inspections" in warning]
+        warnings = [warning for warning in warnings if warning not in inspected]
+        shown = replace(shown, notes=[*shown.notes, *inspected * (settings.tab == "pair")])
         described += ", simulated" if simulated else ", from Nelson's motors as in Lu (1991)"
         described += "; the separate tests were simulated by Lu" * bool(post.model.tests)
     elif settings.shape != "range":
@@ -97,16 +104,53 @@ def _pair(scene: _Scene) -> View:
     systems = _pairs.survival_chart(
         "systems", "Chance that a new pair survives", scene.end, scene.unit, marks
     )
+    observed = _timelines if 0 < post.data.n_pairs <= _MOST_TIMELINES else _scatter
     low, median, high = post["common_cause"].ppf([0.05, 0.5, 0.95])
     return View(
         f"{percent(median)} of pairs fail together; 90% interval {percent(low)} to "
         f"{percent(high)}.",
-        [_scatter(scene), _common_cause(scene), systems, _risk_chart(scene)],
+        [systems, _risk_chart(scene), observed(scene), _common_cause(scene)],
+        notes=["Bands hold 90%; steps are Kaplan-Meier estimates."],
         findings=[
-            f"A redundant pair fails by {amount(mission, scene.unit)} with probability "
+            f"A redundant pair fails by {age_words(mission, scene.unit)} with probability "
             f"{percent(real)}. Assuming independence gives {percent(hoped)}"
             + (f", {number(real / hoped, 2)} times too low." if real > 1.1 * hoped > 1e-12 else ".")
         ],
+    )
+
+
+def _timelines(scene: _Scene) -> Chart:
+    data = scene.post.data
+    data = data.select(np.lexsort((~data.is_tie, np.minimum(data.x, data.y))))
+    rows, tied = np.arange(1, data.n_pairs + 1), data.is_tie
+    sides = ((data.x, data.x_failed, -0.2), (data.y, data.y_failed, 0.2))
+    marks: list[Mark] = []
+    for (times, failed, side), label, color in zip(
+        sides, data.labels, COMPONENT_COLORS, strict=True
+    ):
+        alone = failed & ~tied
+        marks += [
+            Bars(rows + side, times, thickness=0.3, label=label, color=color),
+            Points(
+                rows[alone] + side,
+                times[alone],
+                label="failed" * (side > 0),
+                color="data",
+                symbol="cross",
+            ),
+        ]
+    marks.append(
+        Points(
+            rows[tied], data.x[tied], label="together", color=COMMON_COLOR, symbol="diamond", size=5
+        )
+    )
+    up = Axis(titled("time on test", scene.unit), low=0, high=rounded(1.15 * scene.longest, 2))
+    return Chart(
+        "pairs",
+        "The pairs, shortest first",
+        Axis("pair", low=0.4, high=data.n_pairs + 0.6, integer=True),
+        up,
+        marks,
     )
 
 
@@ -198,7 +242,7 @@ def _components(scene: _Scene) -> View:
     before, after = post.conditional_sf([age * (1 - 1e-9), age], age)
     lost = percent(max(1 - after / before, 0)) if before > 1e-200 else "unknown"
     return View(
-        f"If {labels[1]} fails at {amount(age, scene.unit)} and {labels[0]} has lasted so far, "
+        f"If {labels[1]} fails at {age_words(age, scene.unit)} and {labels[0]} has lasted so far, "
         f"the chance that both go at once is {lost}.",
         charts,
         findings=_shape_test(post.data),
@@ -247,7 +291,7 @@ def _after_failure(scene: _Scene) -> Chart:
             t, post.conditional_sf(t, age), label=f"given that {other} fails then", color="cause1"
         ),
     ]
-    title = f"Survival of {own}, if {other} fails at {amount(age, scene.unit)}"
+    title = f"Survival of {own}, if {other} fails at {age_words(age, scene.unit)}"
     return _pairs.survival_chart("conditional", title, scene.end, scene.unit, marks)
 
 
@@ -273,9 +317,9 @@ def _shocks(scene: _Scene) -> View:
         )
         rows.append(row)
     header = ["", "mean", "sd", "95% highest density", "by the gamma"]
-    title = f"Shocks expected by {amount(age, scene.unit)}"
+    title = f"Shocks expected by {age_words(age, scene.unit)}"
     return View(
-        f"By {amount(age, scene.unit)}, a pair can expect "
+        f"By {age_words(age, scene.unit)}, a pair can expect "
         f"{estimate(laws[2], lambda v: number(v, 2))} common shocks.",
         charts,
         [Table("shocks", title, header, rows, colors=colors, wide=False)],

@@ -1,6 +1,6 @@
 """Achcar and Leandro (1998), recomputed: Tables 2, 3, 5 and 6, and Figures 1 and 2."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 
 import numpy as np
@@ -102,7 +102,7 @@ def _maxima() -> View:
     )
 
 
-def monte_carlo_gaps(post: BlockBasuPosterior, printed: dict[str, tuple[float, ...]]) -> Array:
+def monte_carlo_gaps(post: BlockBasuPosterior, printed: Mapping[str, tuple[float, ...]]) -> Array:
     """How far each printed mean is from ours, in sds of reruns of the paper's own sampler."""
     runs = (post.model.fit(post.data, "gibbs", seed=seed).chains for seed in range(_RERUNS))
     spread = np.std([[chains[name].mean() for name in post] for chains in runs], axis=0, ddof=1)
@@ -111,7 +111,7 @@ def monte_carlo_gaps(post: BlockBasuPosterior, printed: dict[str, tuple[float, .
 
 
 def _summaries(
-    post: BlockBasuPosterior, printed: dict[str, tuple[float, ...]], key: str
+    post: BlockBasuPosterior, printed: Mapping[str, tuple[float, ...]], key: str
 ) -> tuple[list[Chart], list[Table]]:
     charts, rows = [], []
     for m, (name, (symbol, row)) in enumerate(zip(post, printed.items(), strict=True)):
@@ -147,7 +147,7 @@ def _summaries(
     ]
 
 
-def _gaps_in_words(post: BlockBasuPosterior, printed: dict[str, tuple[float, ...]]) -> str:
+def _gaps_in_words(post: BlockBasuPosterior, printed: Mapping[str, tuple[float, ...]]) -> str:
     *others, last = (f"{gap:.0f}" for gap in monte_carlo_gaps(post, printed))
     return (
         f"The printed means are {', '.join(others)} and {last} Monte Carlo sds from the "
@@ -187,7 +187,10 @@ def _table_5(post: BlockBasuPosterior) -> View:
 
 
 def _reliability(
-    post: BlockBasuPosterior, printed: dict[int, tuple[float, ...]], truth: BlockBasuPair, key: str
+    post: BlockBasuPosterior,
+    printed: Mapping[int, tuple[float, ...]],
+    truth: BlockBasuPair,
+    key: str,
 ) -> list[Table]:
     header = ["t", "true, printed", "true, recomputed", "estimate, printed", "estimate, recomputed"]
     rows = [

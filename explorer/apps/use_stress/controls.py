@@ -151,7 +151,14 @@ GROUPS = [
                 example_only=True,
             ),
             Slider(
-                "stress", "use stress V", None, LEAST_TIME, MOST_TIME, log=True, span=_stress_span
+                "stress",
+                "use stress V",
+                None,
+                LEAST_TIME,
+                MOST_TIME,
+                log=True,
+                span=_stress_span,
+                tabs=["stress", "decisions"],
             ),
             Choice(
                 "prior",

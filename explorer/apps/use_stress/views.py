@@ -102,11 +102,13 @@ def _stress(scene: _Scene) -> View:
         f"90% interval {between((early, late), scene.unit, 2)}.",
         [
             _life_stress(scene),
-            _density(scene.post, "power", "Power P: rates grow as V^P"),
             _pairs.survival_chart("systems", title, end, scene.unit, marks),
         ],
         findings=[f"{titled('Mean lives there', scene.unit)}: {'; '.join(lives)}."],
-        notes=["Bands and intervals hold 90%. They take the power rule on trust outside the test."],
+        notes=[
+            "Dots are failures and rings still running. Bands and intervals hold 90%, and take "
+            "the power rule on trust outside the test."
+        ],
     )
 
 
@@ -130,9 +132,11 @@ def _life_stress(scene: _Scene) -> Chart:
             Line(stresses, median, label=f"mean life of {data.labels[m]}", color=color),
         ]
     marks.append(Rule(use, label="use stress", color="data"))
-    x = Axis("stress V", "log", stresses[0], stresses[-1])
+    spaced = np.diff(np.log(sorted(set(levels)))).min(initial=np.inf) > np.log(margin)
+    ticks = tuple((level, number(level, trim=True)) for level in sorted(set(levels)))
+    x = Axis("stress V", "log", stresses[0], stresses[-1], ticks=ticks if spaced else None)
     y = Axis(titled("life", scene.unit), "log")
-    return Chart("life_stress", "Life against stress", x, y, marks, wide=True)
+    return Chart("life_stress", "Life against stress", x, y, marks)
 
 
 def _density(post: BlockBasuPosterior, name: str, title: str, *extra: Mark) -> Chart:
@@ -153,18 +157,17 @@ def _maximum(data: PairedData, reference: float) -> MaximumLikelihood | None:
 def _rates(scene: _Scene) -> View:
     post = scene.post
     best = _maximum(post.data, post.stress)
-    roles = (*post.data.labels, "dependence")
+    roles = (*post.data.labels, "dependence", "rates grow as V^P")
     charts, rows = [], []
     for m, (name, symbol) in enumerate(SYMBOLS.items()):
-        law, marks, fitted = post[name], [], "none"
+        law, marks, fitted = post[name], [], "no maximum" if best is None else "none"
         if best is not None and (m < 3 or name in best.standard_errors):
             value, error = getattr(best.estimate, name), best.standard_errors.get(name)
             marks = [Rule(value, label="ML", color="data", fit=False)]
             fitted = number(value) + (f" ± {number(error, 2)}" if error else "")
-        if m < 3:
-            charts.append(_density(post, name, f"{symbol}: {roles[m]}", *marks))
+        charts.append(_density(post, name, f"{symbol}: {roles[m]}", *marks))
         rows.append([symbol, f"{moment(law.mean())} ± {moment(law.std(), 2)}", fitted])
-    header = ["", "posterior mean ± sd", "maximum likelihood ± se"]
+    header = ["", "mean ± sd", "ML ± se"]
     title = f"At stress {number(post.stress, trim=True)}"
     correlation = estimate(post.correlation(_pairs.POINTS), lambda r: f"{r:.2f}")
     return View(
@@ -206,12 +209,12 @@ def _sampler(scene: _Scene) -> View:
         "mean of the draws",
         "by quadrature",
         "accepted",
-        "Gelman-Rubin √R̂",
+        "Gelman-Rubin √R-hat",
         "effective draws",
     ]
     verdict = "pass" if max(checks.values()) < 1.1 else "fail"
     return View(
-        f"The chains {verdict} the paper's check, √R̂ < 1.1. Their 1,000 draws of {symbol} are "
+        f"The chains {verdict} the paper's check, √R-hat < 1.1. Their 1,000 draws of {symbol} are "
         f"worth {drawn.diagnostics[name].ess:,.0f} independent ones.",
         [
             Chart(

@@ -29,6 +29,7 @@ from explorer.models.pairs.kernel import Exposures, RateKernel
 from explorer.models.pairs.predictive import DrawnPredictive, SummedPredictive
 from explorer.models.pairs.shares import COMMON, ONLY_1, ONLY_2, OWN, Quantity, Shares
 from explorer.models.pairs.terms import LomaxSum
+from explorer.models.pairs.weibull_fit import weibull_mle
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS, Predictive
 from explorer.models.priors import Discrete
@@ -49,6 +50,8 @@ MEAN_LIVES = {
 # Two stages whose log rates differ by less are moved this far apart, so that their terms do not
 # cancel. That changes a reliability by less than 1e-5 at those nodes.
 _LEAST_GAP = 0.005
+# Standard errors from 1 at which the first failures' shape earns a warning.
+_AGEING_SCORE = 3.0
 
 
 def tie_cautions(data: PairedData) -> tuple[str, ...]:
@@ -82,6 +85,30 @@ class BlockBasuPosterior(Posterior):
     @abstractmethod
     def _points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         """Shares, and log total rates at the central stress."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return super().warnings + self._ageing
+
+    @cached_property
+    def _ageing(self) -> tuple[str, ...]:
+        """The model makes first failures exponential, which a Weibull fit to them can refute."""
+        data = self.data
+        if self.model.power is not None and data.stress is not None:
+            logs = np.clip(
+                self["power"].mean() * np.log(data.stress / data.stress.max()), -200, 200
+            )
+            data = data.replace(x=data.x * np.exp(logs), y=data.y * np.exp(logs))
+        try:
+            fit = weibull_mle(data.series())
+        except InputError:
+            return ()
+        if abs(math.log(fit.shape)) * fit.shape < _AGEING_SCORE * fit.shape_error:
+            return ()
+        return (
+            f"The first failures have a Weibull shape near {fit.shape:.2g}, but this model assumes "
+            "1, a constant failure rate. Do not rely on its reliabilities and B-lives.",
+        )
 
     def at(self, stress: float) -> Self:
         """The same posterior, with rates and lives at another stress: equation (3.1)."""

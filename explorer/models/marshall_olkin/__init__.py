@@ -2,6 +2,6 @@
 
 from explorer.models.marshall_olkin.model import ComponentTest, MarshallOlkin
 from explorer.models.marshall_olkin.pair import MarshallOlkinPair
-from explorer.models.marshall_olkin.weibull_fit import equal_shape_test, weibull_mle
+from explorer.models.pairs.weibull_fit import equal_shape_test, weibull_mle
 
 __all__ = ["ComponentTest", "MarshallOlkin", "MarshallOlkinPair", "equal_shape_test", "weibull_mle"]

@@ -13,8 +13,8 @@ from explorer.errors import InputError, positive
 from explorer.models.marshall_olkin.exact import MAX_TERMS, ExactPosterior, exact_terms
 from explorer.models.marshall_olkin.likelihood import INFORMED, check_prior_size, posterior_kernel
 from explorer.models.marshall_olkin.posterior import MarshallOlkinPosterior
-from explorer.models.marshall_olkin.weibull_fit import right_censored, weibull_mle
 from explorer.models.pairs.checks import three_gammas
+from explorer.models.pairs.weibull_fit import right_censored, weibull_mle
 from explorer.models.priors import Discrete, Gamma, LogNormal, Normal, Prior
 
 FLAT = (Gamma(1, 0),) * 3

@@ -32,9 +32,9 @@ def merge_gammas(
     square = np.bincount(keys, first * offsets * (1 + 1 / shapes))
     full = total > 0
     total, mean, square, used = total[full], mean[full], square[full], used[full]
-    mean = mean / total
-    log_mean = np.log(mean) + (used % count + least) * width
-    return total, 1 / (square / (total * mean**2) - 1), log_mean, used // count
+    centre = mean / total
+    log_mean = np.log(centre) + (used % count + least) * width
+    return total, 1 / (square / (total * centre**2) - 1), log_mean, used // count
 
 
 @dataclass(frozen=True, eq=False)
