@@ -42,8 +42,8 @@ GROUPS = [
                when=_said_as("life", "scale")),
         _time("late_life", "that a unit fails by", 4000, _said_as("life")),
         _time("late_scale", "that θ is below", 4000, _said_as("scale")),
-        _time("mean", "best guess of θ (mean)", 2000, _said_as("moments")),
-        _time("sd", "give or take (sd)", 1000, _said_as("moments")),
+        _time("mean", "mean of θ", 2000, _said_as("moments")),
+        _time("sd", "sd of θ", 1000, _said_as("moments")),
     ]),
     Group("Shape", shape_controls("", "", "gamma", 2.0, 1.0, 4.0)),
     Group("Reference time", [

@@ -14,7 +14,7 @@ from explorer.charts import Axis, Chart, Line, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import age_grid, density_grid, density_line, live_band
 from explorer.charts.view import Link
-from explorer.charts.words import amount, moment, number, percent, titled
+from explorer.charts.words import moment, number, percent, titled
 from explorer.models.poly_weibull import implied
 from explorer.models.poly_weibull.statements import Moments, Quantiles
 from explorer.models.priors import Prior
@@ -23,6 +23,7 @@ from explorer.numerics.distribution import Distribution
 from explorer.widgets.controls import Settings
 
 _CURVES = 16
+_FIRM = 50
 _STRENGTHS = 19
 
 
@@ -32,12 +33,14 @@ def view(settings: Settings, _: None) -> View:
     links, note = carry.links(settings, cause)
     worth = (
         f"worth a = {number(cause.a)} failures among b = {number(cause.b)} units run to "
-        f"{amount(cause.reference, settings.unit)}."
+        f"{number(cause.reference, trim=True)} {settings.unit}."
     )
     headline, findings = f"What you know is {worth}", []
     if found.objection:
         headline = f"No prior says that. The nearest, shown here, is {worth}"
         findings = [found.objection.split(". ", 1)[1]]
+        if cause.a > _FIRM and settings.way == "life":
+            findings[0] += " That takes the scale as all but known, so a wider pair is safer."
         if in_range(*found.met):
             kept = ("tab", "way", "unit", "early_share", "late_share", "reference", "tau")
             nearest = {name: settings[name] for name in (*kept, *SHAPE_SETTINGS)}
@@ -131,7 +134,7 @@ def _spread_chart(settings: Settings, found: Answer) -> Chart:
     """The spread that each a gives, with the statement's centre and the reference time held."""
     cause, way = found.cause, settings.way
     # The curve bends most at small a.
-    u = math.log(0.3) + math.log(1e4 / 0.3) * np.linspace(0, 1, _STRENGTHS) ** 2
+    u = math.log(0.3) + math.log(max(1e4, 2 * cause.a) / 0.3) * np.linspace(0, 1, _STRENGTHS) ** 2
     if way == "moments":
         moments = Moments(cause, *found.met)
         floor, u = moments.floor, np.r_[u[0] - np.arange(4, 0, -1), u]

@@ -29,7 +29,8 @@ def _figures(post: PolyWeibullPosterior, j: str) -> list[float]:
 
 @lru_cache(maxsize=2)
 def _sweep(models: tuple[PolyWeibull, ...], data: LifeData, j: str) -> tuple[Array, list[str]]:
-    rows, warnings = [], []
+    rows: list[list[float]] = []
+    warnings: list[str] = []
     for done, model in enumerate(models):
         progress.report(done / len(models), "Varying the lower bound")
         post = model.fit(data)
@@ -51,8 +52,8 @@ def bound_view(scene: Scene) -> View:
     now = np.array(_figures(scene.post, j))
     if int(j) - 1 not in scene.unknown:
         row = [scale, number(now[_SCALE][1]), moment(now[_MEAN]), moment(now[_SD])]
-        table = Table("scale", titled("The scale", unit), ["", "median", "mean", "sd"], [row])
-        return View(f"{shape} is known, so it has no bound to vary.", tables=[table])
+        summary = Table("scale", titled("The scale", unit), ["", "median", "mean", "sd"], [row])
+        return View(f"{shape} is known, so it has no bound to vary.", tables=[summary])
     bounds = np.linspace(LEAST_BOUND, greatest_bound(scene.settings["beta" + j]), _BOUNDS)
     swept, warnings = _sweep(tuple(_with_bound(scene, j, low) for low in bounds), scene.data, j)
     here, color = scene.settings["low" + j], cause_color(int(j) - 1)

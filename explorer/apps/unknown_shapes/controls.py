@@ -44,9 +44,19 @@ def fitted_data(settings: Settings, data: LifeData | None) -> LifeData:
 
 def model(settings: Settings) -> PolyWeibull:
     return PolyWeibull(
-        Cause(shape_prior(settings, j), *(settings[x + j] for x in "ab"), None, settings["tau" + j])
+        Cause(
+            shape_prior(settings, j),
+            settings["a" + j],
+            settings["b" + j],
+            None,
+            settings["tau" + j],
+        )
         for j in "12"
     )
+
+
+def has_opening_strength(settings: Settings) -> bool:
+    return all(settings[f"a{j}"] == a for j, (_, a, _) in _OPENING.items())
 
 
 def _stretch(data: LifeData | None) -> float:

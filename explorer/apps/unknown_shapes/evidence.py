@@ -41,11 +41,13 @@ def evidence_outline(scene: Scene, x: Array, y: Array) -> tuple[list[Mark], str]
     except InputError as error:
         return [], f"There is no Type II surface. {error}"
     levels = (logs.max() - np.log(_FACTORS[1:])).tolist()
-    note = "The dashed lines are where the evidence falls to 1/3 and 1/20 of its best in view."
+    note = "The dashed lines are where the evidence falls to 1/3 and 1/20 of its best nearby."
     if scene.settings.hold == "a_and_b":
         note += " The posterior is the prior times this surface."
     label = "Type II surface"
-    return [Contours(x, y, logs, levels, label=label, color="other", dash="dashed")], note
+    return [
+        Contours(x, y, logs, levels, label=label, color="other", dash="dashed", fit=False)
+    ], note
 
 
 def surface_chart(found: TypeII, marked: tuple[float, float], label: str) -> Chart:

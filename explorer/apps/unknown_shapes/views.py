@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.apps._shared import b_life_sentence
 from explorer.apps.unknown_shapes.bound import bound_view
+from explorer.apps.unknown_shapes.controls import has_opening_strength
 from explorer.apps.unknown_shapes.evidence import evidence_outline, type_ii_view
 from explorer.apps.unknown_shapes.samplers import samplers_view
 from explorer.apps.unknown_shapes.scene import SYMBOLS, Scene
@@ -30,6 +31,7 @@ from explorer.numerics.distribution import Distribution
 from explorer.widgets.controls import Settings
 
 _CONTOUR_NODES = 36
+_WIDEST_PRIOR_IN_VIEW = 6
 _METHODS = {
     "exact": "the exact recursion",
     "quadrature": "adaptive quadrature over the exact recursion",
@@ -39,17 +41,18 @@ _METHODS = {
 
 def view(settings: Settings, data: LifeData | None) -> View:
     scene = Scene(settings, data)
-    shown, cautions, notes = _TAB_VIEWS[settings.tab](scene), [], []
-    if data is not None:
-        cautions = ["This page ignores the recorded causes; “Your data” uses them."] * bool(
-            data.causes
+    shown, cautions = _TAB_VIEWS[settings.tab](scene), []
+    if data is not None and data.causes:
+        cautions.append("This page ignores the recorded causes; “Your data” uses them.")
+    if data is not None and has_opening_strength(settings):
+        cautions.append(
+            "These are the paper's firm priors, stretched to your times, and they may outweigh "
+            "your data. Set your own, or open “Your data” for a weak one."
         )
-        notes = ["The opening priors are the paper's, stretched to your times. Set your own."]
     origin = ", simulated by Berger and Sun (1992)" if data is None else ""
     return replace(
         shown,
         warnings=[*scene.post.warnings, *cautions, *shown.warnings],
-        notes=[*shown.notes, *notes],
         data=scene.data.describe() + origin,
         method=_METHODS.get(scene.post.method, scene.post.method),
     )
@@ -94,10 +97,11 @@ def _joint_chart(scene: Scene) -> tuple[Chart, str]:
     x, y = _axis(scene.post["beta1"]), _axis(scene.post["beta2"])
     after = scene.post.shape_grid("beta1", x, "beta2", y)
     outline, note = evidence_outline(scene, np.union1d(across, x[::3]), np.union1d(up, y[::3]))
+    # A far wider prior would squeeze the posterior to a dot, so it may run off the chart.
+    near = bool(max(np.ptp(across) / np.ptp(x), np.ptp(up) / np.ptp(y)) < _WIDEST_PRIOR_IN_VIEW)
+    edge = credible_levels(before, [0.95])
     marks: list[Mark] = [
-        Contours(
-            across, up, before, credible_levels(before, [0.95]), label="prior, 95%", color="prior"
-        ),
+        Contours(across, up, before, edge, label="prior, 95%", color="prior", fit=near),
         *outline,
         Contours(x, y, after, credible_levels(after), label="posterior", fill=True),
     ]

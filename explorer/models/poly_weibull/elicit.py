@@ -207,7 +207,8 @@ def _needs_a_lower_bound(blank: Cause, mean: float, sd: float) -> NoSolution:
     if isinstance(prior, Beta):
         bounded = replace(prior, low=least)
     elif isinstance(prior, Gamma):
-        bounded = Gamma(*(float(f"{excess**k / variance:.4g}") for k in (2, 1)), shift=least)
+        a, rate = excess**2 / variance, excess / variance
+        bounded = Gamma(float(f"{a:.4g}"), float(f"{rate:.4g}"), least)
     else:
         square = math.log1p(variance / excess**2)
         median, sigma = excess * math.exp(-square / 2), math.sqrt(square)

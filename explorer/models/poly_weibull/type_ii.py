@@ -122,7 +122,7 @@ class TypeII:
             if self.hold == "moments":
                 log_mean, relative_variance = self._moments[j]
                 a = float(starting_a(shape, relative_variance))
-                b = math.exp(min(matching_log_b(shape, a, 1.0), 700))
+                b = math.exp(min(float(matching_log_b(shape, a, 1.0)), 700))
                 cause = replace(cause, a=a, b=b, reference=math.exp(log_mean))
             causes.append(replace(cause, shape=shape))
         return PolyWeibull(causes)
