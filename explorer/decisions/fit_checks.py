@@ -67,8 +67,7 @@ def predictive_check(post: Posterior, *, points: int = 2048, seed: int = 0) -> P
 
     At each life, a span expects the cumulative hazard that units met in it while they were
     watched. Censoring only shortens the watch, so no censoring law need be assumed. The Poisson
-    deviance of the counts seen is set against that of counts drawn afresh. As with any such
-    check, the p-value errs toward the model.
+    deviance of the counts seen is set against that of counts drawn afresh.
     """
     rows = pooled_rows(life_data_of(post))
     lives, edges = post.predictive.lives(points), _edges(rows)
@@ -108,10 +107,10 @@ def _edges(rows: LifeData) -> Array:
         return np.array([0, last])
     spans = int(np.clip(totals[-1] // _FAILURES_PER_SPAN, 2, _MOST_SPANS))
     cuts = np.unique(np.searchsorted(totals, totals[-1] * np.arange(1, spans) / spans))
-    # An inspection is a natural edge. An exact time is not: its ties would all fall on one side.
-    following = np.r_[times[1:], last]
-    inspected = np.isin(times, rows.upper[failed & ~rows.is_failure])
-    inner = np.where(inspected, times, times / 2 + following / 2)[cuts[cuts < times.size - 1]]
+    cuts = cuts[cuts < times.size - 1]
+    # Halfway to where the next failure may be, lest ties all fall on one side of an edge.
+    starts = np.array([rows.lower[failed & (rows.upper > time)].min() for time in times[cuts]])
+    inner = times[cuts] / 2 + np.maximum(starts, times[cuts]) / 2
     return np.unique(np.r_[0, inner, times[-1], last])
 
 

@@ -32,9 +32,11 @@ def pooled_rows(data: LifeData, bins: int = 2048) -> LifeData:
     data = data.merged()
     if data.lower.size <= bins:
         return data
-    # Inspection intervals have two ends to agree on, so they take coarser bins.
     lower, upper = bin_numbers(data.lower, bins), bin_numbers(data.upper, bins)
-    spans = data.is_interval
+    # A narrow interval is placed by its upper end. A wide one has two ends, in coarser bins.
+    narrow = data.is_interval & (data.lower > 0.95 * data.upper)
+    spans = data.is_interval & ~narrow
+    lower[narrow] = 2 * bins
     lower[spans] = -1 - bin_numbers(data.lower[spans], bins // 16)
     upper[spans] = -1 - bin_numbers(data.upper[spans], bins // 16)
     code = {names: i for i, names in enumerate(dict.fromkeys(data.causes or ()))}

@@ -95,6 +95,18 @@ def test_a_weibull_misses_a_few_weak_units_among_many_that_never_fail():
     assert "to 50,000 it expects" in decisions.predictive_check(default_fit(data)).warning
 
 
+@pytest.mark.parametrize("width", [0, 0.001])
+def test_pooling_a_large_file_moves_the_counts_by_far_less_than_chance_does(width):
+    lives = np.random.default_rng(0).weibull(2, 10_000)
+    data = ex.LifeData.from_rows(lives * (1 - width), lives * (1 + width))
+    post = ex.PolyWeibull([ex.Cause(2, 1e9, 1e9)]).fit(data)
+    check = decisions.predictive_check(post, points=16)
+    exposures = np.diff(np.minimum(lives[:, None], check.edges) ** 2).sum(axis=0)
+    seen = np.histogram(lives, np.r_[check.edges[:-1], np.inf])[0]
+    assert check.observed == pytest.approx(seen, abs=0.2 * seen.mean() ** 0.5)
+    assert check.expected == pytest.approx(exposures, abs=0.2 * seen.mean() ** 0.5)
+
+
 def test_expected_failures_are_the_rate_times_the_time_on_test():
     data = ex.LifeData([1, 2, 4, 5], [2.5, 6])
     check = decisions.predictive_check(ex.PolyWeibull([ex.Cause(1, 1e8, 4e8)]).fit(data))
