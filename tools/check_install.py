@@ -23,8 +23,7 @@ from typing import Any
 from tools.browser import PROJECTOR, Visitor, chromium
 from tools.client import Client
 from tools.jupyter_walk import walk_lab, walk_voila
-from tools.processes import kernels, serving_logged, wait_until
-from tools.serving import Served, free_port
+from tools.serving import Served, free_port, serving, wait_until
 
 CHECKS = ("wheel", "git", "read-only", "binder", "hub")
 _COMPILING = "Compiling the numerical kernels"
@@ -101,10 +100,8 @@ class Installs:
         """Run `explorer` outside the checkout, open every page, and return what it printed."""
         command = [self.installed / "bin/explorer", "--no-browser", "--port", "{port}"]
         log = self.folder / "log"
-        log.touch()
-        log.chmod(0o666)
         options |= {"env": self.variables(self.installed, home), "cwd": "/", "patience": _PATIENCE}
-        with serving_logged(command, log, **options) as server:
+        with serving(command, log_file=log, **options) as server:
             self.open_every_page(server)
         said = log.read_text()
         assert said.endswith("Press Ctrl+C to stop.\nStopped.\n") and "failed" not in said, said
@@ -171,7 +168,7 @@ class Installs:
         command += [f"--ServerApp.base_url=/{prefix}", "--LabApp.news_url=None"]
         options = {"path": prefix, "cwd": self.clone, "env": variables}
         with (
-            serving_logged(command, self.folder / "binder.log", **options) as server,
+            serving(command, log_file=self.folder / "binder.log", **options) as server,
             new_visitor() as visitor,
         ):
             walk_voila(visitor, server, f"{server.url}voila?token=t", "notebooks")
@@ -189,7 +186,7 @@ class Installs:
         (venv / "etc/jupyter/jupyter_server_config.py").write_text(_STUDENT_CONFIG)
         command = ["jupyterhub", "--JupyterHub.bind_url=http://127.0.0.1:{port}"]
         options = {"path": "hub/login", "cwd": folder, "env": self.variables(venv, "hub")}
-        with serving_logged(command, self.folder / "hub.log", **options) as server:
+        with serving(command, log_file=self.folder / "hub.log", **options) as server:
             root = server.url.removesuffix("hub/login")
             wait_until(lambda: Client(root).fetch("hub/login").status == 200, 120)
             for student in ("ada", "bo"):
@@ -203,10 +200,10 @@ class Installs:
                     assert len(compiled(folder / student)) == len(compiled(venv))
                     if student == "bo":
                         walk_lab(visitor, f"{root}user/bo/", "reliability-explorer")
-                        before = kernels(server)
+                        before = server.kernels()
                         others = "user/ada/voila/render/reliability-explorer/competing-risks.ipynb"
                         reply = visitor.page.goto(root + others)
-                        assert reply and reply.status == 403 and kernels(server) == before
+                        assert reply and reply.status == 403 and server.kernels() == before
 
 
 def main() -> None:

@@ -3,8 +3,7 @@
 from urllib.parse import urlsplit
 
 from tools.browser import Visitor
-from tools.processes import kernels, wait_until
-from tools.serving import Served
+from tools.serving import Served, wait_until
 
 
 def _move_a_slider(visitor: Visitor) -> None:
@@ -15,7 +14,7 @@ def _move_a_slider(visitor: Visitor) -> None:
 
 def walk_voila(visitor: Visitor, server: Served, entrance: str, lessons: str) -> None:
     """From the landing page to a page and back, which ends the page's kernel."""
-    page, others = visitor.page, kernels(server)
+    page, others = visitor.page, server.kernels()
     visitor.requests.clear()
     page.goto(entrance)
     landing = page.url.partition("?")[0]
@@ -23,10 +22,10 @@ def walk_voila(visitor: Visitor, server: Served, entrance: str, lessons: str) ->
     page.locator('a[href$="/competing-risks.ipynb"]').last.click()
     visitor.settle()
     _move_a_slider(visitor)
-    assert len(kernels(server)) == len(others) + 1
+    assert len(server.kernels()) == len(others) + 1
     page.get_by_role("link", name="Reliability Explorer").click()
     page.wait_for_url(landing)
-    wait_until(lambda: kernels(server) == others)
+    wait_until(lambda: server.kernels() == others)
     hosts = {urlsplit(url).netloc for url in visitor.requests if url.startswith("http")}
     assert hosts == {urlsplit(server.url).netloc}, hosts
     assert visitor.errors == []

@@ -7,12 +7,15 @@ import tempfile
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import psutil
+
+from explorer.hosting.nursery import KERNEL_NAME
 
 # Without the warm-up, which the `explorer` command would run first.
 SERVE = [sys.executable, "-c", "from explorer.hosting.server import serve; serve({port}, False)"]
@@ -27,13 +30,29 @@ class Served:
         return f"{self.url}voila/render/{slug}.ipynb" + f"?{query}" * bool(query)
 
     def kernels(self) -> list[psutil.Process]:
+        """The kernels that are running, forked or not."""
+
         def is_kernel(child: psutil.Process) -> bool:
             try:
-                return "ipykernel_launcher" in child.cmdline()
+                named = child.name() == KERNEL_NAME or "ipykernel_launcher" in child.cmdline()
+                return named and child.status() != psutil.STATUS_ZOMBIE
             except psutil.Error:
                 return False
 
         return list(filter(is_kernel, self.process.children(recursive=True)))
+
+
+def private_mib(process: psutil.Process) -> float:
+    """The memory that would be freed if this process ended."""
+    return process.memory_full_info().uss / 2**20
+
+
+def wait_until(condition: Callable[[], object], patience: float = 60) -> None:
+    deadline = time.monotonic() + patience
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"It did not happen within {patience:g} s.")
+        time.sleep(0.05)
 
 
 def free_port() -> int:
@@ -44,13 +63,17 @@ def free_port() -> int:
 
 @contextmanager
 def serving(
-    command: Sequence[str] = SERVE, path: str = "", patience: float = 300, **options: Any
+    command: Sequence[Any] = SERVE,
+    path: str = "",
+    patience: float = 300,
+    log_file: Path | None = None,
+    **options: Any,
 ) -> Iterator[Served]:
     """Run `command`, with a free port for "{port}", until it answers at `path`."""
     port = free_port()
     url = f"http://127.0.0.1:{port}/{path}"
     arguments = [str(part).replace("{port}", str(port)) for part in command]
-    with tempfile.TemporaryFile() as log:
+    with log_file.open("w+b") if log_file else tempfile.TemporaryFile() as log:
         process = psutil.Popen(arguments, stdout=log, stderr=log, **options)
         try:
             deadline = time.monotonic() + patience

@@ -47,6 +47,7 @@ def configure_voila(c: Any) -> None:
         "@voila-dashboards/widgets-manager8",
     ]
     voila.prelaunch_hook = _before_launch
+    voila.page_config_hook = _own_mathjax
 
 
 def landing_page() -> dict[str, Any]:
@@ -58,3 +59,8 @@ def _before_launch(handler: Any, notebook: Any, cwd: str) -> None:
     # Reading the token issues its cookie, without which a closing tab's shutdown request is 403.
     handler.xsrf_token  # noqa: B018
     notebook.cells = [c for c in notebook.cells if LAB_ONLY not in c.metadata.get("tags", ())]
+
+
+def _own_mathjax(page_config: dict[str, Any], **_: Any) -> dict[str, Any]:
+    # As an extension, Voila fetches MathJax from another host. Without these it uses its own copy.
+    return page_config | {"fullMathjaxUrl": None, "mathjaxConfig": None}

@@ -7,19 +7,18 @@ from pathlib import Path
 import nbformat
 
 from tools.jupyter_walk import walk_voila
-from tools.processes import kernels
 from tools.serving import serving
 
 BINDER = Path(__file__).parents[2] / "binder"
 
 
 def test_a_lost_kernel_shows_a_message_and_a_reload_restores_the_settings(tab, server):
-    others = set(kernels(server))
+    others = set(server.kernels())
     tab.open(server.page("competing-risks"))
     tab.set("a1", 3.5)
     headline = tab.text()
     tab.page.wait_for_url("**a1=3.5*")
-    (kernel,) = set(kernels(server)) - others
+    (kernel,) = set(server.kernels()) - others
     kernel.kill()
     tab.page.locator(".rx-lost").wait_for()  # without a touch on the page
     with tab.page.expect_navigation():

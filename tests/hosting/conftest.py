@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 
 from tools.client import Client
-from tools.processes import kernels, serving_logged, wait_until
-from tools.serving import Served
+from tools.serving import Served, serving, wait_until
 
 TOKEN = "chalk-and-talk"
 _ROOM = f"""
@@ -35,7 +34,7 @@ class Room:
         return client
 
     def wait_for_kernels(self, count: int) -> None:
-        wait_until(lambda: len(kernels(self.server)) == count)
+        wait_until(lambda: len(self.server.kernels()) == count)
 
 
 @pytest.fixture(scope="session")
@@ -45,5 +44,5 @@ def room(tmp_path_factory):
     places = {name: v for name, v in os.environ.items() if not name.startswith("XDG_")}
     places |= {"HOME": str(folder), "TMPDIR": str(folder)}
     command = [sys.executable, "-c", _ROOM]
-    with serving_logged(command, folder / "log", env=places, cwd=folder) as server:
+    with serving(command, log_file=folder / "log", env=places, cwd=folder) as server:
         yield Room(server, folder)

@@ -15,8 +15,7 @@ from explorer.hosting.audience import Audience
 from explorer.numerics import progress
 from explorer.widgets.worker import Worker, work_limit
 from tools.client import Client
-from tools.processes import kernels, serving_logged, wait_until
-from tools.serving import SERVE
+from tools.serving import SERVE, serving, wait_until
 
 PAGE = "competing-risks"
 
@@ -96,7 +95,7 @@ def test_a_servers_life_from_start_to_ctrl_c(tmp_path_factory):
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     options = {"env": environment, "preexec_fn": as_in_a_terminal}
-    with serving_logged(SERVE, folder / "log", **options) as served:
+    with serving(SERVE, log_file=folder / "log", **options) as served:
         client = Client(served.url)
         assert client.fetch("", Host="elsewhere.invalid").status == 403
         for path in ("nowhere", "voila/render/nowhere.ipynb"):
@@ -108,7 +107,7 @@ def test_a_servers_life_from_start_to_ctrl_c(tmp_path_factory):
 
         for helper in served.process.children():  # The process that forks kernels is replaced.
             helper.kill()
-        wait_until(lambda: not kernels(served))
+        wait_until(lambda: not served.kernels())
         with client.open(PAGE):
             family = served.process.children(recursive=True)
             served.process.send_signal(signal.SIGINT)
@@ -125,9 +124,11 @@ def test_without_fork_or_socket_files_as_on_windows(tmp_path):
     too_long_for_sockets.mkdir()
     code = "from explorer.hosting import server as s; s.CAN_FORK = False; s.serve({port}, False)"
     environment = os.environ | {"TMPDIR": str(too_long_for_sockets)}
-    with serving_logged([sys.executable, "-c", code], tmp_path / "log", env=environment) as served:
+    with serving(
+        [sys.executable, "-c", code], log_file=tmp_path / "log", env=environment
+    ) as served:
         with Client(served.url).open(PAGE) as tab:
             assert tab.change(a1=2)["view"]["headline"]
-            assert "ipykernel_launcher" in kernels(served)[0].cmdline()
-        wait_until(lambda: not kernels(served))
+            assert "ipykernel_launcher" in served.kernels()[0].cmdline()
+        wait_until(lambda: not served.kernels())
     assert len((tmp_path / "log").read_text().splitlines()) == 3

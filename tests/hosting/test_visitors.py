@@ -9,7 +9,6 @@ from websockets.exceptions import InvalidStatus
 
 from explorer.hosting.settings import notebooks_folder
 from tools.client import Client, message
-from tools.processes import kernels
 
 PAGE = "competing-risks"
 
@@ -164,7 +163,7 @@ def test_a_closing_tab_may_end_its_kernel_itself(room, page):
 def test_a_rooms_kernels_are_held_to_one_thread_and_two_gibibytes(room, page):
     import resource
 
-    kernel = kernels(room.server)[0]
+    kernel = room.server.kernels()[0]
     assert kernel.environ()["EXPLORER_THREADS"] == "1"
     assert kernel.environ()["EXPLORER_WORK_SECONDS"] == "30"
     assert kernel.rlimit(resource.RLIMIT_DATA)[0] == 2 << 30
