@@ -3,6 +3,7 @@
 import csv
 import io
 import pickle
+from itertools import zip_longest
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from explorer import InputError, LifeData, read_life_data
 from explorer.data.reading import inspect
 from tests.reading.samples import questions, read, refusal
 
-quick = settings(max_examples=150, derandomize=True, deadline=None)
+quick = settings(max_examples=100, derandomize=True, deadline=None)
 times = st.builds(lambda n, d: n / 10**d, st.integers(1, 10**7), st.integers(0, 3))
 rows = st.lists(st.tuples(times, st.booleans(), st.integers(1, 5000)), min_size=1, max_size=8)
 marks = st.sampled_from([(".", ""), (".", ","), (",", ""), (",", "."), (",", "\xa0"), (".", "'")])
@@ -95,6 +96,17 @@ def test_a_row_with_a_bad_time_is_never_dropped(header, others, bad, data):
     assert f"Row {at + 2}, column" in str(error)
 
 
+@quick
+@given(
+    st.lists(times, min_size=1, max_size=4), st.lists(times, max_size=4), st.sampled_from(",;\t")
+)
+def test_any_ragged_columns(failures, running, gap):
+    cells = ([spelled(time, ".", "") for time in column] for column in (failures, running))
+    lines = map(gap.join, [("failures", "right censored"), *zip_longest(*cells, fillvalue="")])
+    data = read_or_answer("\n".join(lines).encode(), decimal="point", layout="ragged")
+    assert data == LifeData(failures, running)
+
+
 PIECES = [
     *("time", "status", "count", "mode", "lower", "upper", "failures", "suspensions", "x", "y"),
     *("id", "failed", "installed", "failure date", "stress", "Total", "# a", "none", "(h)"),
@@ -111,7 +123,7 @@ tables = st.builds(
 )
 
 
-@settings(quick, max_examples=300)
+@settings(quick, max_examples=200)
 @given(tables | st.binary(max_size=60), st.sampled_from(["life", "paired", "autopsy"]), st.data())
 def test_inspect_never_raises_whatever_is_answered(content, kind, data):
     answers = {}

@@ -105,7 +105,7 @@ def _order(columns: list[Column], dialogue: Dialogue) -> str | None:
 
 def cutoff_day(order: str | None, why: str, dialogue: Dialogue) -> float:
     """The date up to which the units without a failure date are known to have run."""
-    answer = dialogue.text("cutoff", "The cut-off date, like 2024-12-31", None)
+    answer = dialogue.text("cutoff", "Cut-off date (YYYY-MM-DD)", None)
     if answer is None:
         dialogue.ask("cutoff", why)
     days = {parse(answer, each) for each in ([order] if order else _ORDERS)} - {None}

@@ -25,7 +25,7 @@ _LABELS = {
     "none": "None: one value to a line",
 }
 _SAMPLE_LINES = 120
-_DECORATION = re.compile(r"^(?:```.*|~~~.*|[-=+|: ]*[-=]{3}[-=+|: \t]*)$", re.MULTILINE)
+_DECORATION = re.compile(r"^(?:```.*|~~~.*|(?=[-=+|: \t]*$)(?=.*[-=]{3}).*)$", re.MULTILINE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _LIST_GAP = re.compile(r"[,;]?[ \t]+|;|,$|(?<=\+),")
 
@@ -108,7 +108,7 @@ def _swallows_rows(record: list[str], mark: str) -> bool:
 
 def _likely_separator(text: str) -> tuple[str | None, str]:
     """The separator that leaves most of the text in cells that make sense, or the doubt."""
-    lines = [line[:2000] for line in text.lstrip()[:200_000].split("\n") if line.strip()]
+    lines = [line[:2000].strip(" ") for line in text.lstrip()[:200_000].split("\n") if line.strip()]
     lines = [line for line in lines if not line.startswith("# ")][:_SAMPLE_LINES]
     sample = "\n".join(lines)
     marks = _CHARACTERS | {"wide-space": "  ", "space": " "}
@@ -116,10 +116,10 @@ def _likely_separator(text: str) -> tuple[str | None, str]:
     split = {name: list(_rows(sample, name, strict=False)) for name in ["none", *names]}
     if "space" not in split and names:  # a list may mix tabs, semicolons and commas
         split["space"] = list(_rows(sample, "space", strict=False))
-    body = [line.strip() for line in lines if is_number(line.strip().strip('"'))]
+    body = [line for line in lines if is_number(line.strip().strip('"'))]
     other = [line for line in lines if not is_number(line.strip().strip('"'))]
-    if body and len(other) < len(lines) and not any(re.match(r'\s*"?\d', x) for x in other):
-        return _one_to_a_line(body, other, lines)
+    if body and len(other) < len(lines) and not any(re.match(r'[\s",;|]*\d', x) for x in other):
+        return _one_to_a_line(body, lines)
     best = max(split, key=lambda name: _sense(split[name], name))
     if (
         best == "comma"
@@ -142,13 +142,14 @@ def _likely_separator(text: str) -> tuple[str | None, str]:
     return best, ""
 
 
-def _one_to_a_line(body: list[str], other: list[str], lines: list[str]) -> tuple[str | None, str]:
+def _one_to_a_line(body: list[str], lines: list[str]) -> tuple[str | None, str]:
     """Each line is a number, but '10,1' and '1 234' could as well be two cells."""
+    heading = lines[lines.index(body[0]) - 1] if lines[0] != body[0] else ""
+    body = [line.strip() for line in body]
     inner = [line for line in body if re.search(r"\d[, ]\d", line) and line[0] != '"']
     if not inner:
         return "none", ""
     name, mark = ("space", " ") if any(" " in line for line in inner) else ("comma", ",")
-    heading = other[-1] if other and lines.index(other[-1]) < lines.index(body[0]) else ""
     parts = [part for part in heading.split(mark) if part.strip()]
     widths = {len(line.split(mark)) for line in body}
     if len(parts) > 1 and widths == {len(parts)} and (mark == "," or fit(heading, "time") < 2):

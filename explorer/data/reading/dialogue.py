@@ -14,7 +14,9 @@ class OpenQuestion(InputError):
 
     def __init__(self, problem: str, question: Question) -> None:
         values = listed((quoted(value) for value, _ in question.options), 12)
-        advice = f"one of {values}" if values else question.label[0].lower() + question.label[1:]
+        advice = (
+            f"one of {values}" if values else f"the {question.label[0].lower()}{question.label[1:]}"
+        )
         super().__init__(f"{problem} Set the option {question.name} to {advice}.", question.name)
         self.problem, self.question = problem, question
 

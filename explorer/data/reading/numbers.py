@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _PLAIN = {
     "comma": str.maketrans(",", ".", ". '"),
 }
 _MARKS = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
-_SIMPLE = re.compile(r"[0-9.eE+\-]*")
+_SIMPLE = {"point": re.compile(r"[0-9.eE+\n-]*"), "comma": re.compile(r"[0-9,eE+\n-]*")}
 
 
 class Numbers:
@@ -43,14 +44,8 @@ class Numbers:
 
     def marked_values(self, column: Column) -> tuple[Array, Array]:
         """The numbers, and the censoring mark of each: '>', '<' or ''."""
-        joined = "".join(column.distinct)
-        if _SIMPLE.fullmatch(joined) and (self.mark == "point" or "." not in joined):
-            try:
-                values = np.array([float(cell or "nan") for cell in column.cells])
-                if not np.isinf(values).any():
-                    return values + 0.0, np.full(values.size, "")
-            except ValueError:
-                pass  # The slow route names the cell.
+        if plain := _plain_values(column.cells, self.mark):
+            return plain
         split = [unmarked(narrow(cell)) for cell in column.distinct]
         numbers = [
             self._number(column, cell, *parts)
@@ -104,6 +99,22 @@ class Numbers:
             f"takes the counts past the limit of {MAX_UNITS:,} units.",
         )
         return values
+
+
+def _plain_values(cells: Sequence[str], mark: str) -> tuple[Array, Array] | None:
+    """The fast route, for numbers without thousands marks. The slow one names a bad cell."""
+    joined = "\n".join(cells) + "\n"
+    if not _SIMPLE[mark].fullmatch(joined) or "+" in cells:
+        return None
+    digits = joined.replace(",", ".").replace("+\n", "\n").split("\n")[:-1]
+    try:
+        values = np.array([float(text or "nan") for text in digits])
+    except ValueError:
+        return None
+    if values.size != len(cells) or np.isinf(values).any():
+        return None
+    running = [cell[-1:] == "+" for cell in cells] if "+\n" in joined else np.zeros(values.size)
+    return values + 0.0, np.where(running, ">", "")
 
 
 def check_times(column: Column, values: Array) -> None:

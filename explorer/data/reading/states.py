@@ -158,7 +158,7 @@ def _answer(
         options.setdefault(_written(meaning), _said(meaning))
     if options:
         return talk.offer("codes", _LABEL, options, default)
-    talk.text("codes", "The meaning of each code, like A=failed, B=running", None)
+    talk.text("codes", f"{_LABEL} (A=failed, B=running, …)", None)
     return None
 
 

@@ -84,7 +84,7 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
             continue
         score = (known, sum(map(bool, row)))
         if any(valued[:at]):
-            later = any(valued[at + 1 :]) and not _looks_like_data(row, 0, words_only=True)
+            later = any(valued[at + 1 :]) and not all(words(cell) in STATES for cell in row if cell)
             if (known or score[1] > max(map(len, top[:at]))) and later and score > best:
                 likely, best = at, score
         elif score >= best or _heads(row, top[at + 1 : at + 2], top[likely], known):
@@ -128,10 +128,14 @@ def _heads(row: Row, below: list[Row], rival: Row, known: int) -> bool:
     return (filled == width or bool(known)) and sum(map(bool, rival)) != filled
 
 
-def _looks_like_data(row: Row, known: int, *, words_only: bool = False) -> bool:
+def _looks_like_data(row: Row, known: int) -> bool:
     cells = [cell for cell in row if cell]
     if all(is_missing(cell) or words(cell) in STATES for cell in cells):
-        return words_only or not all(fit(c, "failures") or fit(c, "suspensions") for c in cells)
+        # 'Failures, Suspensions' and 'In service, Failed' are headers made of status words.
+        spelled_out = len(cells) > 1 and all(len(cell) > 4 for cell in cells)
+        return not spelled_out and not all(
+            fit(c, "failures") + fit(c, "suspensions") for c in cells
+        )
     if any(map(is_value, cells)):
         # Components may be numbered: 'time, 1, 2, 3'.
         numbered = cells[1:] == [str(n) for n in range(1, len(cells))]
