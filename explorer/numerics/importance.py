@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
 from explorer.numerics.even_points import pick
 from explorer.numerics.population import Chains, Target, anneal, normalised
 from explorer.numerics.roots import solve_increasing
@@ -24,8 +25,8 @@ _ROUND = 8192
 # The share of a round's points that must count, for the mixture to be used alone.
 _GOOD_SHARES = 0.75, 0.55, 0.45
 _HOPELESS_SHARE = 0.15
-_SWEEPS, _LESSONS = 8, 3
-_MOST_POINTS_PER_DRAW = 16
+_SWEEPS, _LESSONS = 8, 6
+_MOST_POINTS_PER_DRAW = 20
 
 
 @dataclass(frozen=True)
@@ -86,34 +87,31 @@ def _weigh(target: Target, proposal: TMixture, size: int) -> WeightedPoints:
 def _with_chains(
     target: Target, proposal: TMixture, population: Array, effective: int, rng: np.random.Generator
 ) -> WeightedPoints:
-    d, everyone = len(population), Chains(target, population, rng)
-
-    def taught_by(teachers: Chains, lesson: int) -> TMixture:
-        target.stage = 0.55 + 0.04 * lesson, "Following the posterior's ridges"
-        sample = _bridge(teachers.run(proposal, _SWEEPS), 0.0)
+    # Chains that had taught the mixture would sit where it is high, and bias the integral low.
+    teachers, chains = (Chains(target, half, rng) for half in np.hsplit(population, 2))
+    d, size = chains.points.shape
+    for lesson in range(_LESSONS):
+        target.stage = 0.55 + 0.2 * lesson / _LESSONS, "Following the posterior's ridges"
+        sample = _bridge(teachers.run(proposal, _SWEEPS + 4), 0.0)
         chosen = pick(sample.weights, (np.arange(2 * _ROUND) + 0.5) / (2 * _ROUND))
         chosen, counts = np.unique(chosen, return_counts=True)
-        return TMixture.fit(sample.points[:, chosen], counts.astype(float), 3 * (2 + d), 10, rng)
-
-    for lesson in range(_LESSONS):
-        proposal = taught_by(everyone, lesson)
-        if everyone.renewed.mean() > 0.9:
+        points, weights = sample.points[:, chosen], counts.astype(float)
+        proposal = TMixture.fit(points, weights, 3 * (2 + d), 10, rng)
+        chains.run(proposal, _SWEEPS)
+        if lesson and chains.renewed.mean() > 0.97:
             break
-    # Chains that had just taught the mixture would sit where it is high, and bias the integral
-    # low. So one half teaches it last, and the other half settles and is then measured.
-    teachers, chains = (Chains(target, half, rng) for half in np.hsplit(everyone.points, 2))
-    chains.run(proposal, _SWEEPS)
-    proposal, size = taught_by(teachers, _LESSONS), chains.renewed.size
-    chains.run(proposal, _SWEEPS)
-    records, batches = [], max(3, _MOST_POINTS_PER_DRAW * effective // (size * _SWEEPS))
-    for batch in range(batches):
-        target.stage = 0.75 + 0.25 * batch / batches, "Weighing the posterior"
-        records.append(chains.run(proposal, _SWEEPS))
-        if batch & (batch + 1) == 0 or batch == batches - 1:
-            sample = _bridge(np.concatenate(records, axis=2), 1 - float(chains.renewed.mean()))
-            if sample.effective_size >= effective:
-                break
-    return sample
+    records: list[Array] = []
+    budget = _MOST_POINTS_PER_DRAW * effective / (size * _SWEEPS)
+    while True:
+        for _ in range(len(records) or 1):
+            done = len(records) / (len(records) + budget / 2)
+            target.stage = 0.75 + 0.25 * done, "Weighing the posterior"
+            records.append(chains.run(proposal, _SWEEPS))
+        sample = _bridge(np.concatenate(records, axis=2), 1 - float(chains.renewed.mean()))
+        # A sample too small to be of use is worth a longer wait.
+        patience = 3 if sample.effective_size < FEWEST_EFFECTIVE_DRAWS else 0.75
+        if sample.effective_size >= effective or len(records) >= patience * budget:
+            return sample
 
 
 def _bridge(record: Array, stranded: float) -> WeightedPoints:

@@ -58,12 +58,19 @@ def anneal(target: Target, start: TMixture, size: int, rng: np.random.Generator)
         target.stage = 0.4 * stage / (stage + 8), target.stage[1]
         step = _next_step(now[-1][now[-1] > _NOWHERE], 1 - power)
         weights, power = normalised(step * now[-1]), power + step
-        proposal = TMixture.fit(now[:d], weights, 2 + d, 5, rng)
+        # Each half moves by a mixture fitted to the other, or both would huddle in their own.
+        middle = int(np.searchsorted(np.cumsum(weights), 0.5))
+        proposals = [
+            TMixture.fit(now[:d, other], weights[other], 1 + d // 2, 5, rng)
+            for other in (slice(middle, None), slice(middle + 1))
+        ]
         now = now[:, pick(weights, (np.arange(size) + rng.random()) / size)]
         unmoved = 1.0
         for _ in range(4):
-            to = proposal.draw(size, rng)
-            unmoved *= 1 - move(to, proposal.log_density(now[:d]) - proposal.log_density(to))
+            to = [proposal.draw(size // 2, rng) for proposal in proposals]
+            moves = zip(proposals, np.hsplit(now[:d], 2), to, strict=True)
+            log_odds = [q.log_density(old) - q.log_density(new) for q, old, new in moves]
+            unmoved *= 1 - move(np.hstack(to), np.concatenate(log_odds))
             if unmoved < 0.4:
                 break
             # Differences between members follow ridges that the mixture has not learnt.

@@ -86,10 +86,13 @@ class Axis:
 class Sheet(Protocol):
     """What is known of the integrands on one grid."""
 
-    #: Of shape (integrands, *nodes): logs of integrand × cell. The first places the nodes.
-    log_cells: Array
-    #: For each axis, any other reason to refine it, on the scale of TOLERANCE.
-    roughness: Sequence[float]
+    @property
+    def log_cells(self) -> Array:
+        """Logs of integrand × cell, of shape (integrands, *nodes). The first places the nodes."""
+
+    @property
+    def roughness(self) -> Sequence[float]:
+        """For each axis, any other reason to refine it, on the scale of TOLERANCE."""
 
 
 SheetType = TypeVar("SheetType", bound=Sheet)
@@ -133,8 +136,8 @@ def _ends(axis: Axis, reach: Array, least: float) -> tuple[float, float]:
     """The range that holds the mass; an end that still has some goes twice as far out."""
     heavy, further = (reach > least).nonzero()[0], 0.7 / axis.step
     first = -further if reach[0] > _LARGEST_END else max(heavy[0] - 1, 0)
-    last = axis.size - 1
-    last = last + further if reach[-1] > _LARGEST_END else min(heavy[-1] + 1, last)
+    end = axis.size - 1
+    last = end + further if reach[-1] > _LARGEST_END else min(heavy[-1] + 1, end)
     low, high = axis.at(np.array([first, last])).tolist()
     return low, high
 

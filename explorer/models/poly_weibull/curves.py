@@ -17,6 +17,9 @@ from explorer.numerics import simd
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import kernel, vector_kernel
 
+#: The log weights, weights, shapes, a, log exposures and run starts.
+Table = tuple[Array, Array, Array, Array, Array, Array]
+
 
 def scale_densities(shapes: Array, a: Array, log_exposures: Array, log_scales: Array) -> Array:
     """The densities of log θ where θ^-β ~ Gamma(a, T), of shape (components, points)."""
@@ -60,9 +63,8 @@ def _add_densities(
             out[row, i] += simd.exp(log_density) if log_density > -300 else 0.0
 
 
-def wide_curves(*arguments: Array) -> Array:
+def wide_curves(table: Table, log_t: Array) -> Array:
     """Every component at many times side by side: for many runs, all of some weight."""
-    *table, log_t = arguments
 
     def sums(columns: Array, shifts: Array) -> Array:
         padded = _whole_vectors(columns.size)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import gammaln
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull import recursion
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.observations import Observations
-from explorer.models.poly_weibull.posterior import PolyWeibullPosterior, checked_life_data
+from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.numerics.arrays import Array, log_sum_exp
 
 if TYPE_CHECKING:

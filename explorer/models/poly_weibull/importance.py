@@ -77,7 +77,7 @@ class Coordinates:
                 shapes[j] = self._scales[j][0].shape(zs[j])
                 total += self._scales[j][0].log_prior(zs[j])
             else:
-                shapes[j] = cause.shape
+                shapes[j] = cause.least_shape
         log_rates, log_left = np.empty_like(shapes), points[0]
         for j, score in enumerate(points[1:m]):
             # A logit that grows like the score squared turns a share's long tails normal.

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import gammaln
 
-from explorer.models.poly_weibull.curves import deep_curves, scale_densities, wide_curves
+from explorer.models.poly_weibull.curves import Table, deep_curves, scale_densities, wide_curves
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.even_points import even_normals, even_points, pick
 from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
@@ -129,14 +129,14 @@ class RateMixture:
         if clocks.shape[1] <= 2 or (self.runs == 1 and len(self.a) * len(clocks) < _FEWEST_WIDE):
             out = deep_curves(*self._columns, clocks)
         else:
-            out = wide_curves(*self._heavy._columns, clocks)
+            out = wide_curves(self._heavy._columns, clocks)
             # Far out, the survivors are those of the components that were left out.
             if self._heavy is not self and (far := out[1] < 1e-9).any():
                 out[:, far] = deep_curves(*self._columns, np.ascontiguousarray(clocks[:, far]))
         return out[0], out[1], out[2:]
 
     @property
-    def _columns(self) -> tuple[Array, ...]:
+    def _columns(self) -> Table:
         columns = self.log_weights, self.weights, self.shapes, self.a, self.log_exposures
         return *columns, self._run_starts
 

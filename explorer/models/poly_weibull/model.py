@@ -1,17 +1,19 @@
 """The poly-Weibull model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.defaults import default_causes
-from explorer.models.poly_weibull.posterior import PolyWeibullPosterior, checked_life_data
+from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.routes import fit
+from explorer.models.poly_weibull.simulation import simulate
+from explorer.models.posterior import generator
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
 
@@ -54,6 +56,20 @@ class PolyWeibull:
         if not self.shapes_known:
             raise InputError("This method needs every shape known. Use method='auto'.", "method")
         return np.array([cause.shape for cause in self.causes])
+
+    def simulate(
+        self,
+        size: int,
+        parameters: Mapping[str, float] | None = None,
+        *,
+        named: bool = False,
+        seed: int | None = None,
+    ) -> LifeData:
+        """`size` failures at these values of theta1.. and the unknown beta1...
+
+        Without `parameters`, they are one draw of the prior. `named` records each cause's name.
+        """
+        return simulate(self.causes, size, parameters, named, generator(seed))
 
     def fit(
         self, data: LifeData, method: str = "auto", *, seed: int | None = 0, **options: Any

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.marginals import describe_scale
@@ -245,12 +245,3 @@ def moment_limits(causes: Sequence[Cause], counts: Array, possible: Array) -> Ar
     certain = possible.sum(axis=1) == 1
     fewest = counts[certain] @ possible[certain]
     return (fewest + [c.a for c in causes]) * [c.least_shape for c in causes]
-
-
-def checked_life_data(data: object) -> LifeData:
-    if not isinstance(data, LifeData):
-        raise InputError(
-            f"data must be LifeData, such as LifeData(failures=[...]), not {type(data).__name__}.",
-            "data",
-        )
-    return data
