@@ -9,7 +9,7 @@ import numpy as np
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, b_life_sentence, rounded
 from explorer.charts import Axis, Bars, Chart, Line, Rule, View
 from explorer.charts.standard import LIVE_POINTS
-from explorer.charts.words import amount, percent, plural
+from explorer.charts.words import amount, plural
 from explorer.decisions.fleet import FleetForecast, fleet_forecast
 from explorer.decisions.life import mission_reliability, requirement_probability
 from explorer.models.predictive import Predictive
@@ -20,7 +20,7 @@ _FLEET_POINTS = 512
 
 
 def decision_controls(scale: Callable[[Settings, Any], tuple[float, str]]) -> list[Control]:
-    """The settings `mission`, `target`, `fleet` and `service`, given a typical life and its unit."""
+    """The settings `mission`, `target`, `fleet` and `service`, from a typical life and unit."""
 
     def mission_span(settings: Settings, data: Any) -> Span:
         life, unit = scale(settings, data)
@@ -56,13 +56,13 @@ def decisions_view(life: Predictive, settings: Settings, unit: str, noun: str) -
     # The points cannot tell a smaller chance from none.
     chance = "under 1%" if met < 0.01 else "over 99%" if met > 0.99 else f"{met:.0%}"
     return View(
-        f"The probability that {percent(target, 3)} of {noun}s last "
+        f"The probability that at least {settings.target:g}% of {noun}s last "
         f"{amount(mission, unit)} is {chance}.",
         [assurance, _spares_chart(failures, spares)],
         findings=[
-            f"Of {plural(settings.fleet, 'new ' + noun)}, {fewest:,.0f} to {most:,.0f} fail in that "
-            f"time (90% interval). A stock of {plural(spares, 'spare')} is enough with probability "
-            f"{percent(settings.service / 100, 3)}.",
+            f"Of {plural(settings.fleet, 'new ' + noun)}, {fewest:,.0f} to {most:,.0f} fail in "
+            f"that time (90% interval). A stock of {plural(spares, 'spare')} is enough with "
+            f"probability {settings.service:g}%.",
             b_life_sentence(life, unit, what=f"{noun}s"),
         ],
         notes=["A spare that itself fails is not counted."],

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.special import softmax
 
 import explorer as ex
 from explorer.models.shock import importance
@@ -99,7 +100,7 @@ def test_auto_moves_on_to_gibbs_when_the_weights_fail(monkeypatch):
     assert (post.method, post.warnings) == ("gibbs", ())
 
 
-@pytest.mark.parametrize("method", ["auto", "gibbs"])
+@pytest.mark.parametrize("method", ["importance", "gibbs"])
 def test_mirror_image_modes_get_equal_weight(method):
     source = ex.ShockModel(PAIR.system, dict.fromkeys([1, 2], ex.Gamma(1, 0.2)))
     post = source.fit(source.simulate(150, [1, 12], seed=2), method)
@@ -110,13 +111,31 @@ def test_mirror_image_modes_get_equal_weight(method):
 
 
 def test_importance_sampling_notices_a_mode_that_it_missed(monkeypatch):
-    start = importance._first_proposal
-    monkeypatch.setattr(
-        importance, "_first_proposal", lambda a, b, *rest: start(a, [900, b[1]], *rest)
-    )
+    def one_sided(target, _):
+        return importance.Proposal.independent(np.full(2, 9.0), np.array([1, 12]), target.bounds)
+
+    monkeypatch.setattr(importance.Target, "first_guess", one_sided)
+    monkeypatch.setattr(importance.Target, "masked_shocks", lambda _: [])
     model = ex.ShockModel(PAIR.system, dict.fromkeys([1, 2], ex.Gamma(1, 0.2)))
     assert (
         "second mode" in model.fit(model.simulate(150, [1, 12], seed=2), "importance").warnings[0]
+    )
+
+
+@pytest.mark.parametrize("method", ["importance", "gibbs"])
+def test_a_small_far_mode_is_found(method):
+    """Either D is the long-lived part, or it dies at once and C is. Checked on a grid."""
+    system = ex.System.parallel("C", "D")
+    model = ex.ShockModel(system, {"C": ex.Gamma(5, 1.5), "D": ex.Gamma(2.5, 1.5)})
+    data = model.simulate(80, [5, 0.3], seed=1)
+    logs = np.array(np.meshgrid(*[np.linspace(-2.5, 3, 150)] * 2)).reshape(2, -1)
+    (c, d), t = np.exp(logs), data.times[:, None]
+    density = c * np.exp(-c * t) + d * np.exp(-d * t) - (c + d) * np.exp(-(c + d) * t)
+    mass = softmax([5, 2.5] @ logs - 1.5 * (c + d) + np.log(density).sum(axis=0))
+    assert 1e-4 < mass @ (d > c) < 0.01
+    post = model.fit(data, method, **({"sweeps": 5000} if method == "gibbs" else {}))
+    assert post["theta2"].sf(1) == pytest.approx(
+        mass @ (d > 1), rel=0.1 if method == "importance" else 0.6
     )
 
 

@@ -23,7 +23,7 @@ def shortened(text: str, length: int = _LONGEST_NAME) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def block_diagram(model: ShockModel) -> Chart:
+def block_diagram(model: ShockModel, wide: bool = False) -> Chart:
     blocks = model.system._blocks
     (width, height), drawing = _size(blocks), _Drawing()
     marks: list[Mark] = [Label(width / 2, 0, "Too many blocks to draw.", color="data")]
@@ -34,6 +34,7 @@ def block_diagram(model: ShockModel) -> Chart:
         ends = Points([-0.2, width + 0.2], [0, 0], color="data")
         marks = [*drawing.wires, ends, *drawing.votes, *_blocks(model, drawing.places)]
     across, up = max(width + 0.7, 4.5) / 2, max(height, 3) / 2
+    across = max(across, 1.3 * up * (2 if wide else 0.5))
     return Chart(
         "diagram",
         "The system works while a path leads across",
@@ -41,6 +42,7 @@ def block_diagram(model: ShockModel) -> Chart:
         Axis("", low=-up, high=up, ticks=()),
         marks,
         alt=f"It works while {model.system}",
+        wide=wide,
     )
 
 

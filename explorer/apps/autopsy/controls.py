@@ -40,10 +40,10 @@ PRESETS = {
     ),
 }
 SAMPLERS = {
-    "independence": "independence (3.2)",
-    "moment_matched": "moment-matched (3.4)",
-    "staged": "staged (3.5)",
-    "gibbs": "Gibbs (not in the paper)",
+    "independence": "independence",
+    "moment_matched": "moment-matched",
+    "staged": "staged",
+    "gibbs": "Gibbs",
 }
 
 
@@ -232,8 +232,14 @@ GROUPS = [
     Group(
         "Sampler",
         [
-            Choice("sampler", "sampler", "independence", SAMPLERS),
-            Slider("sweeps", "draws per chain", 1000, 100, 5000, log=True, integer=True),
+            Choice(
+                "sampler",
+                "sampler",
+                "moment_matched",
+                SAMPLERS,
+                help="The first three are the paper's.",
+            ),
+            Slider("sweeps", "draws per chain", 2000, 100, 5000, log=True, integer=True),
         ],
         tabs=["samplers"],
     ),
@@ -275,8 +281,8 @@ GROUPS = [
             ),
         ],
     ),
-    Group("Prior of each component's own shock", _prior("single", 1), color="prior"),
-    Group("Prior of each common shock", _prior("common", 2), color="prior"),
+    Group("Prior of single shocks", _prior("single", 1), color="prior"),
+    Group("Prior of common shocks", _prior("common", 2), color="prior"),
     Group(
         "A prior of its own",
         [

@@ -29,10 +29,11 @@ def _most_frequent(settings: Settings) -> str:
 
 def _long_mission(settings: Settings) -> str:
     long, short = Scene.of(settings), _changed(settings, mission=200)
+    gains = long.gains.mean(axis=1)
     return (
-        f"It becomes {long.labels[long.best]}, which gains {percent(long.gains[long.best].mean())}; "
-        f"{short.labels[short.best]} now gains {percent(long.gains[short.best].mean())}. On a long "
-        "mission the spare pump is probably gone already, so the weakest pump counts."
+        f"It becomes {long.labels[long.best]}, which gains {percent(gains[long.best])}; "
+        f"{short.labels[short.best]} now gains {percent(gains[short.best])}. On a long mission "
+        "the spare pump is probably gone already, so the weakest pump counts."
     )
 
 
@@ -42,8 +43,8 @@ def _pair(settings: Settings) -> str:
     first, second = (scene.post[name].median() for name in ("theta1", "theta2"))
     return (
         f"No. The medians are {number(first, 2)} and {number(second, 2)} per hour, although the "
-        f"true rates are {number(scene.truth[0], 2)} and {number(scene.truth[1], 2)}. Every autopsy "
-        "finds both failed, so the likelihood is symmetric, and only a prior can tell A from B."
+        f"true rates are {number(scene.truth[0], 2)} and {number(scene.truth[1], 2)}. Every "
+        "autopsy finds both failed, so the likelihood is symmetric: only a prior can tell A from B."
     )
 
 

@@ -48,9 +48,10 @@ def samplers_view(scene: Scene) -> View:
     digits = log_most_summands(scene.post._records) / math.log(10)
     size = number(10**digits, 2, trim=True) if digits < 300 else f"10^{digits:,.0f}"
     return View(
-        f"The {SAMPLERS[method].split(' (')[0]} sampler{accepted} makes {draws.size:,} draws worth "
+        f"The {SAMPLERS[method]} sampler{accepted} makes {draws.size:,} draws worth "
         f"{chains.diagnostics[name].ess:,.0f} independent ones.",
         [trace, density],
         findings=[f"The exact posterior is a mixture of up to {size} summands."] * (digits > 0),
-        warnings=chains.warnings,
+        warnings=["These chains have not converged: their figures cannot be trusted."]
+        * bool(chains.warnings),
     )

@@ -11,8 +11,11 @@ from explorer.charts.words import subscript
 from explorer.data.autopsy import AutopsyData
 from explorer.models.shock import ShockModel
 from explorer.models.shock.posterior import ShockPosterior
+from explorer.models.shock.predictive import SystemPredictive
 from explorer.numerics.arrays import Array
 from explorer.widgets.controls import Settings
+
+_CURVE_POINTS = 512
 
 
 @lru_cache(maxsize=4)
@@ -52,6 +55,10 @@ class Scene:
     @property
     def colors(self) -> list[str]:
         return [cause_color(i) for i in range(len(self.labels))]
+
+    @cached_property
+    def life(self) -> SystemPredictive:
+        return self.post.predictive._thinned(_CURVE_POINTS)
 
     @cached_property
     def gains(self) -> Array:

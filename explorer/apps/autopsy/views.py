@@ -41,7 +41,7 @@ _METHODS = {
     "gibbs": "Gibbs sampling",
 }
 _LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-_MOST_DENSITIES, _MOST_ROWS, _CURVE_POINTS = 6, 10, 512
+_MOST_DENSITIES, _MOST_ROWS = 6, 10
 
 
 def view(settings: Settings, data: AutopsyData | None) -> View:
@@ -118,7 +118,7 @@ def _shocks(scene: Scene) -> View:
     return View(
         _verdict(scene),
         [
-            replace(block_diagram(scene.model), wide=True),
+            block_diagram(scene.model, wide=True),
             _rate_intervals(scene),
             _by_shock(scene, "gains", "What removing it would gain", x, gains, []),
         ],
@@ -140,11 +140,11 @@ def _rates(scene: Scene) -> View:
     )
     digits = 3 if post.method == "exact" else 2
     rows = [
-        [symbol, number(law.mean(), digits), between(law.interval(0.9), digits=digits)]
-        for symbol, law in zip(scene.symbols, laws, strict=True)
+        [label, *(number(1 / max(rate, 1e-300), digits) for rate in law.ppf([0.5, 0.95, 0.05]))]
+        for label, law in zip(scene.labels, laws, strict=True)
     ]
-    header = ["", "mean", "90% interval"]
-    table = Table("summary", titled("Rates", per), header, rows, colors=scene.colors, wide=False)
+    header, title = ["", "median", "5%", "95%"], titled("Time per shock, 1/θ", unit)
+    table = Table("summary", title, header, rows, colors=scene.colors, wide=False)
     if len(laws) >= _MOST_DENSITIES:
         return View(headline, [_rate_intervals(scene)], [table])
     charts = []
@@ -161,10 +161,10 @@ def _rates(scene: Scene) -> View:
 
 
 def _life(scene: Scene) -> View:
-    life, unit, best = scene.post.predictive, scene.unit, scene.best
-    lives = life.lives(_CURVE_POINTS)
+    life, unit, best = scene.life, scene.unit, scene.best
+    lives = life.lives()
     assert isinstance(lives, SystemLives)
-    end = rounded(min(1.3 * float(np.median(lives.ppf(0.9))), 1e300), 1)
+    end = rounded(min(1.3 * life.ppf(0.9), 1e300), 1)
     t, rates = age_grid(end), lives.rates.copy()
     rates[best] = 0
     without = SystemLives(lives.wiring, rates).sf(t).mean(axis=0)
@@ -234,7 +234,7 @@ _TAB_VIEWS = {
     "shocks": _shocks,
     "rates": _rates,
     "life": _life,
-    "decisions": lambda s: decisions_view(s.post.predictive, s.settings, s.unit, "system"),
+    "decisions": lambda s: decisions_view(s.life, s.settings, s.unit, "system"),
     "structure": _structure,
     "samplers": samplers_view,
 }

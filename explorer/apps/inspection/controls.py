@@ -65,7 +65,7 @@ def hold_b(name: str, before: Settings, *_: Any) -> dict[str, float]:
 
 def _time_span(share: float, settings: Settings, data: LifeData | None) -> Span:
     life, unit = scale(settings, data)
-    return Span(rounded(life / 50, 1), rounded(8 * life, 1), rounded(share * life, 2), unit=unit)
+    return Span(rounded(life / 50, 1), rounded(10 * life, 1), rounded(share * life, 2), unit=unit)
 
 
 def _b_span(settings: Settings, data: LifeData | None) -> Span:
@@ -159,7 +159,7 @@ GROUPS = [
         [
             Slider("size", "units", 40, 1, 2000, log=True, integer=True),
             Slider("true_life", "true mean life", 1000, 100, 10_000, log=True, unit="hours"),
-            Slider("seed", "seed", 1, 0, 200, integer=True, help="Each seed gives another sample."),
+            Slider("seed", "seed", 3, 0, 200, integer=True, help="Each seed gives another sample."),
         ],
         example_only=True,
     ),

@@ -38,9 +38,9 @@ def _late_window(settings: Settings) -> str:
     scene = Scene.of(settings)
     kept, watched = scene.shares()
     return (
-        f"Only {percent(1 - kept / watched)} of the information, although {scene.post.data.n_left} "
-        f"of the {settings.size} failure times are missed. At a constant rate, how many have failed "
-        "matters far more than when, as long as a good share survives."
+        f"Only {percent(1 - kept / watched)} of the information, although "
+        f"{scene.post.data.n_left} of the {settings.size} failure times are missed. At a constant "
+        "rate, how many have failed matters far more than when, as long as a good share survives."
     )
 
 
@@ -61,8 +61,8 @@ EXERCISES = [
         pin=False,
     ),
     Exercise(
-        "Inspect every unit at 8,000 hours. What do you learn about the failure rate?",
-        {"rounds": 1, "last": 8000},
+        "Inspect every unit at 10,000 hours. What do you learn about the failure rate?",
+        {"rounds": 1, "last": 10_000},
         _too_late,
     ),
     Exercise(
@@ -73,7 +73,7 @@ EXERCISES = [
     ),
     Exercise(
         "Every inspection comes late. Is a gamma with the right mean and sd still close?",
-        {"tab": "gamma", "first": 6000, "last": 8000},
+        {"tab": "gamma", "first": 8000, "last": 10_000},
         _gamma_enough,
         pin=False,
     ),

@@ -26,7 +26,7 @@ TABS = {
     "decisions": "Decisions",
 }
 _MOST_ROWS = 80
-_SUM_SIZES = (1, 2, 3, 5, 8, 12, 16, 20, 25, 30, 40, 50, 60)
+_SUM_SIZES = (1, 4, 8, 14, 20, 26, 34, 45, 60)
 _WATCHED = "always watched"
 
 
@@ -160,8 +160,8 @@ def _units_chart(scene: Scene, end: float) -> Chart:
         marks.append(Bars(at, lower, thickness=0.5, label="known to work", color="prior"))
     if untimed.any():
         spans, base = (upper - lower)[untimed], lower[untimed]
-        style = {"label": "failed somewhere here", "color": "other"}
-        marks.append(Bars(at[untimed], spans, base=base, thickness=0.5, **style))  # type: ignore[arg-type]
+        label = "failed somewhere here"
+        marks.append(Bars(at[untimed], spans, base=base, thickness=0.5, label=label, color="other"))
         if scene.simulated:
             hidden = at[untimed], lives[untimed]
             marks.append(Points(*hidden, label="unseen truth", color="truth", symbol="cross"))
@@ -208,17 +208,16 @@ def _loss(scene: Scene) -> View:
     header = ["", "mean life", "90% interval", "sd of θ ÷ its mean"]
     table = Table("loss", "In this sample", header, rows, colors=["posterior", "good"])
     best = best_inspection()
-    needed = f"it takes {number(100 * watched / kept)} units to match 100 watched ones"
+    needed = f": it takes {number(100 * watched / kept)} units to match 100 watched ones"
     return View(
         f"This test keeps {percent(kept / watched)} of what constant watching would tell"
-        + f": {needed}." * (kept > 1e-6 * watched)
-        + "." * (kept <= 1e-6 * watched),
+        f"{needed if kept > 1e-6 * watched else ''}.",
         [chart],
         [table],
         findings=[
-            f"A single inspection is best at {best:.2f} mean lives, here {amount(best / theta, unit)}, "
-            f"when {-np.expm1(-best):.0%} have failed. It then tells {information(best, best):.0%} "
-            "as much as the exact failure time."
+            f"A single inspection is best at {best:.2f} mean lives, here "
+            f"{amount(best / theta, unit)}, when {-np.expm1(-best):.0%} have failed. It then tells "
+            f"{information(best, best):.0%} as much as the exact failure time."
         ],
         notes=["The sliders plan a further test, at the posterior mean of the rate."]
         * (not scene.simulated),
@@ -245,9 +244,9 @@ def _gamma(scene: Scene) -> View:
     law, label = scene.rate, scene.rate_label
     near, x = law.matched_gamma(), density_grid(law, log=True)
     curve = density_line(near, x, True, label="matched gamma", color="other", dash="dashed")
-    gap = near.cdf(x) - law.cdf(x)
+    gap, title = near.cdf(x) - law.cdf(x), "Exact, and the gamma with its mean and sd"
     charts = [
-        density_chart("matched", "Exact, and the gamma with its mean and sd", label, law, log=True, extra=[curve]),
+        density_chart("matched", title, label, law, log=True, extra=[curve]),
         Chart(
             "gap",
             "The gamma's error in P(θ < x)",
@@ -258,7 +257,7 @@ def _gamma(scene: Scene) -> View:
     ]  # fmt: skip
     levels = [0.001, 0.05, 0.5, 0.95, 0.999]
     rows = [
-        [percent(q), number(e, 4), number(g, 4)]
+        [f"{100 * q:g}%", number(e, 4), number(g, 4)]
         for q, e, g in zip(levels, law.ppf(levels), near.ppf(levels), strict=True)
     ]
     table = Table("quantiles", "Quantiles of θ", ["", "exact", "matched gamma"], rows, wide=False)
@@ -286,8 +285,8 @@ def _gamma(scene: Scene) -> View:
         charts,
         [table],
         notes=[
-            "The paper's alternating sum is shown for this a and b, with every unit found failed at "
-            f"{amount(typical, scene.unit)}. The page itself integrates numerically."
+            "The paper's alternating sum is shown for this a and b, with every unit found failed "
+            f"at {amount(typical, scene.unit)}. The page itself integrates numerically."
         ],
     )
 

@@ -6,18 +6,16 @@ Nothing is random, so curves do not shimmer as a prior moves.
 """
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import gammainc, gammaln, ndtr, ndtri
+from scipy.special import gammaln
 
 from explorer.models.shock.posterior import PointsPosterior
+from explorer.models.shock.proposal import Proposal, blended_density, blended_points
 from explorer.models.shock.records import Records
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.even_points import even_normals, even_points, pick
-from explorer.numerics.gamma import log_gamma_quantiles
+from explorer.numerics.even_points import even_points, pick
 
 if TYPE_CHECKING:
     from explorer.models.shock.model import ShockModel
@@ -26,13 +24,7 @@ FEWEST_EFFECTIVE_POINTS = 1000
 _HEAVIEST_WEIGHT = 0.01
 _MOST_UNSEEN = 0.005
 _FIRST_POINTS, _MOST_POINTS = 4096, 2**16
-_MOST_ROUNDS = 20
-# The proposal's tails are fattened twice: one point in eight is spread wider, and each marginal
-# holds a little of a gamma law whose left tail is as heavy as the posterior's can be.
-_WIDE_EVERY, _WIDE_SCALE = 8, 1.5
-_HEAVY_SHARE = 0.02
-_KNOTS = np.linspace(-5, 5, 41)
-_KNOT_LEVELS = ndtr(_KNOTS)
+_MOST_ROUNDS = 12
 
 
 class ImportancePosterior(PointsPosterior):
@@ -41,20 +33,19 @@ class ImportancePosterior(PointsPosterior):
     method = "importance"
 
     def __init__(self, model: "ShockModel", records: Records, points: int | None = None) -> None:
-        orders = model._a + records.certain_arrivals
-        target = partial(_log_target, model, records)
-        proposal, size = _adapted(model, records, orders), points or _FIRST_POINTS
+        target, size = Target(model, records), points or _FIRST_POINTS
+        proposals = [target.adapted(None), *map(target.adapted, target.masked_shocks())]
         while True:
-            logs, log_density = proposal.points(size)
-            rates, log_target = target(logs)
-            weights = _normalised(log_target - log_density)
+            logs, log_density = blended_points(proposals, size)
+            rates, heights = target.at(logs)
+            weights = _normalised(heights - log_density)
             worth = _worth(weights)
             even = worth >= FEWEST_EFFECTIVE_POINTS and weights.max() <= _HEAVIEST_WEIGHT
             if points or even or worth < 0.005 * size or size >= _MOST_POINTS:
                 break
-            proposal, size = _Proposal.matching(logs, rates, weights, orders), 4 * size
+            proposals[0], size = Proposal.matching(logs, rates, weights, target.bounds), 4 * size
         super().__init__(model, records, rates, weights)
-        log_total = float(log_sum_exp(log_target - log_density))
+        log_total = float(log_sum_exp(heights - log_density))
         constant = float(model._a @ np.log(model._b) - gammaln(model._a).sum())
         self.log_evidence = log_total - math.log(size) + constant
         if not even:
@@ -64,130 +55,86 @@ class ImportancePosterior(PointsPosterior):
                 f"and at most {_HEAVIEST_WEIGHT:.0%} are good). Take more points, or use "
                 "method='gibbs'.",
             )
-        elif len(mirrors := records.wiring.mirrors):
-            # Even weights say nothing of a mode that no point came near, so look where one can be.
-            tries = max(128 // len(mirrors), 8)
-            chosen = pick(weights, even_points(tries, 1)[0])
-            images = logs[:, chosen][mirrors.T].reshape(len(logs), -1)
-            heights = target(images)[1]
-            unseen = heights - proposal.log_density(images) > log_total
-            shares = np.exp(np.minimum(heights - np.tile(log_target[chosen], len(mirrors)), 0))
-            if shares @ unseen / tries > _MOST_UNSEEN:
-                self._cautions = (
-                    "The posterior has a second mode, with like shocks exchanged, that the "
-                    "weighted points missed. Use method='gibbs'.",
-                )
+        elif target.unseen_mass(proposals, logs, weights, heights, log_total) > _MOST_UNSEEN:
+            self._cautions = (
+                "The posterior has a second mode, with two shocks exchanged, that the weighted "
+                "points missed. Use method='gibbs'.",
+            )
 
     @property
     def effective_size(self) -> float:
         return _worth(self._weights)
 
 
-@dataclass(frozen=True)
-class _Proposal:
-    """Normal scores `centre + root @ ε`, turned into log rates by the broken lines `tables`."""
+class Target:
+    """The unnormalised posterior density of the log rates."""
 
-    tables: Array
-    centre: Array
-    root: Array
+    def __init__(self, model: "ShockModel", records: Records) -> None:
+        self._a, self._b, self._records = model._a, model._b, records
+        self.bounds = np.array([model._a + records.certain_arrivals, model._b + records.exposures])
 
-    @classmethod
-    def matching(cls, logs: Array, rates: Array, weights: Array, orders: Array) -> Self:
-        means = rates @ weights
-        shapes = 1 / np.maximum((rates / means[:, None] - 1) ** 2 @ weights, 1e-14)
-        tables = _tables(np.maximum(shapes, np.minimum(orders, 1) / 2), means, orders)
-        scores = np.array([np.interp(u, row, _KNOTS) for u, row in zip(logs, tables, strict=True)])
-        centre = scores @ weights
-        scores -= centre[:, None]
-        covariance = (scores * weights) @ scores.T + 1e-3 * np.eye(centre.size)
-        return cls(tables, centre, np.linalg.cholesky(covariance))
+    def at(self, logs: Array) -> tuple[Array, Array]:
+        """The rates, and the log density."""
+        rates = np.exp(np.clip(logs, -700, 700), order="C")
+        return rates, self._a @ logs - self._b @ rates + self._records.log_likelihood(rates)
 
-    def points(self, size: int) -> tuple[Array, Array]:
-        """Log rates of shape (shocks, size), and their log density."""
-        base, log_density = _base_points(size, self.centre.size)
-        step = _KNOTS[1] - _KNOTS[0]
-        place = (self.root / step) @ base + ((self.centre - _KNOTS[0]) / step)[:, None]
-        cell = np.clip(place.astype(np.intp), 0, _KNOTS.size - 2)
-        place -= cell
-        cell += (_KNOTS.size - 1) * np.arange(self.centre.size)[:, None]
-        rises = np.diff(self.tables)
-        logs = self.tables[:, :-1].take(cell) + rises.take(cell) * place
-        log_slopes = np.log(rises / step * np.diag(self.root)[:, None])
-        return logs, log_density - log_slopes.take(cell).sum(axis=0)
+    def masked_shocks(self) -> list[int]:
+        """The shocks that the system survives, and that hardly any autopsy rules out.
 
-    def log_density(self, logs: Array) -> Array:
-        """At any log rates."""
-        rows = np.arange(len(logs))[:, None]
-        cell = (logs[:, :, None] > self.tables[:, None, 1:-1]).sum(axis=2)
-        slopes = np.diff(self.tables)[rows, cell] / (_KNOTS[1] - _KNOTS[0])
-        scores = _KNOTS[cell] + (logs - self.tables[rows, cell]) / slopes
-        base = np.linalg.solve(self.root, scores - self.centre[:, None])
-        return _base_density(base) - np.log(slopes * np.diag(self.root)[:, None]).sum(axis=0)
+        Such a shock may come at once in every system. That is a mode of its own, often too small
+        to be stumbled on and yet far enough out to hold most of the rate's variance.
+        """
+        records = self._records
+        failed_time = records.data.times[~records.data.is_working].sum()
+        survived = ~records.wiring.system._is_cut[list(records.wiring.hits)]
+        return np.flatnonzero(survived & (records.exposures < 0.05 * failed_time)).tolist()
 
+    def adapted(self, favoured: int | None) -> Proposal:
+        """A proposal for the posterior, or for the posterior times one rate squared."""
+        proposal, arrived = self.first_guess(favoured), False
+        size = 512 if self._a.size < 7 else 2048 if favoured is None else 1024
+        for _ in range(_MOST_ROUNDS):
+            logs, log_density = proposal.points(size)
+            rates, heights = self.at(logs)
+            ratios = heights - log_density + (0 if favoured is None else 2 * logs[favoured])
+            # Move only as far towards the posterior as these points can vouch for.
+            power = 1.0
+            while _worth(weights := _normalised(power * ratios)) < 0.15 * size:
+                power *= 0.6
+            proposal = Proposal.matching(logs, rates, weights, self.bounds)
+            if power == 1 and (arrived or _worth(weights) > 0.25 * size):
+                break
+            arrived = power == 1
+        return proposal
 
-def _log_target(model: "ShockModel", records: Records, logs: Array) -> tuple[Array, Array]:
-    """The rates, and the unnormalised log posterior density of their logs."""
-    rates = np.exp(np.clip(logs, -700, 700), order="C")
-    return rates, model._a @ logs - model._b @ rates + records.log_likelihood(rates)
+    def first_guess(self, favoured: int | None) -> Proposal:
+        """Broad, and alike for like shocks, so that it covers mirror-image modes."""
+        records, a, arrivals = self._records, self._a, np.zeros(self._a.size)
+        for group in records.groups:
+            if group.diagram is not records.wiring.working:
+                arrivals += group.counts.sum() * ~group.outside / math.sqrt((~group.outside).sum())
+        shapes = a + np.sqrt(1 + records.certain_arrivals + np.minimum(arrivals, 3)) - 1
+        means = (a + arrivals) / (self._b + records.data.times.sum())
+        if favoured is not None:
+            shapes[favoured] = a[favoured] + 4
+            means[favoured] = max(shapes[favoured] / self.bounds[1, favoured], means[favoured])
+        return Proposal.independent(shapes, means, self.bounds)
 
-
-def _adapted(model: "ShockModel", records: Records, orders: Array) -> _Proposal:
-    proposal, arrived = _first_proposal(model._a, model._b, orders, records), False
-    size = 512 if orders.size < 7 else 2048
-    for _ in range(_MOST_ROUNDS):
-        logs, log_density = proposal.points(size)
-        rates, log_target = _log_target(model, records, logs)
-        # Move only as far towards the posterior as these points can vouch for.
-        power = 1.0
-        while _worth(weights := _normalised(power * (log_target - log_density))) < 0.15 * size:
-            power *= 0.6
-        proposal = _Proposal.matching(logs, rates, weights, orders)
-        if power == 1 and (arrived or _worth(weights) > 0.25 * size):
-            break
-        arrived = power == 1
-    return proposal
-
-
-def _first_proposal(a: Array, b: Array, orders: Array, records: Records) -> _Proposal:
-    """A broad guess that treats like shocks alike, so that it covers mirror-image modes."""
-    arrivals = np.zeros(a.size)
-    for group in records.groups:
-        if group.diagram is not records.wiring.working:
-            arrivals += group.counts.sum() * ~group.outside / math.sqrt((~group.outside).sum())
-    means = (a + arrivals) / (b + records.data.times.sum())
-    tables = _tables(a + np.sqrt(1 + orders - a + np.minimum(arrivals, 3)) - 1, means, orders)
-    return _Proposal(tables, np.zeros(a.size), np.eye(a.size))
-
-
-def _tables(shapes: Array, means: Array, orders: Array) -> Array:
-    """For each shock, log θ at the normal scores `_KNOTS`."""
-    both = np.array([shapes, np.minimum(shapes, orders)])[:, :, None]
-    levels, scores = np.tile(_KNOT_LEVELS, both.size), np.tile(_KNOTS, both.size)
-    own = log_gamma_quantiles(both.repeat(_KNOTS.size), levels, scores).reshape(2, shapes.size, -1)
-    grid = np.sort(np.concatenate(own - np.log(both), axis=1))
-    log_x = grid + np.log(both)
-    # Where x underflows, the cdf is still x^a / Γ(a + 1).
-    tiny = np.exp(both * np.minimum(log_x, -600) - gammaln(both + 1))
-    main, heavy = np.where(log_x < -600, tiny, gammainc(both, np.exp(log_x)))
-    found = ndtri(np.clip(main + _HEAVY_SHARE * (heavy - main), 1e-15, 1 - 1e-15))
-    tables = np.array([np.interp(_KNOTS, z, u) for z, u in zip(found, grid, strict=True)])
-    return tables + np.log(means)[:, None] + 1e-9 * _KNOTS
-
-
-@lru_cache(maxsize=8)
-def _base_points(size: int, dimensions: int) -> tuple[Array, Array]:
-    wide = size // _WIDE_EVERY
-    points = np.hstack(
-        [even_normals(size - wide, dimensions), _WIDE_SCALE * even_normals(wide, dimensions)]
-    )
-    return points, _base_density(points, wide / size)
-
-
-def _base_density(points: Array, wide: float = 1 / _WIDE_EVERY) -> Array:
-    half, dimensions = (points * points).sum(axis=0) / 2, len(points)
-    narrow_part = math.log(1 - wide) - half
-    wide_part = math.log(wide / _WIDE_SCALE**dimensions) - half / _WIDE_SCALE**2
-    return np.logaddexp(narrow_part, wide_part) - dimensions * math.log(2 * math.pi) / 2
+    def unseen_mass(
+        self, proposals: list[Proposal], logs: Array, weights: Array, heights: Array, total: float
+    ) -> float:
+        """Roughly, the mass of mirror images so far from the proposals that one point there would
+        outweigh all the rest. Even weights say nothing of a mode that no point came near."""
+        mirrors = self._records.wiring.mirrors
+        if not len(mirrors):
+            return 0.0
+        tries = max(128 // len(mirrors), 8)
+        chosen = pick(weights, even_points(tries, 1)[0])
+        images = logs[:, chosen][mirrors.T].reshape(len(logs), -1)
+        there, shares = self.at(images)[1], np.full(len(proposals), 1 / len(proposals))
+        unseen = there - blended_density(proposals, images, shares) > total
+        gains = np.minimum(there - np.tile(heights[chosen], len(mirrors)), 0)
+        return float(np.exp(gains) @ unseen) / tries
 
 
 def _normalised(log_weights: Array) -> Array:

@@ -78,6 +78,16 @@ class SystemPredictive(Predictive):
     def _lives(self, points: int) -> SystemLives:
         return SystemLives(self._wiring, self._spread(points))
 
+    def _thinned(self, points: int) -> "SystemPredictive":
+        """The same life from just so many posterior points: two digits, at slider speed."""
+        rates = self._lives(points).rates
+
+        def averages(diagrams: list[Diagram], t: Array) -> Array:
+            return np.array([diagram.at(rates, t).mean(axis=1) for diagram in diagrams])
+
+        means = rates.mean(axis=1)
+        return SystemPredictive(self._wiring, lambda _: rates, averages, means, self.moments_below)
+
     def _log_centre(self) -> tuple[float, float]:
         return self._centre, 1.0
 

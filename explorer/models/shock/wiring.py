@@ -142,21 +142,25 @@ class Wiring:
 
     @cached_property
     def mirrors(self) -> Array:
-        """For each two shocks of one size, the order of all shocks once their components have
-        changed places. An autopsy of parallel parts leaves modes that are such mirror images.
+        """Orders of the shocks that may fit nearly as well, since an autopsy of parallel parts
+        does not show which lasted longer: two shocks of one size change places along with their
+        components, and two of different sizes change places alone.
 
-        Each exchange undoes itself, and each size of shock gets about as many rows.
+        Each exchange undoes itself, and each kind gets about as many rows.
         """
         hits, place = self.hits, {hit: shock for shock, hit in enumerate(self.hits)}
-        by_size: dict[int, list[list[int]]] = {}
+        kinds: dict[int, list[list[int]]] = {}
         for one, other in combinations(hits, 2):
             if one.bit_count() == other.bit_count():
                 pairs = list(zip(_singly(one & ~other), _singly(other & ~one), strict=True))
                 moves = [sum(p | q for p, q in pairs if bool(h & p) != bool(h & q)) for h in hits]
                 order = [place.get(hits[shock] ^ move, shock) for shock, move in enumerate(moves)]
-                by_size.setdefault(one.bit_count(), []).append(order)
-        most = max(map(len, by_size.values()), default=0)
-        rows = [row for orders in by_size.values() for row in orders * (most // len(orders))]
+                kinds.setdefault(one.bit_count(), []).append(order)
+            elif not one & other:
+                order = [place[{one: other, other: one}.get(hit, hit)] for hit in hits]
+                kinds.setdefault(0, []).append(order)
+        most = max(map(len, kinds.values()), default=0)
+        rows = [row for orders in kinds.values() for row in orders * (most // len(orders))]
         return np.array(rows, dtype=np.int64).reshape(-1, len(hits))
 
 
