@@ -97,6 +97,7 @@ def test_automatic_takes_the_recorded_causes_or_else_the_simplest_model_that_ser
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
+        ({"horizon": 30_000}, "stock is too low"),
         ({"model": "1"}, "misses the data"),
         ({"mission": 30_000}, "the mission extrapolates"),
         ({"censoring": "time", "stop_time": 4000}, "prior decides B10"),

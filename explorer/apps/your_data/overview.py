@@ -57,6 +57,7 @@ def answer_tab(a: Answers) -> View:
         findings=[sentences.requirement(a), sentences.mission(a)],
         sensitivities=[a.b_life_sensitivity, a.mission_sensitivity, a.trend_sensitivity],
         reaches=reaches(a),
+        warnings=[sentences.spares_warning(a)],
         notes=[*notes, *a.fit.data.notes],
     )
 

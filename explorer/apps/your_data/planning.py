@@ -29,6 +29,7 @@ def fleet_tab(a: Answers) -> View:
         findings=[sentences.spares(a)],
         sensitivities=[a.sensitivity("the forecast", _start(a), fleet_reach(a))],
         reaches={"the forecast": fleet_reach(a)},
+        warnings=[sentences.spares_warning(a)],
         notes=[
             "The 90% interval in brackets covers both the luck of each unit and the doubt about "
             "the fit. The units are the data's survivors and any new ones; a spare that itself "
@@ -47,6 +48,7 @@ def _count_chart(a: Answers) -> Chart:
     # The bars meet at the stock, so that each is wholly covered or wholly short.
     steps = np.arange((low - 1 - a.spares) // width, max(high - a.spares, 1) // width + 2)
     edges = a.spares + width * steps
+    edges = edges[: np.searchsorted(edges, a.fleet.units) + 1]
     centres, chances = edges[1:] - (width - 1) / 2, np.diff(a.fleet.cdf(edges))
     covered, thickness = edges[1:] <= a.spares, 0.85 * width
     marks = [

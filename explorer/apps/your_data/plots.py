@@ -107,7 +107,8 @@ def hazard_chart(fit: Fit) -> Chart:
     # A steep cause spans hundreds of decades; show the ones in which units fail.
     typical = middle[t <= fit.oldest]
     top = min(high.max(), 30 * typical.max())
-    bottom = max(min(middle.min() / 5, low[t.size // 2]), typical.max() / 1e5)
+    floor = np.clip(np.median(typical) / 10, typical.max() / 1e9, typical.max() / 1e5)
+    bottom = max(min(middle.min() / 5, low[t.size // 2]), floor)
     return Chart(
         "hazard",
         "Hazard by cause" if several else "Hazard",

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from explorer.apps.your_data.answers import LEVEL, Answers
-from explorer.apps.your_data.fitting import MODELS
+from explorer.apps.your_data.fitting import FEW_POINTS, MODELS
 from explorer.charts.chart import Chart
 from explorer.charts.view import Table, View
 from explorer.charts.words import between, number, percent, plural
+from explorer.decisions import mission_reliability
 from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import PriorSensitivity
+from explorer.models.posterior import Posterior
 from explorer.numerics.distribution import Distribution
 
 
@@ -84,6 +86,19 @@ def fleet(a: Answers) -> str:
 def spares(a: Answers) -> str:
     level = number(a.settings.service_level, trim=True)
     return f"Stock {plural(a.spares, 'spare')} to be {level}% sure of having enough."
+
+
+def spares_warning(a: Answers) -> str:
+    """The forecast counts each unit once, which flatters it if the spares fail too."""
+    # A spare goes in, on average, about halfway through the horizon.
+    failing = 1 - a.fit.ask(_lasting, a.settings.horizon / 2)
+    if failing < 0.1 or a.fleet.mean() < 1:
+        return ""
+    return f"The stock is too low if failed spares are replaced too: about {failing:.0%} will fail."
+
+
+def _lasting(post: Posterior, time: float) -> float:
+    return mission_reliability(post, time, points=FEW_POINTS).mean()
 
 
 def replacement(a: Answers) -> str:
@@ -177,9 +192,10 @@ def tab_view(
     `reaches` gives, for each figure shown, the greatest age that it depends on.
     """
     fit = a.fit
+    hint = " The Models tab may have a better one." * (a.settings.tab != "models")
     doubts = [
         *fit.post.warnings,
-        a.check.warning and f"{a.check.warning} The Models tab may have a better one.",
+        a.check.warning and a.check.warning + hint,
         a.conflict.warning,
         _prior_warning(sensitivities),
         _reach_warning(a, reaches or {}),
