@@ -69,7 +69,3 @@ class Scene:
     def best(self) -> int:
         """The shock whose removal is expected to add the most."""
         return int(self.gains.mean(axis=1).argmax())
-
-    def chance_best(self, shock: int) -> float:
-        best = self.gains == self.gains.max(axis=0)
-        return float((best[shock] / best.sum(axis=0)).mean())

@@ -23,6 +23,7 @@ from explorer.charts.standard import (
 )
 from explorer.charts.words import amount, between, number, percent, plural, titled
 from explorer.data.autopsy import AutopsyData, in_order
+from explorer.models.shock.posterior import chances_best
 from explorer.models.shock.predictive import SystemLives
 from explorer.numerics.arrays import Array
 from explorer.widgets.controls import Settings
@@ -114,7 +115,7 @@ def _verdict(scene: Scene) -> str:
 def _shocks(scene: Scene) -> View:
     gains = np.sort(scene.gains)[:, (_LEVELS * scene.gains.shape[1]).astype(int)]
     x = Axis("reliability gained over the mission", low=0, percent=True)
-    chance = scene.chance_best(scene.best)
+    chance = chances_best(scene.gains)[scene.best]
     return View(
         _verdict(scene),
         [

@@ -26,6 +26,12 @@ if TYPE_CHECKING:
 _CELLS_AT_ONCE = 2**20
 
 
+def chances_best(gains: Array) -> Array:
+    """The share of the columns in which each row is the largest; ties are split."""
+    best = gains == gains.max(axis=0)
+    return (best / best.sum(axis=0)).mean(axis=1)
+
+
 class ShockPosterior(Posterior):
     """The rates theta1.. of the shocks, in the model's order. `predictive` is a system's life."""
 
@@ -75,9 +81,7 @@ class ShockPosterior(Posterior):
     ) -> dict[tuple[str, ...], float]:
         """For each shock, the probability that its removal gains the most at `time`."""
         gains = self._gains(positive(time, "time"), whole(points, "points", 16, MAX_POINTS))
-        best = gains == gains.max(axis=0)
-        shares = (best / best.sum(axis=0)).mean(axis=1)
-        return dict(zip(self.model.shocks, shares.tolist(), strict=True))
+        return dict(zip(self.model.shocks, chances_best(gains).tolist(), strict=True))
 
     def _gains(self, time: float, points: int) -> Array:
         lives: Any = self.predictive.lives(points)
