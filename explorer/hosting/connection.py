@@ -39,7 +39,7 @@ class PromptConnection(ZMQChannelsWebsocketConnection):
         handler.set_nodelay(True)  # Nagle's algorithm would hold some frames back for 40 ms.
         return super().connect()
 
-    def disconnect(self) -> None:
+    def disconnect(self) -> Any:
         super().disconnect()
         # A notebook's kernel in JupyterLab outlives its tab, as its user expects.
         launch = getattr(self.kernel_manager, "_launch_args", None) or {}

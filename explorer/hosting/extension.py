@@ -15,7 +15,8 @@ from explorer.hosting.settings import notebooks_folder
 class _ToLessons(JupyterHandler):
     @allow_unauthenticated
     def get(self) -> None:
-        folder = url_escape(self.config.ReliabilityExplorer.lessons)
+        config: Any = self.config
+        folder = url_escape(config.ReliabilityExplorer.lessons)
         query = f"?{self.request.query}" * bool(self.request.query)
         self.redirect(url_path_join(self.base_url, "voila/tree", folder) + query)
 

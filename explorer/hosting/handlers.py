@@ -62,7 +62,7 @@ class Visited(JupyterHandler):
 
     visitor: str
 
-    async def prepare(self, **options: Any) -> None:  # type: ignore[override]
+    async def prepare(self, **options: Any) -> None:
         await super().prepare(**options)
         if self._finished:
             return

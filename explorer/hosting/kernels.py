@@ -56,7 +56,7 @@ class PageKernel(ServerKernelManager):
     def emit(self, schema_id: str, data: Any) -> None:
         """Nothing listens to Jupyter's events here, and each kernel would parse their schema."""
 
-    async def start_kernel(self, **options: Any) -> None:
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         kernels: Any = self.parent
         if kernels.nursery:
             self.provisioner = FromNursery(kernel_spec=self.kernel_spec, parent=self)
@@ -75,7 +75,7 @@ class PageKernels(AsyncMappingKernelManager):
         self.owners: dict[str, str] = {}
         self._endings: dict[str, asyncio.Future[None]] = {}
 
-    async def shutdown_kernel(self, kernel_id: str, now: Any = True, restart: Any = False) -> None:
+    async def shutdown_kernel(self, kernel_id: str, **_: Any) -> None:  # type: ignore[override]
         """End a kernel at once: it has nothing to save. Several parties may ask for it."""
         if kernel_id in self and kernel_id not in self._endings:
             self.owners.pop(kernel_id, None)

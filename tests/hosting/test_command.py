@@ -105,6 +105,11 @@ def test_a_servers_life_from_start_to_ctrl_c(tmp_path_factory):
         with client.open(PAGE) as tab:
             assert tab.frame["type"] == "frame"  # even past the work limit
 
+        (profile,) = scratch.glob("*/profile_default")
+        (poison := profile / "ipython_kernel_config.py").write_text("import os; os._exit(1)")
+        assert "This page could not start" in client.fetch(f"voila/render/{PAGE}.ipynb").text
+        poison.unlink()
+
         for helper in served.process.children():  # The process that forks kernels is replaced.
             helper.kill()
         wait_until(lambda: not served.kernels())
