@@ -102,3 +102,11 @@ def test_achcar_and_leandros_tables():
         means, rows = cases[name]["results"]["mean"], view.tables[0].rows
         assert [float(row[1]) for row in rows[::2]] == means["printed"]
         assert [float(row[1]) for row in rows[1::2]] == pytest.approx(means["value"], abs=5e-5)
+
+
+def test_the_use_stress_starts_near_the_test_and_may_not_be_absurd():
+    data = ex.examples.accelerated_pairs()
+    arrhenius = data.replace(stress=np.exp(-1 / (400 + 20 * data.stress)))
+    assert 350 < -1 / np.log(ex.apps.load("use-stress").settings(arrhenius).stress) < 420
+    with pytest.raises(ex.InputError, match="too far"):
+        ex.apps.view("use-stress", {"stress": 1e-300})

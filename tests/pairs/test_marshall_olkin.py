@@ -179,6 +179,7 @@ def test_a_thousand_pairs(common):
     quick, exact = model.fit(data), model.fit(data, "exact")
     assert quick.method == "quadrature"
     assert quick.log_evidence == pytest.approx(exact.log_evidence, abs=1e-6)
+    assert (quick["lambda3"].hpd()[0] == 0) == (common == 0)
     for rate in RATES:
         assert quick[rate].std() == pytest.approx(exact[rate].std(), rel=1e-5)
         assert exact[rate].cdf(quick[rate].ppf([0.025, 0.975])) == pytest.approx(

@@ -137,6 +137,7 @@ def _timelines(scene: _Scene) -> Chart:
                 label="failed" * (side > 0),
                 color="data",
                 symbol="cross",
+                size=4.2,
             ),
         ]
     marks.append(
@@ -161,7 +162,7 @@ def _scatter(scene: _Scene) -> Chart:
         Points(data.x[rows], data.y[rows], label=label, color=color, symbol=symbol, size=size)  # type: ignore[arg-type]
         for rows, label, color, symbol, size in (
             (~both, "one or both running", "prior", "ring", 5.5 if data.n_pairs < 50 else 3.2),
-            (both & ~tied, "failed apart", "data", "dot", 3.0),
+            (both & ~tied, "failed apart", "data", "dot", 3.0 if data.n_pairs < 50 else 1.8),
             (tied, "together", COMMON_COLOR, "diamond", 3.6),
         )
         if rows.any()
@@ -186,14 +187,15 @@ def _share_before_data(model: MarshallOlkin) -> Distribution:
 
 def _common_cause(scene: _Scene) -> Chart:
     law = scene.post["common_cause"]
-    prior, whole = _prior_share(scene.post.model), np.linspace(0.005, 0.995, 67)
     x = np.clip(density_grid(law), law.ppf(0.02) / 4, 1)
+    top = next(end for end in (0.01, 0.1, 1) if x[-1] <= end)
+    prior, whole = _prior_share(scene.post.model), top * np.linspace(0.005, 0.995, 67)
     marks = [
         density_line(prior, whole, label="prior", color="prior", fill=True, width=1.6, fit=False),
         density_line(law, x, label="posterior", color=COMMON_COLOR, fill=True),
         *scene.truth(scene.settings.true_common / 100),
     ]
-    across = Axis("λ₃ / (λ₁ + λ₂ + λ₃)", low=0, high=1, percent=True)
+    across = Axis("λ₃ / (λ₁ + λ₂ + λ₃)", low=0, high=top, percent=True)
     return Chart(
         "common", "Share of pairs that fail together", across, Axis("density", low=0), marks
     )
@@ -304,7 +306,7 @@ def _shocks(scene: _Scene) -> View:
         mean, sd, x = law.mean(), law.std(), density_grid(law)
         x = np.maximum(x, x[-1] / 200)
         marks = [density_line(law, x, label="posterior", color=color, fill=True)]
-        row = [f"λ{subscript(m)}: {victim}", moment(mean), moment(sd), between(law.hpd()), "none"]
+        row = [f"λ{subscript(m)}", moment(mean), moment(sd), between(law.hpd()), "none"]
         if 0 < sd < np.inf:
             near = Gamma((mean / sd) ** 2, mean / sd**2)
             marks.append(

@@ -1,5 +1,6 @@
 """The page's settings, and the model and data that they describe."""
 
+import math
 from functools import lru_cache, partial
 from typing import Any
 
@@ -66,12 +67,12 @@ def follow_example(name: str, before: Settings, after: Settings, data: Any) -> d
 def _stress_span(settings: Settings, data: PairedData | None) -> Span:
     levels = full_data(settings, data).stress_levels or (1.0,)
     low, high = levels[0], levels[-1]
-    reach = min(high / low, 3.0) if high > low else 2.0
-    return Span(
-        rounded(low / reach**2),
-        rounded(high * reach**0.5),
-        rounded(low / reach**0.63, 2) if high > low else low,
-    )
+    if high == low:
+        return Span(rounded(low / 4), rounded(low * 1.5), low)
+    reach = min(high / low, 3.0)
+    digits = 2 + max(math.ceil(-math.log10(math.log(reach))), 0)
+    least, most = rounded(low / reach**2, digits + 1), rounded(high * reach**0.5, digits + 1)
+    return Span(least, most, rounded(low / reach**0.63, digits))
 
 
 def _mission_span(settings: Settings, data: PairedData | None) -> Span:

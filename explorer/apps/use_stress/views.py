@@ -30,6 +30,7 @@ TABS = {
 }
 SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda3": "λ₃", "power": "P"}
 _COLORS = dict(zip(SYMBOLS, (*RATE_COLORS, "posterior"), strict=True))
+_MOST_LOG_ACCELERATION = 150
 _ORIGINS = {
     "single": "simulated by Achcar and Leandro (1998)",
     "accelerated": "simulated by Achcar and Leandro (1998); three illegible cells were restored",
@@ -49,6 +50,10 @@ def posterior(settings: Settings, data: PairedData | None = None) -> BlockBasuPo
 
 @lru_cache(maxsize=2)
 def _in_use(post: BlockBasuPosterior, stress: float) -> BlockBasuPosterior:
+    distance = abs(np.log(stress) - np.log(post.stress))
+    power = post["power"]
+    if distance * max(abs(power.mean()) + 4 * power.std(), 1) > _MOST_LOG_ACCELERATION:
+        raise InputError("That is too far from the stresses tested to say anything.", "stress")
     return post.at(stress)
 
 
@@ -81,7 +86,7 @@ def view(settings: Settings, data: PairedData | None) -> View:
 
 
 def _stress(scene: _Scene) -> View:
-    use, stress = scene.in_use, number(scene.settings.stress, trim=True)
+    use, stress = scene.in_use, number(scene.settings.stress, 6, trim=True)
     lasting = use.parallel.lives(_pairs.POINTS).typical_time
     end = rounded(min(8 * lasting, 1e300), 1)
     marks = [
@@ -133,7 +138,7 @@ def _life_stress(scene: _Scene) -> Chart:
         ]
     marks.append(Rule(use, label="use stress", color="data"))
     spaced = np.diff(np.log(sorted(set(levels)))).min(initial=np.inf) > np.log(margin)
-    ticks = tuple((level, number(level, trim=True)) for level in sorted(set(levels)))
+    ticks = tuple((level, number(level, 6, trim=True)) for level in sorted(set(levels)))
     x = Axis("stress V", "log", stresses[0], stresses[-1], ticks=ticks if spaced else None)
     y = Axis(titled("life", scene.unit), "log")
     return Chart("life_stress", "Life against stress", x, y, marks)
@@ -168,7 +173,7 @@ def _rates(scene: _Scene) -> View:
         charts.append(_density(post, name, f"{symbol}: {roles[m]}", *marks))
         rows.append([symbol, f"{moment(law.mean())} ± {moment(law.std(), 2)}", fitted])
     header = ["", "mean ± sd", "ML ± se"]
-    title = f"At stress {number(post.stress, trim=True)}"
+    title = f"At stress {number(post.stress, 4, trim=True)}"
     correlation = estimate(post.correlation(_pairs.POINTS), lambda r: f"{r:.2f}")
     return View(
         f"The two lives have the correlation {correlation}: the median and 90% interval.",
@@ -248,7 +253,7 @@ def _sampler(scene: _Scene) -> View:
 def _decisions(scene: _Scene) -> View:
     systems = {"series": scene.in_use.series, "parallel": scene.in_use.parallel}
     shown = _pairs.decision_view(scene.settings, systems, scene.unit, ageless="series")
-    where = f"At stress {number(scene.settings.stress, trim=True)}, t"
+    where = f"At stress {number(scene.settings.stress, 6, trim=True)}, t"
     return replace(shown, headline=where + shown.headline[1:])
 
 

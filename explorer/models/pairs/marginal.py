@@ -47,6 +47,12 @@ class Marginal(Distribution):
     def _ppf(self, q: Array) -> Array:
         return np.where(q == 0, 0, np.where(q == 1, np.inf, self._curve.ppf(q)))
 
+    def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
+        low, high = super().hpd(confidence)
+        # The curve is cut off far to the left, which hides a mode at 0.
+        at_zero = self.cdf(low) < 1e-5 * (1 - confidence) and low < 1e-3 * high
+        return (0.0, self.ppf(confidence)) if at_zero else (low, high)
+
     def mean(self) -> float:
         return float(safe_exp(self._log_moment(1)))
 

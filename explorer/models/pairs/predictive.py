@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.models.pairs.terms import LomaxSum
 from explorer.models.predictive import Lives, Predictive
-from explorer.numerics.arrays import Array, safe_exp
+from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
 
 
 class DrawnPredictive(Predictive):
@@ -47,8 +47,8 @@ class SummedPredictive(DrawnPredictive):
     def _log_centre(self) -> tuple[float, float]:
         curve = self._curve
         k = np.argmax(curve.weights)
-        rate = float(curve.shapes[:, k] @ np.exp(curve.log_scales[:, k]))
-        return self._log_unit - math.log(max(rate, 1e-300)) / curve.powers[k], 1.3 / curve.powers[k]
+        log_rate = log_sum_exp(safe_log(curve.shapes[:, k]) + curve.log_scales[:, k])
+        return self._log_unit - log_rate / curve.powers[k], 1.3 / curve.powers[k]
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
         cdf, sf, slope = self._curve.curves(log_x - self._log_unit)
