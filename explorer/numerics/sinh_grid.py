@@ -193,12 +193,12 @@ def interpolate(logs: Array, places: Array) -> Array:
 def scatter(cells: Array, index: tuple[Array, ...], axis: int, levels: Array) -> Array:
     """Positions along an axis for points that were picked by cell, from levels in (0, 1).
 
-    Spreading points evenly over their cells would add the variance 1/12. A drift of 1/24 of the
-    log density's slope takes it out again, as in a Langevin step.
+    Points lean within their cell by the log density's slope. The trapezoid weights are not quite
+    the cells' masses, and a shift by 1/24 of that slope makes up the difference.
     """
     sides = []
     for shift in (-1, 1):
         moved = np.clip(index[axis] + shift, 0, cells.shape[axis] - 1)
         sides.append(cells[(*index[:axis], moved, *index[axis + 1 :])] + 1e-300)
-    drift = np.clip((np.log(sides[1]) - np.log(sides[0])) / 48, -0.25, 0.25)
-    return index[axis] + (levels - 0.5) + drift
+    slope = np.clip((np.log(sides[1]) - np.log(sides[0])) / 2, -2, 2)
+    return index[axis] + (levels - 0.5) + slope * (levels * (1 - levels) / 2 - 1 / 24)

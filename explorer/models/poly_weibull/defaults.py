@@ -12,6 +12,7 @@ ANY_SHAPE = LogNormal(1.5, 1.0)
 EARLY_SHAPE = Beta(2, 2, 0.1, 1.0)
 WEAR_OUT_SHAPE = LogNormal(2.0, 1.2, shift=1.0)
 _A, _B = 0.5, 0.05
+_FEW_FAILED, _LEAST_A = 0.2, 0.1
 
 
 def default_causes(data: LifeData, causes: int | Iterable[str] | None) -> list[Cause]:
@@ -23,7 +24,14 @@ def default_causes(data: LifeData, causes: int | Iterable[str] | None) -> list[C
             "data",
         )
     reference = float(data.times.max())
-    return [Cause(shape, _A, _B, name, reference) for name, shape in _shapes(data, causes)]
+    # When few units have failed, wear-out may lie far beyond the test. The full a would put it
+    # just past the last time seen, and make intervals for later life too short.
+    failed = 1 - data.n_suspensions / data.n_units
+    wear_out_a = min(max(_A * failed / _FEW_FAILED, _LEAST_A), _A)
+    return [
+        Cause(shape, wear_out_a if shape is WEAR_OUT_SHAPE else _A, _B, name, reference)
+        for name, shape in _shapes(data, causes)
+    ]
 
 
 def _shapes(data: LifeData, causes: int | Iterable[str] | None) -> list[tuple[str | None, Prior]]:

@@ -1,0 +1,48 @@
+"""How often the default prior's 90% interval for B10 life holds the true value.
+
+Usage: python -m benchmarks.coverage [replications]
+"""
+
+import itertools
+import sys
+
+import numpy as np
+
+import explorer as ex
+from explorer.models.poly_weibull.predictive import PolyWeibullLives
+from explorer.numerics.study import run_study
+
+# The true shapes and scales.
+TRUTHS = [((shape,), (1.0,)) for shape in (0.5, 1.0, 2.0, 4.0, 8.0)]
+TRUTHS += [((0.5, 3.0), (5.0, 1.0)), ((0.8, 6.0), (2.0, 1.0)), ((0.6, 2.0), (100.0, 1.0))]
+# The units on test, and the share of them that is expected to fail before the test ends.
+PLANS = [(10, 1.0), (30, 1.0), (100, 1.0), (10, 0.5), (30, 0.5), (30, 0.2), (100, 0.2), (500, 0.02)]
+
+
+def trial(case: tuple, rng: np.random.Generator) -> dict[str, float]:
+    (shapes, scales), (units, failing) = case
+    truth = PolyWeibullLives(np.array([shapes]), -np.log([scales]) * shapes)
+    data = ex.LifeData((scales * rng.weibull(shapes, (units, len(shapes)))).min(axis=1))
+    if failing < 1:
+        data = data.stopped_at(truth.ppf(failing)[0])
+    post = ex.PolyWeibull.default(data, len(shapes)).fit(data)
+    # B10 lies below the true one exactly when more than 10% have failed by the true one.
+    rank = (post.predictive.lives(1024).sf(truth.ppf(0.1)) < 0.9).mean()
+    return {"covered": float(0.05 < rank < 0.95)}
+
+
+def main(replications: int = 100) -> None:
+    study = run_study(trial, itertools.product(TRUTHS, PLANS), replications, seed=1)
+    table = study.mean("covered").reshape(len(TRUTHS), len(PLANS))
+    heads = " | ".join(f"{units} units, {failing:.0%} fail" for units, failing in PLANS)
+    print(f"| Shapes | {heads} |\n|---|{'---|' * len(PLANS)}")
+    for (shapes, _), row in zip(TRUTHS, table, strict=True):
+        cells = " | ".join(f"{100 * share:.0f}" for share in row)
+        print(f"| {' and '.join(f'{shape:g}' for shape in shapes)} | {cells} |")
+    outside, error = (abs(table - 0.9) > 0.05 + 1e-9).sum(), 30 / replications**0.5
+    print(f"\nPercent covered: {100 * table.mean():.1f} on average, ±{error:.1f} in each cell.")
+    print(f"{outside} of {table.size} cells lie outside 85 to 95.")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:2]))
