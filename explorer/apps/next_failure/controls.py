@@ -59,7 +59,8 @@ def _k_span(settings: Settings, data: LifeData | None) -> Span:
     failed, ages = seen.n_units - seen.n_suspensions, running_ages(seen)
     # Among many ages each further failure costs a pass over them all.
     most = _MOST_AHEAD if ages < 2 else min(_MOST_AHEAD_MIXED, max(2000 // ages, 1))
-    return Span(failed + 1, failed + max(min(seen.n_suspensions, most), 1), failed + 1, clamp=True)
+    first = failed + 1 if ages else max(failed, 1)
+    return Span(first, max(failed + min(seen.n_suspensions, most), first), first, clamp=True)
 
 
 def _horizon_span(settings: Settings, data: LifeData | None) -> Span:

@@ -19,10 +19,13 @@ def _times(prediction: Prediction) -> tuple[Array, bool]:
     start, steps = prediction.start, np.linspace(0, 1, _CURVE_POINTS)
     log = bool(high > 8 * middle)
     if log:
-        first, last = max(first, low / 30), min(last, high * 30)
-        t = np.geomspace(first, last, _CURVE_POINTS)
+        # A log axis with a long tail needs its points where the mass is.
+        ends = np.log([max(first, low / 30), min(last, high * 30)]) - np.log(middle)
+        left, right = np.arcsinh(ends)
+        t = np.exp(np.log(middle) + np.sinh(left + (right - left) * steps))
     else:
-        last = min(last, middle + 2 * (high - middle))
+        # Small shapes give the density a thin spike at age 0, which would flatten the rest.
+        first, last = max(first, low / 3), min(last, middle + 2 * (high - middle))
         t = first + (last - first) * steps**1.5
     return np.unique(np.concatenate([t[t > start], [low, high]])), log
 

@@ -117,7 +117,7 @@ class QuadraturePosterior(InverseWeibullPosterior):
         if abs(surface.log_rate_means()[surface.log_weights > -9]).max() > 700:
             self._cautions = (
                 "In this time unit λ can pass the range of floating-point numbers, and then shows "
-                "as 0 or inf. Predictions are not affected. To read λ, divide the times by a "
+                "as 0 or infinity. Predictions are not affected. To read λ, divide the times by a "
                 "typical life.",
             )
 
