@@ -120,7 +120,7 @@ GROUPS = [
     Group("Samplers", [
         Choice("watch", "watch", "beta2",
                {"beta1": "β₁", "beta2": "β₂", "theta1": "θ₁", "theta2": "θ₂"}),
-        Slider("sweeps", "sweeps per chain", 2000, 100, 10_000, log=True, integer=True,
+        Slider("sweeps", "sweeps per chain", 1000, 100, 10_000, log=True, integer=True,
                help="Each sampler runs four chains."),
         Slider("seed", "seed", 0, 0, 200, integer=True, help="Each seed gives another run."),
     ], tabs=["samplers"]),
