@@ -253,6 +253,18 @@ def test_what_is_left_out_is_said():
     assert "not used: 'site'" in notes
 
 
+def test_a_gap_in_a_ragged_column_is_said():
+    data = read("failures,suspensions\n10,15\nNaN,25\n30,")
+    assert data == LifeData([10, 30], [15, 25])
+    assert any("Row 3, column 'failures' is a gap" in note for note in data.notes)
+
+
+def test_a_lone_column():
+    assert read("Suspensions\n5\n6") == LifeData(suspensions=[5, 6])
+    assert "Row 2" in str(refusal("Suspensions\nb"))
+    assert questions("xyz\n1", time="gone")["time"].value == "xyz"
+
+
 def test_options_that_do_not_fit_are_refused():
     assert refusal("time,status\n5,F", time="hours").field == "time"
     assert refusal("time,status\n5,F", sheet="Data").field == "sheet"

@@ -60,8 +60,8 @@ def _layout(roles: Roles) -> str:
     if "layout" in dialogue.questions and dialogue.questions["layout"].value == "list":
         return "times"
     if len(columns) == 1 and ("layout" not in dialogue.answers or dialogue.lenient):
-        name = columns[0].name
-        return "ragged" if fit(name, "suspensions") or fit(name, "left") else "times"
+        censored = numeric("suspensions")(columns[0]) or numeric("left")(columns[0])
+        return "ragged" if censored else "times"
     options = {name: label for name, (label, _) in _LAYOUTS.items()}
     if not any(column.named for column in columns[1:]):
         options["list"] = "Every number is a time"

@@ -21,6 +21,7 @@ from explorer.data.reading.states import apply_marks, read_states
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import counted
 from explorer.data.reading.vocabulary import DATES, State, bare, fit, unit_of
+from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
 _DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
@@ -194,7 +195,7 @@ def ragged(roles: Roles) -> Lives:
     units = roles.pick("count", "Number of units", count_score)
     causes = pick_names(roles, "cause", "Cause", flags_by_default=False)
     if not columns:
-        roles.dialogue.ask("failures", "No column of times is chosen.")
+        raise InputError("No column of failure times or running times is chosen.", "failures")
     numbers = Numbers([*columns.values(), units], roles.table.separator, roles.dialogue)
     lower, upper, origin = [], [], []
     for name, column in columns.items():
@@ -207,6 +208,11 @@ def ragged(roles: Roles) -> Lives:
     rows, first = np.concatenate(origin), next(iter(columns.values()))
     uses = np.bincount(rows, minlength=len(roles.table))
     first.refuse_any(uses == 0, "gives no time, nor does the rest of the row.")
+    for column, filled in zip(columns.values(), origin, strict=True):
+        if uses.max() > 1 and (gaps := np.flatnonzero(filled != np.arange(filled.size))).size:
+            roles.dialogue.note(
+                f"{column.where(gaps[0])} is a gap among the times, and is skipped."
+            )
     if units:
         units.refuse_any(uses > 1, "could count either of the row's times. Give each its own row.")
     count = numbers.counts(units)[rows] if units else np.ones(rows.size)

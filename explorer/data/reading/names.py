@@ -33,6 +33,7 @@ def pick_names(roles: Roles, name: str, label: str, *, flags_by_default: bool) -
     if folded(answer) not in by_name and len(parts) > 1 and set(parts) <= by_name.keys():
         groups[answer] = [by_name[part] for part in parts]
     if len(table.columns) == 1 and not answer and not flags_by_default:
+        roles.settle()
         return []
     found = roles.best(lambda c: fit(c.name, name) * (len(flags) < 2 or c not in flags))
     if not found and flags_by_default and not groups:
@@ -142,6 +143,11 @@ def _too_many(column: Column) -> InputError:
     )
 
 
+def usual_spelling(uses: Counter[str]) -> str:
+    """The commonest; among equals the plainest."""
+    return max(uses, key=lambda name: (uses[name], name.isascii(), -len(name), not name.isupper()))
+
+
 def _key(name: str) -> str:
     return folded(name).rstrip(".")
 
@@ -161,7 +167,7 @@ def _sets(
             spellings.setdefault(_key(name), Counter())[name] += uses[cell]
     if len(spellings) > limits.MAX_NAMES:
         raise _too_many(column)
-    usual = {key: seen.most_common(1)[0][0] for key, seen in spellings.items()}
+    usual = {key: usual_spelling(seen) for key, seen in spellings.items()}
     if mixed := [quoted(usual[key]) for key, seen in spellings.items() if len(seen) > 1]:
         dialogue.note(
             f"Spellings that differ only in case or a full stop count as one: {listed(mixed)}."

@@ -1,6 +1,7 @@
 """From a table to pairs: one row per pair (wide), or one row per component (long)."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from explorer.data.paired import LABELS, PairedData
 from explorer.data.reading import limits
 from explorer.data.reading.cells import is_missing
 from explorer.data.reading.dialogue import Dialogue
-from explorer.data.reading.names import confirm_encoding
+from explorer.data.reading.names import confirm_encoding, usual_spelling
 from explorer.data.reading.numbers import Numbers
 from explorer.data.reading.roles import (
     DOUBT,
@@ -223,8 +224,11 @@ def _long(roles: Roles) -> PairedData:
 def _members(member: Column, dialogue: Dialogue) -> tuple[str, str]:
     blank = member.mapped([is_missing(cell) for cell in member.distinct], bool)
     member.refuse_any(blank, "names no component.")
-    spelled = {folded(cell): str(cell) for cell in reversed(member.distinct[:200])}
-    options = {spelled[key]: one_line(spelled[key], 60) for key in sorted(spelled)}
+    spelled: dict[str, Counter[str]] = {}
+    for cell, uses in Counter(member.cells).items():
+        spelled.setdefault(folded(cell), Counter())[str(cell)] = uses
+    usual = [usual_spelling(spelled[key]) for key in sorted(spelled)[:101]]
+    options = {name: one_line(name, 60) for name in usual}
     if not 2 <= len(options) <= 100:
         dialogue.ask("member", f"{quoted(member.name)} does not name a few components.")
     defaults = list(options) if len(options) == 2 else [None, None]

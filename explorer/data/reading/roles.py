@@ -51,11 +51,11 @@ class Roles:
         if not needed:
             options = {"none": "None"} | options
             default = default if found else "none"
-        if len(self.table.columns) == 1 and name not in self.dialogue.answers:
-            value = self.table.columns[0].name if needed and not self.taken else default
-            if value is None:
-                self.dialogue.offer(name, label, options, None)
-        else:
+        lone = len(self.table.columns) == 1
+        if lone and needed and not self.taken:
+            default = self.table.columns[0].name
+        value = default
+        if not lone or default is None or name in self.dialogue.answers:
             value = self.dialogue.offer(name, label, options, default)
         column = next((column for column in self.table.columns if column.name == value), None)
         what = label[0].lower() + label[1:]
