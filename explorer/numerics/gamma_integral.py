@@ -6,8 +6,9 @@ Gåsemyr and Natvig, equations (1.1) and (1.2). Their closed form alternates and
 uses the trapezoid rule in log θ, where the integrand is log-concave. I is finite when b > 0 and
 a + Σ c > 0; a itself may be 0 or negative.
 
-b and the times are passed as logs, so any ratio between them is safe. `log_times` and `counts`
-are flat float arrays with one entry per distinct time, and the cost is linear in their length.
+b and the times are passed as logs, so any ratio t/b is safe for I, and any below 1e100 for the
+moments. `log_times` and `counts` are flat float arrays with one entry per distinct time, and the
+cost is linear in their length.
 The relative error is below 1e-11, or 1e-16 times the size of log I where that is more.
 """
 

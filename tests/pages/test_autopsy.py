@@ -71,6 +71,7 @@ def test_the_users_system_is_guessed_until_it_is_typed():
     assert [*guess.shocks][3:] == [("fan 1", "fan 2", "psu")]
     for tab in PAGE.tabs:
         assert "guessed" in ex.apps.view("autopsy", {"tab": tab}, OWN).warnings[0]
+    assert "guessed" in ex.apps.view("autopsy", {"structure": "A or B"}, OWN).warnings[0]
     typed = {"structure": str(guess.system), "common": "psu + fan 1"}
     assert not ex.apps.view("autopsy", typed, OWN).warnings
 

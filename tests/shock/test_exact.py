@@ -108,6 +108,8 @@ def test_the_lifes_moments_exist_only_as_far_as_the_records_say():
     assert "t^-0.5" in before.moment_note
     after = model.fit(ex.AutopsyData([1], [{"A", "B"}])).predictive
     assert math.log10(after.sf(1e20) / after.sf(1e21)) == pytest.approx(after.moments_below)
+    with pytest.raises(ex.InputError, match="earlier age"):
+        after.hazard(1e300)
     assert after.mean() < after.var() == math.inf
 
 

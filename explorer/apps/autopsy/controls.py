@@ -63,13 +63,23 @@ def _texts(settings: Settings, data: AutopsyData | None) -> tuple[str, str]:
 
 
 @lru_cache(maxsize=8)
+def is_guessed(structure: str, data: AutopsyData | None) -> bool:
+    """Whether the user's records come with no system, or with one left over from other records."""
+    if data is None or not structure.strip():
+        return data is not None
+    named = set(data.component_names)
+    return bool(named) and named.isdisjoint(System.parse(structure).components)
+
+
+@lru_cache(maxsize=8)
 def _layout(structure: str, common: str, data: AutopsyData | None) -> ShockModel:
     with blaming({"system": "structure", "cuts": "structure", "shocks": "common"}):
-        guessed = data is not None and not structure.strip()
-        system = entry.guess_system(data) if data and guessed else System.parse(structure)
+        if data is not None and is_guessed(structure, data):
+            system = entry.guess_system(data)
+            typed = () if structure.strip() else entry.read_common(common, system)
+            return ShockModel.default(system, data, typed or entry.needed_shocks(system, data))
+        system = System.parse(structure)
         shocks = entry.read_common(common, system)
-        if data and guessed and not shocks:
-            shocks = entry.needed_shocks(system, data)
         return ShockModel.default(system, data or _ANY_RECORD, shocks)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.apps._life_decisions import decisions_view
 from explorer.apps._shared import b_life_sentence, rounded
 from explorer.apps.autopsy.block_diagram import block_diagram, shock_name, shortened
-from explorer.apps.autopsy.controls import blaming
+from explorer.apps.autopsy.controls import blaming, is_guessed
 from explorer.apps.autopsy.samplers import samplers_view
 from explorer.apps.autopsy.scene import Scene
 from explorer.charts import Axis, Bars, Chart, Line, Points, Rule, Table, View
@@ -53,7 +53,7 @@ def view(settings: Settings, data: AutopsyData | None) -> View:
         "The system is guessed: it fails in just the ways that your records show. Type the real "
         "one under “Your system”."
     )
-    guessed = data is not None and not settings.structure.strip()
+    guessed = is_guessed(settings.structure, data)
     return replace(
         shown,
         warnings=[*[guess] * guessed, *scene.post.warnings, *shown.warnings],
@@ -156,7 +156,9 @@ def _rates(scene: Scene) -> View:
             titled(scene.symbols[i].split()[0], per),
         )
         charts.append(
-            density_chart(name, title, label, laws[i], prior, color=scene.colors[i], extra=true)
+            density_chart(
+                name, title, label, laws[i], prior, color=scene.colors[i], log=True, extra=true
+            )
         )
     return View(headline, charts, [table])
 

@@ -92,7 +92,7 @@ def view(settings: Settings, data: LifeData | None) -> View:
     notes, links = list(shown.notes), []
     if data is not None:
         notes.append("This page assumes a constant failure rate, and ignores any recorded causes.")
-        links.append(Link("Test that assumption on “Your data”", "your-data"))
+        links.append(Link("Is the rate constant? See “Your data”", "your-data"))
     return replace(
         shown,
         warnings=scene.post.warnings,
@@ -128,8 +128,9 @@ def _posterior(scene: Scene) -> View:
     cost = "No failure went untimed, so nothing was lost."
     if untimed:
         change = scene.widening() - 1
-        cost = f"Not timing {plural(untimed, 'failure')} makes it {abs(change):.0%} "
-        cost += "wider." if change >= 0 else "narrower, by luck."
+        effect = f"makes it {abs(change):.0%} {'wider' if change > 0 else 'narrower, by luck'}"
+        effect = effect if abs(change) >= 0.005 else "hardly changes it"
+        cost = f"Not timing {plural(untimed, 'failure')} {effect}."
     units = [replace(_units_chart(scene, end), wide=True)] if post.data.n_units else []
     return View(
         f"The mean life is about {middle}; 90% interval {interval}. {cost}",

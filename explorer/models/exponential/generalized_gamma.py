@@ -20,6 +20,7 @@ from explorer.numerics.gamma_integral import log_integrand_at
 
 MAX_TIMES = 100_000
 MAX_ALTERNATING_TERMS = 2**20
+_WIDEST_RATIO = 1e100
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -56,6 +57,8 @@ class GeneralizedGamma(Prior):
                 f"the limit is {MAX_TIMES:,}. Round them.",
                 "times",
             )
+        if distinct.size and distinct[-1] > _WIDEST_RATIO * b:
+            raise InputError(f"A time is over {_WIDEST_RATIO:g} times b; check their units.", "b")
         totals = np.bincount(group, units[units > 0])
         self.__dict__.update(a=a, b=b, times=frozen(distinct), counts=frozen(totals, np.int64))
 

@@ -66,7 +66,12 @@ class ShockPosterior(Posterior):
         wiring = self._records.wiring
         order = (self.model._a @ wiring.path_shocks + self._records.path_arrivals).min()
         return SystemPredictive(
-            wiring, self._spread, self._averages, self._mean_rates(), float(order)
+            wiring,
+            self._spread,
+            self._averages,
+            self._mean_rates(),
+            float(order),
+            self.method == "exact",
         )
 
     def removal_gains(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from explorer.errors import InputError
 from explorer.models.predictive import Lives, Predictive
 from explorer.models.shock.diagram import Diagram
 from explorer.models.shock.wiring import Wiring
@@ -65,7 +66,9 @@ class SystemPredictive(Predictive):
         averages: Averages,
         mean_rates: Array,
         moments_below: float,
+        exact: bool = False,
     ) -> None:
+        self._exact = exact
         self._wiring, self._spread, self._averages = wiring, spread, averages
         self._centre = -math.log((mean_rates @ wiring.path_shocks).min())
         self.moments_below = moments_below
@@ -108,5 +111,12 @@ class SystemPredictive(Predictive):
         sf, density = self._mean([self._wiring.working, self._wiring.failing], np.log(t))
         rates = density / np.maximum(sf, _NEAR_UNDERFLOW) / t
         if (far := sf < _NEAR_UNDERFLOW).any():
+            if self._exact:
+                # Fixed points miss the slow rates that alone survive so long.
+                raise InputError(
+                    f"Under {_NEAR_UNDERFLOW:g} of systems reach the age {t[far].min():g}, too few "
+                    "to have a hazard. Ask for an earlier age.",
+                    "t",
+                )
             rates[far] = super()._hazard(t[far])
         return rates
