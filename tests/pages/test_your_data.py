@@ -57,11 +57,12 @@ def test_its_figures_are_the_librarys():
         post, 3000, 0.95, duration=2000, failures=1, points=fitting.MANY_POINTS
     )
     fleet = decisions.fleet_forecast(post, [*data.suspensions, *[0] * 50], 1000)
+    met = decisions.requirement_probability(post, 3000, 0.95, points=fitting.MANY_POINTS)
     pairs = [
         (found["b_life"]["median"], decisions.b_life(post, 0.05).median()),
         (found["mean_life"]["median"], decisions.mean_life(post).median()),
         (found["mission_reliability"]["mean"], life.sf(8900) / life.sf(8000)),
-        (found["requirement"]["probability"], decisions.requirement_probability(post, 3000, 0.95)),
+        (found["requirement"]["probability"], met),
         (found["fleet"]["mean"], fleet.mean()),
         (found["replacement"]["age"], decisions.replacement_age(post, 12).age),
         (

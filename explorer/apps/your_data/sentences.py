@@ -17,9 +17,9 @@ from explorer.numerics.distribution import Distribution
 
 
 def chance(probability: float) -> str:
-    """A probability from posterior points, which cannot vouch for the far tails."""
+    """A probability from posterior points, which earn a whole percent and no far tail."""
     if 0.001 <= probability <= 0.999:
-        return percent(probability, 2) if probability < 0.99 else f"{probability:.1%}"
+        return f"{probability:.0%}" if 0.01 <= probability <= 0.99 else f"{probability:.1%}"
     return "under 0.1%" if probability < 0.5 else "over 99.9%"
 
 
