@@ -167,8 +167,11 @@ def cover(tables: Tables, axes: Sequence[Axis], depth: float, ripple: float) -> 
             # Coarse grids can chase each other for ever; the fixed steps below cannot.
             searching = (wasteful or bool(open_axes)) and done < _MOST_ROUNDS // 4
             if searching:
-                for a in free:
-                    points[a] = np.linspace(*spans[a], _SEARCH_POINTS)
+                # While one axis is coarse, the others see a slice off the peak: keep them wide.
+                slack = min(max(depth, *map(_coarseness, profiles.values())), 1e12)
+                for a, (low, high) in spans.items():
+                    wide = np.clip(_span(points[a], profiles[a], slack), *points[a][[0, -1]])
+                    points[a] = np.linspace(min(low, wide[0]), max(high, wide[1]), _SEARCH_POINTS)
                 continue
         weights, changes = np.exp(np.maximum(logs, -200)), {}
         for a, (low, high) in spans.items():
@@ -202,7 +205,7 @@ def _span(z: Array, profile: Array, depth: float, margin: float = 1.0) -> tuple[
         first = int(np.argmax(heights > -depth - margin))
         if first > 0:
             # The crossing, were the profile a parabola about its peak; not if it is far too coarse.
-            outer, inner = np.sqrt(-np.maximum(heights[first - 1 : first + 1], -1e6))
+            outer, inner = np.sqrt(-np.maximum(heights[first - 1 : first + 1], -1e300))
             back = (math.sqrt(depth + margin) - inner) / (outer - inner)
             ends.append(
                 along[first]
@@ -213,6 +216,12 @@ def _span(z: Array, profile: Array, depth: float, margin: float = 1.0) -> tuple[
             cells = (heights[0] + depth + 2 * margin) / fall if fall > 0 else math.inf
             ends.append(along[0] + outwards * math.ceil(min(cells, 2 * z.size)))
     return ends[0], ends[1]
+
+
+def _coarseness(profile: Array) -> float:
+    """A generous bound on how far the true peak may stand above the highest point."""
+    peak = int(np.argmax(profile))
+    return -max(profile[i] for i in (peak - 2, peak + 2) if 0 <= i < profile.size) / 2
 
 
 def _ripple(weights: Array, axis: int) -> float:

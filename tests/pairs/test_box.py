@@ -46,3 +46,16 @@ def test_subdividing_keeps_polynomials(axis):
         return np.moveaxis(np.outer(line, [1, 2, 3]), 0, axis)
 
     assert subdivide(table(120), axis, 5) == pytest.approx(table(596), abs=1e-10)
+
+
+@pytest.mark.parametrize("width", [1e-2, 1e-4, 1e-6])
+def test_finds_a_narrow_correlated_peak(width):
+    precision = np.linalg.inv([[1, 0.8, -0.6], [0.8, 1, -0.5], [-0.6, -0.5, 1]])
+
+    def tables(points):
+        z = (np.stack(np.meshgrid(*points, indexing="ij"), -1) - [0.3, -1.1, 2.05]) / width
+        return -((z @ precision) * z).sum(axis=-1)[None] / 2
+
+    box = cover(tables, [Axis(-5, 5), Axis(-2, 0), Axis(-9, 3)], 18, 1e-2)
+    volume = (2 * math.pi * width**2) ** 1.5 / math.sqrt(np.linalg.det(precision))
+    assert box.log_integral == pytest.approx(math.log(volume), abs=1e-6)
