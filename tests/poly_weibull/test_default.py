@@ -199,3 +199,17 @@ STARTS = np.arange(1.0, 200_001)
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ex.InputError, match=message):
         call()
+
+
+def test_a_short_test_does_not_put_wear_out_just_past_its_end():
+    # The true B10 is 0.05, and the test sees about 2% fail by 0.002.
+    data = simulated(500, (0.5, 3), (5, 1)).stopped_at(0.002)
+    low, high = np.quantile(fit(data, 2).predictive.lives().ppf(0.1), [0.05, 0.95])
+    assert high > 10 * low and high > 0.03
+
+
+def test_a_gompertz_cause_does_not_overflow_far_out():
+    data = ex.LifeData(left=[5] * 3, suspensions=[5] * 9)
+    life = ex.PolyWeibull([ex.Cause.gompertz(0.3, 1, 1)]).fit(data).predictive
+    assert life.mean() == pytest.approx(integrate.quad(life.sf, 0, 60)[0], rel=1e-5)
+    assert life.pdf(1e200) == 0

@@ -138,6 +138,7 @@ class ImportancePosterior(PolyWeibullPosterior):
         self.effective_size = sample.effective_size
         self.log_evidence_error = sample.log_integral_error
 
+        self._spans = space.likelihood.spans.counts.size
         keep = sample.weights > 1e-13
         shapes, log_rates, _ = space.parameters(sample.points[:, keep])
         log_rates -= shapes * space.likelihood.log_references[:, None]
@@ -177,7 +178,9 @@ class ImportancePosterior(PolyWeibullPosterior):
 
     @cached_property
     def _shares(self) -> Array:
-        points = self._mixture.thinned(4096) if self.data.lower.size > 200 else self._mixture
+        # Each inspection interval costs an integral at every point.
+        size = 4096 if self._failed[0].size > 200 else 16_384
+        points = self._mixture.thinned(max(min(size, 200_000 // (self._spans + 1)), 256))
         families = [cause.family for cause in self.model.causes]
         return mean_shares(families, self.data, self._failed[1], points.weights, *points.by_cause)
 

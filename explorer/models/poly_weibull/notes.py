@@ -16,6 +16,8 @@ def prior_notes(
     causes: Sequence[Cause], data: LifeData, weights: Array, shapes: Array
 ) -> tuple[str, ...]:
     """For a model with unknown shapes, whose posterior has these weighted shapes."""
+    if not data.lower.size:
+        return ()
     failed = ~data.is_suspension
     if not failed.any():
         return (

@@ -145,6 +145,9 @@ class PolyWeibullPosterior(Posterior):
             powers[self._scale_index(name)] = numbers(order, name)
         if ((powers > 0) & (powers >= self._moment_limits)).any():
             return math.inf
+        # θ^-k is a gamma variable to the power k/β, whose mean outgrows any prior as β nears 0.
+        if ((powers < 0) & (self._moment_limits == 0)).any():
+            return math.inf
         return float(safe_exp(self._log_moment(powers)))
 
     def _log_moment(self, orders: Array) -> float:

@@ -126,11 +126,8 @@ class PolyWeibullPredictive(Predictive):
             clocks = log_clocks(self._families, log_t) if self._families else log_t
             self._latest = latest = key, self._mixture.curves(clocks)
         cdf, sf, rates = latest[1]
-        return (
-            cdf.copy(),
-            sf.copy(),
-            rates * (slopes(self._families, log_t) if self._families else 1),
-        )
+        factors = slopes(self._families, log_t) if self._families else 1.0
+        return cdf.copy(), sf.copy(), np.minimum(rates, 1e300 / factors) * factors
 
     def _moment(self, order: int) -> float:
         """E T^order = order ∫ t^order R(t) d log t, with the nodes where R bends."""

@@ -93,7 +93,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
             len(c.shape.values) for c in seen.causes if isinstance(c.shape, Discrete)
         )
         n = int(seen.open.counts.sum())
-        steps = (m - 1) * count_states(n, m + 1) + 30 * seen.spans.counts.size
+        steps = (m - 1) * count_states(n, m + 1) + seen.spans.counts.size
         if nodes * (count_states(n, m) + 2 * m) > limits[0] or max(nodes, 64) * steps > limits[1]:
             raise OutOfReach("would be too large for this data and model")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -48,8 +48,14 @@ class Nodes:
         if not isinstance(prior, Prior):
             return cls(np.array([prior]), np.zeros(1))
         assert axis is not None
-        scale = shape_scale(prior)[0]
-        return cls(scale.shape(axis.z), scale.log_prior(axis.z) + axis.log_widths, axis)
+        return _continuous_nodes(prior, axis)
+
+
+@lru_cache(maxsize=16)
+def _continuous_nodes(prior: Prior, axis: Axis) -> Nodes:
+    # Every fit under a prior starts from the same axis.
+    scale = shape_scale(prior)[0]
+    return Nodes(scale.shape(axis.z), scale.log_prior(axis.z) + axis.log_widths, axis)
 
 
 class ShapeGrid:
