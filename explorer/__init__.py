@@ -23,6 +23,10 @@ _HOMES = {
     "Cause": "models.poly_weibull",
     "PolyWeibull": "models.poly_weibull",
     "InverseWeibull": "models.inverse_weibull",
+    "censor_hybrid": "models.inverse_weibull",
+    "censor_progressive": "models.inverse_weibull",
+    "estimator_study": "models.inverse_weibull",
+    "kolmogorov_smirnov": "models.inverse_weibull",
     "Exponential": "models.exponential",
     "GeneralizedGamma": "models.exponential",
     "MarshallOlkin": "models.marshall_olkin",
@@ -37,6 +41,8 @@ _HOMES = {
     "run_study": "numerics.study",
     "System": "models.shock",
     "TypeII": "models.poly_weibull.type_ii",
+    "approximate_scale": "models.poly_weibull.approximation",
+    "watching": "numerics.progress",
 }
 _MODULES = {
     "apps": "apps",
