@@ -44,8 +44,8 @@ class Numbers:
 
     def marked_values(self, column: Column) -> tuple[Array, Array]:
         """The numbers, and the censoring mark of each: '>', '<' or ''."""
-        if plain := _plain_values(column.cells, self.mark):
-            return plain
+        if quick := _plain_values(column.cells, self.mark):
+            return quick
         split = [unmarked(narrow(cell)) for cell in column.distinct]
         numbers = [
             self._number(column, cell, *parts)
