@@ -50,7 +50,7 @@ configure(c, lessons="reliability-explorer")
 def run(*command: object, **options: Any) -> None:
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     if done.returncode:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{(done.stdout + done.stderr)[-3000:]}")
 
 
 def compiled(folder: Path) -> dict[Path, int]:
@@ -70,8 +70,8 @@ class Installs:
         run("git", "clone", source, self.clone)
         self.slugs = sorted(path.stem for path in (self.clone / "notebooks").glob("*.ipynb"))
 
-    def environment(self, name: str) -> Path:
-        run(self.python, "-m", "venv", "--without-pip", self.folder / name)
+    def environment(self, name: str, python: str) -> Path:
+        run(python, "-m", "venv", "--without-pip", self.folder / name)
         return self.folder / name
 
     def pip(self, venv: Path, *arguments: object) -> None:
@@ -86,7 +86,7 @@ class Installs:
     def installed(self) -> Path:
         """An environment with the built wheel."""
         run(sys.executable, "-m", "build", "--outdir", self.folder / "dist", self.clone)
-        venv = self.environment("wheel")
+        venv = self.environment("wheel", self.python)
         self.pip(venv, "install", *(self.folder / "dist").glob("*.whl"))
         return venv
 
@@ -111,7 +111,8 @@ class Installs:
         client = Client(server.url)
         for slug in self.slugs:
             if slug == "papers-recomputed":
-                assert "could not start" not in client.fetch(f"voila/render/{slug}.ipynb").text
+                shown = client.fetch(f"voila/render/{slug}.ipynb").text.partition("</template>")[2]
+                assert shown and "could not start" not in shown
                 continue
             with client.open(slug) as tab:
                 assert tab.frame["view"] and not tab.frame["errors"], (slug, tab.frame["errors"])
@@ -157,7 +158,7 @@ class Installs:
 
     def binder(self) -> None:
         """repo2docker's steps, without the container."""
-        venv = self.environment("binder")
+        venv = self.environment("binder", sys.executable)
         self.pip(venv, "install", "pip", "-r", self.clone / "binder/requirements.txt")
         variables = self.variables(venv, "binder-home")
         run("binder/postBuild", cwd=self.clone, env=os.environ | variables)
@@ -211,7 +212,9 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("checks", nargs="*", help="default: all")
-    parser.add_argument("--python", default=sys.executable, help="what to make environments from")
+    parser.add_argument(
+        "--python", default=sys.executable, help="the Python to install the wheel for"
+    )
     parser.add_argument("--source", type=Path, default=Path(__file__).parent.parent)
     arguments = parser.parse_args()
     if unknown := set(arguments.checks) - set(CHECKS):

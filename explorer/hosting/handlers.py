@@ -139,8 +139,8 @@ class Lesson(Visited, TornadoVoilaHandler):
         seats = Counter([*self.settings["kernel_manager"].owners.values(), *self._arriving])
         if seats.total() >= self._audience.max_pages:
             advice = (
-                f"It has room for {self._audience.max_pages} open pages, and all are in use. Try "
-                "again when someone has closed one. Whoever runs it can raise --max-pages."
+                f"Its limit on open pages (--max-pages) is {self._audience.max_pages}. "
+                "Try again when someone has closed one."
             )
             return Refusal(503, "The server is full", advice)
         if seats[self.visitor] >= self._audience.pages_each:

@@ -10,11 +10,19 @@ from tools.jupyter_walk import walk_voila
 from tools.serving import serving
 
 BINDER = Path(__file__).parents[2] / "binder"
+_LOSE_THE_WIDGET_ONCE = """addEventListener("DOMContentLoaded", () => {
+  const output = document.querySelector("script[type$='cell-output+json']");
+  if (!output || sessionStorage.lost) return;
+  sessionStorage.lost = output.text = output.text.replace('"model_id": "', '"model_id": "x');
+});"""
 
 
 def test_a_lost_kernel_shows_a_message_and_a_reload_restores_the_settings(tab, server):
     others = set(server.kernels())
+    # The first load fails as when a widget comes late, and the page mends that by itself.
+    tab.page.add_init_script(_LOSE_THE_WIDGET_ONCE)
     tab.open(server.page("competing-risks"))
+    assert sum(url.endswith(".ipynb") for url in tab.requests) == 2
     tab.set("a1", 3.5)
     headline = tab.text()
     tab.page.wait_for_url("**a1=3.5*")

@@ -107,7 +107,8 @@ def test_a_servers_life_from_start_to_ctrl_c(tmp_path_factory):
 
         (profile,) = scratch.glob("*/profile_default")
         (poison := profile / "ipython_kernel_config.py").write_text("import os; os._exit(1)")
-        assert "This page could not start" in client.fetch(f"voila/render/{PAGE}.ipynb").text
+        shown = client.fetch(f"voila/render/{PAGE}.ipynb").text.partition("</template>")[2]
+        assert "This page could not start" in shown
         poison.unlink()
 
         for helper in served.process.children():  # The process that forks kernels is replaced.

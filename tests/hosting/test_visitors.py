@@ -147,7 +147,7 @@ def test_past_the_limits_a_visitor_is_told_and_a_closed_tab_makes_room(room, pag
         assert one_more.status == 429 and "may have 6 pages open" in one_more.text
         with room.visitor().open(PAGE):
             full = late.fetch(address)
-            assert full.status == 503 and "room for 8 open pages" in full.text
+            assert full.status == 503 and "(--max-pages) is 8" in full.text
         room.wait_for_kernels(7)
         assert stack.enter_context(late.open(PAGE)).frame["view"]
     room.wait_for_kernels(1)
