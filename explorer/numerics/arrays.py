@@ -1,5 +1,6 @@
 """Array types and the small array helpers that every part uses."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -39,6 +40,8 @@ def elementwise(function: Callable[[Array], Array], values: ArrayLike, name: str
 
 def log_sum_exp(logs: Array, axis: int | None = None) -> Any:
     """log Σ exp(logs), at a tenth of the call overhead of SciPy's."""
+    if axis is None and math.isfinite(largest := np.asarray(logs).max()):
+        return largest + math.log(np.exp(logs - largest).sum())
     top = np.max(logs, axis=axis, keepdims=True)
     top = np.where(np.isfinite(top), top, 0.0)
     with np.errstate(divide="ignore"):

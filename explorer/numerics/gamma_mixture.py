@@ -5,15 +5,17 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import digamma, gammaln
+from scipy.special import digamma, gammaln, ndtri
 
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
 from explorer.numerics.distribution import PositiveDistribution
 from explorer.numerics.gamma import gamma_tails
 from explorer.numerics.jit import kernel
+from explorer.numerics.roots import MOST_STEPS, newton_step
 
 # Components lighter than this are left out of densities and tails, but not of moments.
 _NEGLIGIBLE_LOG_WEIGHT = -46.0
+_BOUND = 745.0  # on log x, where floats end
 
 
 class GammaMixture(PositiveDistribution):
@@ -34,7 +36,8 @@ class GammaMixture(PositiveDistribution):
         moments_below: float = math.inf,
         moment_note: str = "",
     ) -> None:
-        table = np.array(np.broadcast_arrays(log_weights, shape, log_rate, power), dtype=float)
+        table = np.empty((4, *np.broadcast(log_weights, shape, log_rate, power).shape))
+        table[0], table[1], table[2], table[3] = log_weights, shape, log_rate, power
         table = table.reshape(4, -1)
         table = table[:, table[0] > -np.inf]
         table[0] -= log_sum_exp(table[0])
@@ -53,7 +56,15 @@ class GammaMixture(PositiveDistribution):
         cdf, sf, density = _mixture_tails(self._heavy, log_x)
         return cdf, sf, density
 
+    def _ppf(self, q: Array) -> Array:
+        centre, spread = self._log_centre()
+        return _mixture_quantiles(self._heavy, q, centre + spread * ndtri(q), spread)
+
     def _log_centre(self) -> tuple[float, float]:
+        return self._centre_and_spread
+
+    @cached_property
+    def _centre_and_spread(self) -> tuple[float, float]:
         weights, shape, log_rate, exponent, _ = self._heavy
         centres = (digamma(shape) - log_rate) / exponent
         centre = weights @ centres
@@ -81,6 +92,29 @@ class GammaMixture(PositiveDistribution):
 
     def var(self) -> float:
         return self.std() * self.std()
+
+
+@kernel
+def _mixture_quantiles(table: Array, q: Array, starts: Array, spread: float) -> Array:
+    """As `PositiveDistribution._ppf`, on the logit scale, without leaving compiled code."""
+    out, search = np.empty(q.size), np.empty((4, 1))
+    log_x, gap, slope, done = np.empty(1), np.empty(1), np.empty(1), np.zeros(1, np.bool_)
+    for i in range(q.size):
+        out[i] = np.inf if q[i] > 0 else 0.0
+        if not 0 < q[i] < 1:
+            continue
+        search[0, 0], search[1, 0], search[2, 0], search[3, 0] = -np.inf, np.inf, spread, np.inf
+        log_x[0], done[0] = min(max(starts[i], -_BOUND), _BOUND), False
+        for step in range(MOST_STEPS + 1):
+            if step == MOST_STEPS:
+                raise ArithmeticError("A quantile search did not converge.")
+            tails = _mixture_tails(table, log_x)
+            gap[0] = math.log(tails[0, 0] / q[i]) - math.log(tails[1, 0] / (1 - q[i]))
+            slope[0] = tails[2, 0] / (tails[0, 0] * tails[1, 0])
+            if newton_step(log_x, gap, slope, search, done, _BOUND):
+                break
+        out[i] = math.exp(log_x[0]) if log_x[0] > -_BOUND else 0.0
+    return out
 
 
 @kernel

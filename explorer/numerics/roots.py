@@ -7,7 +7,7 @@ import numpy as np
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import kernel
 
-_MOST_STEPS = 300
+MOST_STEPS = 300
 
 
 def solve_increasing(
@@ -25,15 +25,19 @@ def solve_increasing(
     search = np.empty((4, z.size))
     search.T[:] = -np.inf, np.inf, stride, np.inf
     done = np.zeros(z.size, dtype=np.bool_)
-    for _ in range(_MOST_STEPS):
+    for _ in range(MOST_STEPS):
         value, slope = function(z)
-        if _step(z, value, slope, search, done, bound):
+        if newton_step(z, value, slope, search, done, bound):
             return np.where(np.abs(z) >= bound, np.copysign(np.inf, z), z)
     raise ArithmeticError("A root search did not converge.")
 
 
 @kernel
-def _step(z: Array, value: Array, slope: Array, search: Array, done: Array, bound: float) -> bool:
+def newton_step(z: Array, value: Array, slope: Array, search: Array, done: Array, bound: float) -> bool:
+    """Move each unfinished z, and say whether all are finished.
+
+    The rows of `search` are the bracket's ends, the stride of a search for one, and the last move.
+    """
     finished = True
     for i in range(z.size):
         if done[i]:
