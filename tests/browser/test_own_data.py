@@ -32,6 +32,7 @@ def test_from_upload_to_report(visit, tmp_path):
     tab.upload(path)
     assert "pumps & co.csv: 4 failed, 1 running, in hours" in tab.text(LOADED)
     assert tab.text() == headline(path)
+    tab.page.get_by_text("How it was read").click()
     assert MARKUP in tab.text(".rx-preview")
     assert tab.page.locator(".rx-app img").count() == 0
 

@@ -74,7 +74,7 @@ export class DataPanel {
     setHidden(this.details, !file);
     if (!file) return;
     rebuild(this.reading, state, () => {
-      if (error || (file !== this.lastFile && file !== "Pasted data")) this.details.open = true;
+      if (error || file !== this.lastFile) this.details.open = Boolean(error);
       this.lastFile = file;
       const focused = this.reading.contains(document.activeElement) && document.activeElement.name;
       if (focused) queueMicrotask(() => [...this.reading.querySelectorAll("[name]")].find((f) => f.name === focused)?.focus());
