@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from explorer.charts.chart import Axis, Chart, Label, Line, Mark, Points
+from explorer.charts.chart import Axis, Chart, Line, Mark, Points
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData, checked_life_data
 from explorer.data.turnbull import turnbull
@@ -40,15 +40,13 @@ def total_time_chart(data: LifeData, extra: Sequence[Mark] = ()) -> Chart:
     shown = np.unique(np.linspace(0, x.size - 1, min(x.size, _MOST_POINTS)).astype(int))
     marks: list[Mark] = [
         Line([0, 1], [0, 1], label="constant hazard", color="prior", dash="dashed", width=1.6),
-        Label(0.03, 0.9, "bends down: hazard rises", color="prior", anchor="start"),
-        Label(0.97, 0.06, "bends up: hazard falls", color="prior", anchor="end"),
         Line(x[shown], y[shown], label="data", color="data", width=1.8),
     ]
     if x.size <= _MOST_DOTS:
         marks.append(Points(x[1:], y[1:], color="data", size=2.2))
     return Chart(
         "total-time",
-        "Scaled total time on test",
+        "Total time on test: it bends down where the hazard rises",
         Axis("share of the failures", low=0, high=1, percent=True),
         Axis("share of the time on test", low=0, high=1, percent=True),
         [*marks, *extra],

@@ -157,19 +157,22 @@ def checked_ages(t: ArrayLike) -> Array:
 
 
 def _blocks(t: Array, size: int) -> list[Array]:
-    return np.array_split(t, max(1, min(t.size, t.size * size // _CELLS_AT_ONCE)))
+    step = max(1, _CELLS_AT_ONCE // size)
+    return [t[start : start + step] for start in range(0, max(t.size, 1), step)]
 
 
 def _limits(lives: Lives, curve: str, t: Array, level: float) -> tuple[Any, Any]:
     tail = (1 - probability(level, "level")) / 2
-    place = np.clip(np.array([tail, 1 - tail]) * lives.size - 0.5, 0, lives.size - 1.001)
-    rank, share = place.astype(int), place % 1
+    places = [min(max(q * lives.size - 0.5, 0), lives.size - 1.001) for q in (tail, 1 - tail)]
     parts = []
     for block in _blocks(t.ravel(), lives.size):
-        # A full SIMD sort beats np.partition at several ranks.
-        values = np.array(getattr(lives, curve)(block).T, order="C")
-        values.sort()
-        below, above = values[:, rank], values[:, rank + 1]
-        parts.append((1 - share) * below + share * np.where(share > 0, above, 0))
-    low, high = np.concatenate(parts).T
+        values, ends = np.array(getattr(lives, curve)(block).T, order="C"), []
+        for place in places:
+            # NumPy's fast selection takes one rank at a time.
+            rank, share = int(place), place % 1
+            values.partition(rank)
+            above = share * values[:, rank + 1 :].min(axis=1) if share else 0
+            ends.append((1 - share) * values[:, rank] + above)
+        parts.append(ends)
+    low, high = np.concatenate(parts, axis=1)
     return low.reshape(t.shape)[()], high.reshape(t.shape)[()]

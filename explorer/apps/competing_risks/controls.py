@@ -80,12 +80,16 @@ def _b_for(shape: float, a: float, log_median_life: float) -> float:
 
 
 def _b_span(j: int, settings: Settings, data: LifeData | None) -> Span:
+    scale = 1.0 if data is None else longest_time(data) / longest_time(bi_weibull_sample())
+    return _b_travel(j, settings[f"beta{j}"], settings[f"a{j}"], scale)
+
+
+@lru_cache(maxsize=16)
+def _b_travel(j: int, shape: float, a: float, scale: float) -> Span:
     """b has the unit time^β, so its travel is a range of median lives around the data's scale."""
-    centre = _log_median_life(*OPENING_PRIORS[j - 1])
-    if data is not None:
-        centre += math.log(longest_time(data) / longest_time(bi_weibull_sample()))
-    b_for = partial(_b_for, settings[f"beta{j}"], settings[f"a{j}"])
-    return Span(rounded(b_for(centre - 4)), rounded(b_for(centre + 4)), b_for(centre))
+    centre = _log_median_life(*OPENING_PRIORS[j - 1]) + math.log(scale)
+    low, start, high = (_b_for(shape, a, centre + offset) for offset in (-4, 0, 4))
+    return Span(rounded(low), rounded(high), start)
 
 
 def hold_prior(name: str, before: Settings, after: Settings, _: Any) -> dict[str, float]:

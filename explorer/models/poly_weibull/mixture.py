@@ -56,10 +56,9 @@ class RateMixture:
     def of(cls, log_weights: Array, shapes: Array, a: Array, log_exposures: Array) -> "RateMixture":
         """Broadcast the columns, normalise the weights and drop impossible components."""
         keep = log_weights > -np.inf
-        columns = [
-            np.ascontiguousarray(column[keep], dtype=float)
-            for column in np.broadcast_arrays(shapes, a, log_exposures)
-        ]
+        table = np.empty((3, *np.broadcast(shapes, a, log_exposures).shape))
+        table[0], table[1], table[2] = shapes, a, log_exposures
+        columns = table if keep.all() else [column[keep] for column in table]
         return cls(log_weights[keep] - log_sum_exp(log_weights), *columns)
 
     @cached_property
@@ -68,6 +67,14 @@ class RateMixture:
 
     def marginal(self, causes: list[int]) -> "RateMixture":
         """The mixture of some causes alone, with equal components merged."""
+        if len(causes) == 1 and self.runs == 1:
+            # With one or two causes the counts are distinct already, and only need to rise.
+            steps = self.a[1:, causes[0]] - self.a[:-1, causes[0]]
+            for direction in (1, -1):
+                if (direction * steps > 0).all():
+                    columns = self.shapes, self.a, self.log_exposures
+                    own = (column[::direction, causes] for column in columns)
+                    return RateMixture(self.log_weights[::direction].copy(), *own)
         table = np.hstack([c[:, causes] for c in (self.a, self.log_exposures, self.shapes)])
         order = np.lexsort(table.T)
         table, logs = table[order], self.log_weights[order]
@@ -159,5 +166,7 @@ class RateMixture:
     @cached_property
     def _run_starts(self) -> Array:
         """Where the shapes or exposures change, and so need new powers of t."""
-        fixed = np.hstack([self.shapes, self.log_exposures])
-        return np.flatnonzero(np.r_[True, (fixed[1:] != fixed[:-1]).any(axis=1), True])
+        starts = np.ones(len(self.a) + 1, dtype=np.bool_)
+        shapes, exposures = self.shapes, self.log_exposures
+        ((shapes[1:] != shapes[:-1]) | (exposures[1:] != exposures[:-1])).any(1, out=starts[1:-1])
+        return starts.nonzero()[0]

@@ -22,7 +22,7 @@ class PolyWeibullLives(Lives):
         self._log_rates = np.ascontiguousarray(log_rates.T)
         self.size, self.causes = shapes.shape
         log_scales = (-self._log_rates / self._shapes).min(axis=0)
-        self.typical_time = math.exp(np.clip(np.median(log_scales), -700, 700))
+        self.typical_time = _typical(log_scales)
 
     def _powers(self, t: Array, less: float) -> Array:
         """λ t^(β - less), of shape (causes, T, size)."""
@@ -72,7 +72,7 @@ class MixedFamilyLives(PolyWeibullLives):
         super().__init__(shapes, log_rates)
         self._families = families
         log_scales = _log_times(families, -self._log_rates / self._shapes).min(axis=0)
-        self.typical_time = math.exp(np.clip(np.median(log_scales), -700, 700))
+        self.typical_time = _typical(log_scales)
 
     def _powers(self, t: Array, less: float) -> Array:
         log_t = safe_log(t)
@@ -84,6 +84,11 @@ class MixedFamilyLives(PolyWeibullLives):
 
     def ppf(self, q: float) -> Array:
         return Lives.ppf(self, q)
+
+
+def _typical(log_times: Array) -> float:
+    middle = np.partition(log_times, log_times.size // 2)[log_times.size // 2]
+    return math.exp(min(max(middle, -700), 700))
 
 
 def _log_times(families: tuple[Family, ...], clocks: Array) -> Array:

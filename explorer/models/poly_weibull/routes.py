@@ -15,6 +15,7 @@ from explorer.models.poly_weibull.latent import LatentPosterior
 from explorer.models.poly_weibull.observations import other_families
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.quadrature import OutOfReach, QuadraturePosterior
+from explorer.models.poly_weibull.recursion import count_states
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull
@@ -68,8 +69,11 @@ def _keywords(method: str) -> tuple[str, ...]:
 def _auto(model: "PolyWeibull", data: LifeData, seed: int | None) -> PolyWeibullPosterior:
     """The most precise route that is quick."""
     inspected = data.n_left or data.n_interval
-    if model.shapes_known and not inspected and exact_cost(model, data) <= _AUTO_EXACT_COST:
-        return ExactPosterior(model, data)
+    if model.shapes_known and not inspected:
+        causes = len(model.causes)
+        at_most = causes * count_states(data.n_failures, causes + 1)
+        if at_most <= _AUTO_EXACT_COST or exact_cost(model, data) <= _AUTO_EXACT_COST:
+            return ExactPosterior(model, data)
     try:
         return QuadraturePosterior(model, data, _AUTO_QUADRATURE_LIMITS)
     except OutOfReach:

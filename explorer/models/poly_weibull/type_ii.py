@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from explorer.data.life import LifeData
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive
 from explorer.models.poly_weibull import implied, recursion
 from explorer.models.poly_weibull.approximation import matching_log_b, starting_a
@@ -16,7 +16,6 @@ from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.grid_recursion import GridRecursion
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.model import PolyWeibull
-from explorer.models.poly_weibull.posterior import checked_life_data
 from explorer.models.poly_weibull.sampling import check_weibull
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, numbers
