@@ -31,7 +31,7 @@ def trial(case: tuple, rng: np.random.Generator) -> dict[str, float]:
     return {"covered": float(0.05 < rank < 0.95)}
 
 
-def main(replications: int = 150) -> None:
+def main(replications: int = 400) -> None:
     study = run_study(trial, itertools.product(TRUTHS, PLANS), replications, seed=1)
     table = study.mean("covered").reshape(len(TRUTHS), len(PLANS))
     heads = " | ".join(f"{units} units, {failing:.0%} fail" for units, failing in PLANS)

@@ -17,7 +17,7 @@ from explorer.numerics.distribution import Distribution
 
 #: Posterior points behind a live band or interval: about two digits, in a millisecond.
 LIVE_POINTS = 2048
-_BAND_PLACES = np.linspace(0, 1, 16) ** 1.3
+_BAND_PLACES = np.linspace(0, 1, 24) ** 1.3
 _MOST_STEPS = 300
 _BODY_LEVELS = np.array([0.0005, 0.25, 0.5, 0.75, 0.9995])
 

@@ -8,7 +8,10 @@ from explorer.models.poly_weibull.cause import Cause
 from explorer.models.priors import Beta, LogNormal, Prior
 
 MAX_CAUSES = 5
-ANY_SHAPE = LogNormal(1.5, 1.0)
+# With σ = 1, intervals for B10 cover too seldom when the shape is 0.5 and failures are few.
+ANY_SHAPE = LogNormal(1.5, 1.4)
+# Causes that the data does not name need firmer shapes to be told apart.
+HIDDEN_SHAPE = LogNormal(1.5, 1.0)
 EARLY_SHAPE = Beta(2, 2, 0.1, 1.0)
 WEAR_OUT_SHAPE = LogNormal(2.0, 1.2, shift=1.0)
 _A, _B = 0.5, 0.05
@@ -57,4 +60,5 @@ def _shapes(data: LifeData, causes: int | Iterable[str] | None) -> list[tuple[st
         )
     if count == 2 and not names:
         return [("early", EARLY_SHAPE), ("wear-out", WEAR_OUT_SHAPE)]
-    return [(name, ANY_SHAPE) for name in names + [None] * (count - len(names))]
+    unnamed = (None, ANY_SHAPE if count == 1 else HIDDEN_SHAPE)
+    return [*((name, ANY_SHAPE) for name in names), *[unnamed] * (count - len(names))]
