@@ -26,7 +26,6 @@ from tools.serving import Served, private_mib, serving, wait_until
 
 _MOST_VISITORS, _MOST_SECONDS = 60, 300
 _STEP_SECONDS = 1 / 30
-_SETTLE_SECONDS = 15  # A teacher starts the server before the class arrives.
 
 
 @dataclass
@@ -117,7 +116,7 @@ def main() -> int:
     command = [sys.executable, "-m", "explorer.cli", "--no-browser", "--port", "{port}"]
     command += ["--host", "127.0.0.1", "--token", token]
     with serving(command, patience=900) as server, chromium() as browser:
-        time.sleep(_SETTLE_SECONDS)
+        server.wait_until_idle()  # A teacher starts the server before the class arrives.
         start = time.monotonic()
         with ThreadPoolExecutor(others) as pool:
             jobs = []

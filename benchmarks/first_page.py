@@ -44,12 +44,6 @@ def load(browser: Browser, server: Served, slug: str, folder: str = "") -> tuple
     return seconds, memory
 
 
-def wait_until_idle(server: Served) -> None:
-    """A new server goes on loading the pages for a few seconds."""
-    helpers = server.process.children()
-    wait_until(lambda: all(helper.cpu_percent(0.5) < 5 for helper in helpers), 300)
-
-
 def compile_cold() -> str:
     def cpu_seconds() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -74,7 +68,7 @@ def main() -> None:
     print("| Page | `explorer`, s | × bare | Private MiB | As an extension, s | × bare | MiB |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     with serving(command, patience=900) as own, serving_baselines() as jupyter, chromium() as tabs:
-        wait_until_idle(own)
+        own.wait_until_idle()
         load(tabs, jupyter, _BARE)  # The first load also warms the browser and the disk's cache.
         every_bare = []
         for slug in given.pages:

@@ -41,6 +41,11 @@ class Served:
 
         return list(filter(is_kernel, self.process.children(recursive=True)))
 
+    def wait_until_idle(self) -> None:
+        """A new server goes on loading the pages for some seconds."""
+        helpers = self.process.children()
+        wait_until(lambda: all(helper.cpu_percent(1) < 2 for helper in helpers), 300)
+
 
 def private_mib(process: psutil.Process) -> float:
     """The memory that would be freed if this process ended."""

@@ -24,6 +24,8 @@ from explorer.apps import PAGES, load, view
 
 #: What `ps` and `top` call a forked kernel.
 KERNEL_NAME = "explorer-kernel"
+# Visitors come in bunches, and each would wait for a chore begun just after the one before.
+_LULL_SECONDS = 1.0
 _EVERY_KERNEL_NEEDS = (
     "ipykernel.kernelapp",
     "ipykernel.debugger",
@@ -46,8 +48,10 @@ def _next_kernel(line: socket.socket, chores: Iterator[Callable[[], object]]) ->
     """Answer requests. Returns one in each child, and None in the nursery once the server goes."""
     requests, opened = line.makefile("rb"), set()
     while True:
+        lull = _LULL_SECONDS if opened else 0.0
         # A page that fails here fails again in its own kernel, where the visitor is told.
-        while not select.select([line], [], [], 0)[0] and (chore := next(chores, None)):
+        while not select.select([line], [], [], lull)[0] and (chore := next(chores, None)):
+            lull = 0.0
             with suppress(Exception):
                 chore()
         if not (text := requests.readline()):

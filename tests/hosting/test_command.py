@@ -104,6 +104,9 @@ def test_a_servers_life_from_start_to_ctrl_c(tmp_path_factory):
             assert "//" not in missing.text
         with client.open(PAGE) as tab:
             assert tab.frame["type"] == "frame"  # even past the work limit
+        wait_until(lambda: not served.kernels())
+        greeting = f"Reliability Explorer is at {served.url}\nPress Ctrl+C to stop.\n"
+        assert (folder / "log").read_text() == greeting
 
         (profile,) = scratch.glob("*/profile_default")
         (poison := profile / "ipython_kernel_config.py").write_text("import os; os._exit(1)")
@@ -119,9 +122,8 @@ def test_a_servers_life_from_start_to_ctrl_c(tmp_path_factory):
             served.process.send_signal(signal.SIGINT)
             assert served.process.wait(30) == 0
         wait_until(lambda: not any(member.is_running() for member in family))
-    lines = (folder / "log").read_text().splitlines()
-    said = [line for line in lines if not re.search("has died|Parent appears to have exited", line)]
-    assert said == [f"Reliability Explorer is at {served.url}", "Press Ctrl+C to stop.", "Stopped."]
+    said = (folder / "log").read_text()
+    assert said.endswith("Stopped.\n") and "KeyboardInterrupt" not in said
     assert list(scratch.iterdir()) == []
 
 
