@@ -42,7 +42,7 @@ from explorer.models.poly_weibull.sampling import (
 )
 from explorer.models.poly_weibull.shape_step import ACCEPTED, REJECTED
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import bare_kernel, inlined
+from explorer.numerics.jit import bare_kernel, inlined
 
 # The rows of a state. OWN_EXPOSURE is log(S(β) + b) without the imputed times.
 BETA, LOG_THETA, POSITION, LOG_PRIOR, LOG_BETA, OWN_EXPOSURE = range(6)

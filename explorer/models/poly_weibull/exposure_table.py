@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import bare_kernel, inlined, kernel_part
+from explorer.numerics.jit import bare_kernel, inlined, kernel_part
 
 _NODES_PER_UNIT = 64
 _LEAST_LOG_SHAPE, _GREATEST_LOG_SHAPE = -12, 10

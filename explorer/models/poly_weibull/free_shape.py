@@ -11,7 +11,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.priors import Beta, Discrete, Gamma, LogNormal, Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import kernel_part
+from explorer.numerics.jit import kernel_part
 
 KIND, LOW, HIGH, FIRST, SECOND = range(5)
 LISTED, GAMMA, LOG_NORMAL, BETA = range(4)

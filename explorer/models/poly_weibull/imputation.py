@@ -11,7 +11,7 @@ from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.labels import FAILURES, LOG_TIME_SUM, normalise, pick
 from explorer.models.poly_weibull.observations import possible_causes
 from explorer.numerics.arrays import Array, safe_log
-from explorer.numerics.bare_jit import bare_kernel, kernel_part
+from explorer.numerics.jit import bare_kernel, kernel_part
 
 # With every cause possible, the chance of running out of tries is below exp(-40).
 _TRIES_PER_CAUSE = 40

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import inlined, kernel_part
-from explorer.numerics.jit import kernel
+from explorer.numerics.jit import inlined, kernel, kernel_part
 
 # The rows of a blame table: each cause's failures, and the sum of their log times.
 FAILURES, LOG_TIME_SUM = range(2)

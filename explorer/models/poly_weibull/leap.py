@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import kernel_part
+from explorer.numerics.jit import kernel_part
 
 _HALF_DEGREES = 4
 _DRAWS_PER_COORDINATE = 10

@@ -13,7 +13,6 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.priors import Beta, Gamma, Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.bare_jit import bare_kernel
 from explorer.numerics.envelope import (
     POINT,
     SLOPE,
@@ -24,6 +23,7 @@ from explorer.numerics.envelope import (
     propose,
     squeeze,
 )
+from explorer.numerics.jit import bare_kernel
 
 LOW, HIGH, LOW_POWER, HIGH_POWER, RATE, LOG_POWER, LINEAR = range(7)
 SQUEEZED, ACCEPTED, REJECTED = range(3)
