@@ -46,7 +46,7 @@ def _chores() -> Iterator[Callable[[], object]]:
 
 def _next_kernel(line: socket.socket, chores: Iterator[Callable[[], object]]) -> Any:
     """Answer requests. Returns one in each child, and None in the nursery once the server goes."""
-    requests, opened = line.makefile("rb"), set()
+    requests, opened = line.makefile("rb"), set[str]()
     while True:
         lull = _LULL_SECONDS if opened else 0.0
         # A page that fails here fails again in its own kernel, where the visitor is told.
