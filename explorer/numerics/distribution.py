@@ -61,6 +61,10 @@ class Distribution(ABC):
 
         return elementwise(checked, q, "q")
 
+    def __repr__(self) -> str:
+        low, median, high = self._ppf(np.array([0.05, 0.5, 0.95]))
+        return f"<Distribution: median {median:.4g}, 90% interval {low:.4g} to {high:.4g}>"
+
     def std(self) -> float:
         """The standard deviation; inf where it does not exist."""
         return math.sqrt(self.var())

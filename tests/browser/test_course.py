@@ -35,4 +35,4 @@ def test_the_recomputed_papers_notebook_runs():
         if cell.cell_type == "code":
             assert not cell.outputs
             exec(cell.source, names)
-    assert "<img" in names["sections"]["Example 3: the posterior"]._repr_html_()
+    assert "<table>" in names["sections"]["Example 3: the posterior"]._repr_html_()

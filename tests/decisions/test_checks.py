@@ -92,7 +92,9 @@ def test_one_cause_misses_a_bathtub_and_two_do_not(watch):
 
 def test_a_weibull_misses_a_few_weak_units_among_many_that_never_fail():
     data = ex.LifeData(100 * np.random.default_rng(0).weibull(2, 10), [50_000] * 4000)
-    assert "to 50,000 it expects" in decisions.predictive_check(default_fit(data)).warning
+    check = decisions.predictive_check(default_fit(data))
+    assert "The model misses the data" in check.warning
+    assert check.observed[-1] == 0 and check.expected[-1] > 5
 
 
 @pytest.mark.parametrize("width", [0, 0.001])

@@ -107,7 +107,7 @@ def test_a_constant_hazard_gives_the_diagonal_under_censoring(inspected):
     data = ex.LifeData.from_rows(np.where(failed, lower, ends), np.where(failed, upper, np.inf))
     x, y = scaled_total_time(data)
     assert abs(x - y).max() < 0.02
-    assert total_time_chart(data).marks[3].x.size <= 300
+    assert total_time_chart(data).marks[1].x.size <= 300
 
 
 def test_the_paper_recomputed():

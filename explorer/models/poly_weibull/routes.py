@@ -16,6 +16,7 @@ from explorer.models.poly_weibull.observations import other_families
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.quadrature import OutOfReach, QuadraturePosterior
 from explorer.models.poly_weibull.recursion import count_states
+from explorer.models.posterior import check_method, check_options
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull
@@ -41,18 +42,11 @@ def fit(
     model: "PolyWeibull", data: LifeData, method: str, seed: int | None, options: dict[str, Any]
 ) -> PolyWeibullPosterior:
     """See `PolyWeibull.fit`."""
-    if not isinstance(method, str) or (method != "auto" and method not in _ROUTES):
-        known = ", ".join(map(repr, ["auto", *_ROUTES]))
-        raise InputError(f"method must be one of {known}, not {method!r:.60}.", "method")
+    check_method(method, ["auto", *_ROUTES])
     if seed is not None:
         whole(seed, "seed")
     takes = () if method == "auto" else _keywords(method)
-    if strangers := [name for name in options if name not in takes]:
-        offered = ", ".join(name for name in takes if name != "seed")
-        advice = f"It takes {offered}." if offered else "Options belong to the sampling methods."
-        raise InputError(
-            f"method={method!r} has no option {strangers[0]!r}. {advice}", strangers[0]
-        )
+    check_options(method, options, [name for name in takes if name != "seed"])
     if method == "auto":
         return _auto(model, data, seed)
     if method in _SAMPLERS and other_families(model.causes):
