@@ -71,7 +71,7 @@ def _next_kernel(line: socket.socket, chores: Iterator[Callable[[], object]]) ->
 def _fork() -> int:
     # A lock that another thread held at the fork would stay locked for ever in the child.
     for thread in threading.enumerate():
-        if thread is not threading.current_thread():
+        if thread is not threading.current_thread() and not thread.daemon:
             thread.join(5)
     # The collector writes to every object that it visits, which would unshare their memory.
     gc.freeze()
@@ -99,7 +99,16 @@ def _become_kernel(request: dict[str, Any], nursery: int) -> None:
     app.start()
 
 
+def make_tqdm_safe_to_fork() -> None:
+    """Its first bar starts a thread, and makes a lock that a killed kernel could keep from all."""
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0
+    tqdm.set_lock(threading.RLock())
+
+
 def main(descriptor: int, eager: bool) -> None:
+    make_tqdm_safe_to_fork()
     for name in _EVERY_KERNEL_NEEDS:
         with suppress(ImportError):
             import_module(name)

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import socket
+import subprocess
 import sys
 
 import pytest
@@ -140,3 +141,15 @@ def test_without_fork_or_socket_files_as_on_windows(tmp_path):
             assert "ipykernel_launcher" in served.kernels()[0].cmdline()
         wait_until(lambda: not served.kernels())
     assert len((tmp_path / "log").read_text().splitlines()) == 3
+
+
+def test_a_study_leaves_no_thread_in_the_process_that_forks():
+    code = """
+import threading
+from explorer import run_study
+from explorer.hosting import nursery
+nursery.make_tqdm_safe_to_fork()
+run_study(lambda case, rng: {"x": 1.0}, [0], 2, seed=1)
+assert threading.active_count() == 1, threading.enumerate()
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
