@@ -9,15 +9,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from explorer.data.columns import FrozenColumns, time_column
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
-from explorer.numerics.arrays import Array, frozen, numbers
+from explorer.numerics.arrays import Array, frozen
 
 Components = frozenset[str]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class AutopsyData:
+class AutopsyData(FrozenColumns):
     """One record per system: a time, and the names of the components that had failed by then.
 
     A record whose `failed` is None is a system that was still working at that time, and was not
@@ -38,7 +39,8 @@ class AutopsyData:
         unit: str = "",
         notes: Sequence[str] = (),
     ) -> None:
-        ended, ages = _times(times, "times"), _times(working, "working")
+        ended = time_column(times, "times", or_zero=False)
+        ages = time_column(working, "working", or_zero=False)
         if isinstance(failed, str | Mapping | set | frozenset) or not isinstance(failed, Iterable):
             raise InputError("failed must be a list with one set of names per time.", "failed")
         found = [
@@ -159,13 +161,3 @@ def in_order(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(
         sorted(names, key=lambda name: (re.sub(r"\d+", lambda m: m[0].zfill(20), name), name))
     )
-
-
-def _times(values: ArrayLike, name: str) -> Array:
-    times = np.atleast_1d(numbers(values, name))
-    if times.ndim != 1:
-        raise InputError(f"{name} must be a flat list of numbers.", name)
-    if (bad := np.flatnonzero((times <= 0) | (times == np.inf))).size:
-        problem = f"{name} has {times[bad[0]]:g} as entry {bad[0] + 1}"
-        raise InputError(f"{problem}; times must be finite and greater than 0.", name)
-    return times

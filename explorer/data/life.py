@@ -1,6 +1,6 @@
 """Lifetimes of single units, with any kind of censoring."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from explorer.data.columns import FrozenColumns, column, time_column
 from explorer.errors import InputError, positive, whole
 from explorer.numerics.arrays import Array, frozen, numbers
 
@@ -16,7 +17,7 @@ Causes = frozenset[str] | None
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class LifeData:
+class LifeData(FrozenColumns):
     """Rows of `count` units, each known to have failed in (lower, upper].
 
     lower == upper: failed then. upper == inf: still running. lower == 0: found failed.
@@ -39,8 +40,8 @@ class LifeData:
         *,
         unit: str = "",
     ) -> None:
-        failed, running = _times(failures, "failures"), _times(suspensions, "suspensions")
-        found, spans = _times(left, "left"), numbers(intervals, "intervals")
+        failed, running = time_column(failures, "failures"), time_column(suspensions, "suspensions")
+        found, spans = time_column(left, "left"), numbers(intervals, "intervals")
         if spans.size and (spans.ndim != 2 or spans.shape[1] != 2):
             raise InputError("intervals must be a list of (lower, upper) pairs.", "intervals")
         spans = spans.reshape(-1, 2)
@@ -61,7 +62,7 @@ class LifeData:
     ) -> Self:
         """Build from columns. A row's cause is None, a name, or a set of possible names."""
         data = cls.__new__(cls)
-        data._fill(_times(lower, "lower"), _column(upper, "upper"), count, causes, unit, notes)
+        data._fill(time_column(lower, "lower"), column(upper, "upper"), count, causes, unit, notes)
         return data
 
     def _fill(
@@ -73,7 +74,10 @@ class LifeData:
         unit: str,
         notes: Sequence[str] = (),
     ) -> None:
-        units = np.ones(lower.size) if count is None else _column(count, "count")
+        units = np.ones(lower.size) if count is None else column(count, "count")
+        # A set has no order to match the rows, and a name would be read letter by letter.
+        if isinstance(causes, str | Set | Mapping) or not isinstance(causes, Iterable | None):
+            raise InputError("causes must be a list with one entry per row.", "causes")
         named = None if causes is None else [_cause_set(c, row) for row, c in enumerate(causes)]
         sizes = {"upper": upper.size, "count": units.size}
         sizes["causes"] = lower.size if named is None else len(named)
@@ -169,6 +173,9 @@ class LifeData:
     def replace(self, **columns: Any) -> "LifeData":
         """A copy with some of lower, upper, count, causes and unit replaced."""
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        if strangers := columns.keys() - kept.keys():
+            name = min(strangers)
+            raise InputError(f"replace takes {', '.join(kept)}; not {name!r}.", name)
         return LifeData.from_rows(**(kept | columns))
 
     def stopped_at(self, time: float) -> "LifeData":
@@ -252,7 +259,7 @@ class LifeData:
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
         columns = (self.lower, self.upper, self.count)
-        return (*(column.tobytes() for column in columns), self.causes, self.unit)
+        return (*(values.tobytes() for values in columns), self.causes, self.unit)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LifeData) and self._identity == other._identity
@@ -262,21 +269,6 @@ class LifeData:
 
     def __repr__(self) -> str:
         return f"<LifeData: {self.describe()}>"
-
-
-def _column(values: ArrayLike, name: str) -> Array:
-    column = np.atleast_1d(numbers(values, name))
-    if column.ndim != 1:
-        raise InputError(f"{name} must be a flat list of numbers.", name)
-    return column
-
-
-def _times(values: ArrayLike, name: str) -> Array:
-    times = _column(values, name)
-    if (bad := np.flatnonzero((times < 0) | (times == np.inf))).size:
-        problem = f"{name} has {times[bad[0]]:g} as entry {bad[0] + 1}"
-        raise InputError(f"{problem}; times must be finite and not negative.", name)
-    return times
 
 
 def _cause_set(entry: Any, row: int) -> Causes:

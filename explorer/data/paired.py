@@ -7,15 +7,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from explorer.data.columns import FrozenColumns, column
 from explorer.data.life import LifeData
 from explorer.errors import InputError, positive, whole
-from explorer.numerics.arrays import Array, frozen, numbers
+from explorer.numerics.arrays import Array, frozen
 
 LABELS = ("component 1", "component 2")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class PairedData:
+class PairedData(FrozenColumns):
     """One row per system: the times x and y of its two components, and whether each failed then.
 
     A component that did not fail was still running at its time. Without flags, all failed.
@@ -199,12 +200,10 @@ def checked_pairs(data: object) -> PairedData:
 
 
 def _column(values: ArrayLike, name: str, size: int | None = None) -> Array:
-    column = np.atleast_1d(numbers(values, name))
-    if column.ndim != 1:
-        raise InputError(f"{name} must be a flat list of numbers.", name)
-    if size is not None and column.size != size:
-        raise InputError(f"{name} has {column.size} rows but x has {size}.", name)
-    return column
+    flat = column(values, name)
+    if size is not None and flat.size != size:
+        raise InputError(f"{name} has {flat.size} rows but x has {size}.", name)
+    return flat
 
 
 def _refuse(rows: Array, name: str, problem: str) -> None:

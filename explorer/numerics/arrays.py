@@ -22,9 +22,21 @@ def frozen(values: ArrayLike, dtype: type = float) -> Array:
 def numbers(values: ArrayLike, name: str) -> Array:
     """`values` as a float array without NaN."""
     try:
-        array = np.asarray(values, dtype=float)
+        given = np.asarray(values)
+        array = given if given.dtype.kind in "mMc" else given.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold only numbers.", name) from None
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} must hold only real numbers.", name)
+    if array.dtype.kind != "f":
+        # NumPy would count them in its own unit, often nanoseconds, and dates from 1970.
+        raise InputError(
+            f"{name} holds dates or durations. Give ages as numbers, such as "
+            "(end - start) / np.timedelta64(1, 'D') for days.",
+            name,
+        )
+    if isinstance(values, np.ma.MaskedArray):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
     if np.isnan(array).any():
         place = f" (entry {np.argmax(np.isnan(array)) + 1})" if array.ndim else ""
         raise InputError(f"{name} has a missing value{place}; fill it in or remove it.", name)
@@ -46,6 +58,12 @@ def log_sum_exp(logs: Array, axis: int | None = None) -> Any:
     top = np.where(np.isfinite(top), top, 0.0)
     with np.errstate(divide="ignore"):
         return np.log(np.exp(logs - top).sum(axis=axis)) + np.squeeze(top, axis=axis)
+
+
+def normalised(logs: Array) -> Array:
+    """Weights that sum to one, from their logs."""
+    weights = np.exp(logs - logs.max())
+    return weights / weights.sum()
 
 
 def safe_log(values: ArrayLike) -> Array:

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.arrays import Array, log_sum_exp, normalised
 from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
 from explorer.numerics.even_points import pick
-from explorer.numerics.population import Chains, Target, anneal, normalised
+from explorer.numerics.population import Chains, Target, anneal
 from explorer.numerics.roots import solve_increasing
 from explorer.numerics.t_mixture import TMixture
 

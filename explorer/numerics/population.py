@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from explorer.numerics import progress
-from explorer.numerics.arrays import Array
+from explorer.numerics.arrays import Array, normalised
 from explorer.numerics.even_points import pick
 from explorer.numerics.t_mixture import TMixture
 
@@ -28,12 +28,6 @@ class Target:
             progress.report(*self.stage)
             parts.append(self._log_density(points[:, start : start + self._block]))
         return np.maximum(np.concatenate(parts), _NOWHERE)
-
-
-def normalised(logs: Array) -> Array:
-    """Weights that sum to one, from their logs."""
-    weights = np.exp(logs - logs.max())
-    return weights / weights.sum()
 
 
 def anneal(target: Target, start: TMixture, size: int, rng: np.random.Generator) -> Array:

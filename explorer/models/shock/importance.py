@@ -14,7 +14,7 @@ from scipy.special import gammaln
 from explorer.models.shock.posterior import PointsPosterior
 from explorer.models.shock.proposal import Proposal, blended_density, blended_points
 from explorer.models.shock.records import Records
-from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.arrays import Array, log_sum_exp, normalised
 from explorer.numerics.even_points import even_points, pick
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class ImportancePosterior(PointsPosterior):
         while True:
             logs, log_density = blended_points(proposals, size)
             rates, heights = target.at(logs)
-            weights = _normalised(heights - log_density)
+            weights = normalised(heights - log_density)
             worth = _worth(weights)
             even = worth >= FEWEST_EFFECTIVE_POINTS and weights.max() <= _HEAVIEST_WEIGHT
             if points or even or worth < 0.005 * size or size >= _MOST_POINTS:
@@ -99,7 +99,7 @@ class Target:
             ratios = heights - log_density + (0 if favoured is None else 2 * logs[favoured])
             # Move only as far towards the posterior as these points can vouch for.
             power = 1.0
-            while _worth(weights := _normalised(power * ratios)) < 0.15 * size:
+            while _worth(weights := normalised(power * ratios)) < 0.15 * size:
                 power *= 0.6
             proposal = Proposal.matching(logs, rates, weights, self.bounds)
             if power == 1 and (arrived or _worth(weights) > 0.25 * size):
@@ -135,11 +135,6 @@ class Target:
         unseen = there - blended_density(proposals, images, shares) > total
         gains = np.minimum(there - np.tile(heights[chosen], len(mirrors)), 0)
         return float(np.exp(gains) @ unseen) / tries
-
-
-def _normalised(log_weights: Array) -> Array:
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum()
 
 
 def _worth(weights: Array) -> float:
