@@ -44,19 +44,28 @@ class Sample(Distribution):
     @cached_property
     def _smoothed(self) -> tuple[Array, Array, bool]:
         """A binned Gaussian kernel estimate, of log X where X is positive and skewed."""
-        low, middle, high = self._ppf(np.array([0.05, 0.5, 0.95]))
-        in_logs = bool(self.values[0] > 0 and high - middle > 1.3 * (middle - low))
-        z = np.log(self.values) if in_logs else self.values
-        keep = np.isfinite(z)
-        z, weights = z[keep], self.weights[keep]
-        first, q1, q3, last = np.interp([1e-4, 0.25, 0.75, 1 - 1e-4], self._levels[keep], z)
+        finite = np.isfinite(self.values)
+        if not finite.any():
+            return np.zeros(1), np.zeros(1), False
+        z, weights = self.values[finite], self.weights[finite]
+        levels = (np.cumsum(weights) - weights / 2) / weights.sum()
+        low, middle, high = np.interp([0.05, 0.5, 0.95], levels, z)
+        in_logs = bool(z[0] > 0 and high - middle > 1.3 * (middle - low))
+        z = np.log(z) if in_logs else z
+        first, q1, q3, last = np.interp([1e-4, 0.25, 0.75, 1 - 1e-4], levels, z)
         spread = (q3 - q1) / 1.35 or (last - first) or max(abs(first), 1) * 1e-6
-        width = 0.9 * spread * (weights @ weights) ** 0.2
+        width = 0.9 * spread * (weights @ weights / weights.sum() ** 2) ** 0.2
         mass, edges = np.histogram(z, 1024, (first - 4 * width, last + 4 * width), weights=weights)
         step = edges[1] - edges[0]
         reach = min(math.ceil(4 * width / step), 511)
         bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)
-        return edges[:-1] + step / 2, np.convolve(mass, bell / bell.sum(), "same") / step, in_logs
+        grid, density = edges[:-1] + step / 2, np.convolve(mass, bell / bell.sum(), "same") / step
+        if z[0] < z[-1]:
+            # What spills past the draws is reflected, so a life or a probability keeps its bounds.
+            spilt = sum(np.interp(2 * end - grid, grid, density, 0, 0) for end in (z[0], z[-1]))
+            inside = np.clip(grid, z[0], z[-1])
+            grid, density = inside, np.interp(inside, grid, density + spilt)
+        return grid, density, in_logs
 
     def _pdf(self, x: Array) -> Array:
         grid, density, in_logs = self._smoothed
