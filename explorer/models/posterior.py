@@ -1,14 +1,14 @@
 """What every model's `fit` returns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from explorer.errors import InputError, whole
+from explorer.errors import InputError, probability, whole
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
 from explorer.numerics.chains import Diagnostics, convergence_warnings, diagnose
@@ -29,6 +29,19 @@ class UnknownParameter(InputError, KeyError):
 def generator(seed: int | None) -> np.random.Generator:
     """A random generator for a user's seed; None draws a fresh one."""
     return np.random.default_rng(None if seed is None else whole(seed, "seed"))
+
+
+def check_method(method: str, methods: Collection[str]) -> None:
+    if not isinstance(method, str) or method not in methods:
+        known = ", ".join(map(repr, methods))
+        raise InputError(f"method must be one of {known}, not {method!r:.60}.", "method")
+
+
+def check_options(method: str, options: Iterable[str], takes: Collection[str]) -> None:
+    for name in options:
+        if name not in takes:
+            advice = f"It takes {', '.join(takes)}." if takes else "Options belong to the samplers."
+            raise InputError(f"method={method!r} has no option {name!r}. {advice}", name)
 
 
 class Posterior(ABC):
@@ -78,8 +91,8 @@ class Posterior(ABC):
         return self.names
 
     def __getitem__(self, name: str) -> Distribution:
-        if name not in self._marginals:
-            if name not in self._known_names():
+        if not isinstance(name, str) or name not in self._marginals:
+            if not isinstance(name, str) or name not in self._known_names():
                 known = ", ".join(self._known_names())
                 raise UnknownParameter(f"There is no parameter {name!r}; choose from {known}.")
             self._marginals[name] = self._marginal(name)
@@ -96,7 +109,7 @@ class Posterior(ABC):
         """One row per parameter: mean, sd, median, the equal-tail and the HPD interval."""
         import pandas as pd
 
-        rows = {}
+        rows, level = {}, probability(level, "level")
         for name in self.names:
             law = self[name]
             row = {"mean": law.mean(), "sd": law.std(), "median": law.median()}
@@ -113,6 +126,7 @@ class Posterior(ABC):
             import arviz
         except ImportError:
             raise ImportError("to_arviz needs ArviZ: pip install 'arviz<1'") from None
+        draws = whole(draws, "draws", 1, MAX_DRAWS // 4)
         chains = dict(self.chains) or {
             name: values.reshape(4, -1) for name, values in self.draws(4 * draws, seed).items()
         }

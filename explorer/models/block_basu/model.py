@@ -12,6 +12,7 @@ from explorer.errors import InputError, positive
 from explorer.models.block_basu.gibbs import GibbsPosterior
 from explorer.models.block_basu.posterior import BlockBasuPosterior, QuadraturePosterior
 from explorer.models.pairs.checks import three_gammas
+from explorer.models.posterior import check_method, check_options
 from explorer.models.priors import Gamma, Normal
 
 # A priori, rates may well differ by e^3, or 20 times, between the lowest and the highest stress.
@@ -73,13 +74,9 @@ class BlockBasu:
         "gibbs" takes the options `chains`, `burn_in`, `sweeps` (after the burn-in) and `thin`.
         """
         data = checked_pairs(data)
-        if method not in ("auto", "quadrature", "gibbs"):
-            raise InputError(
-                f"method must be 'auto', 'quadrature' or 'gibbs', not {method!r}.", "method"
-            )
+        check_method(method, ("auto", "quadrature", "gibbs"))
         known = ("chains", "burn_in", "sweeps", "thin") if method == "gibbs" else ()
-        if unknown := [name for name in options if name not in known]:
-            raise InputError(f"The {method} method has no option {unknown[0]!r}.", unknown[0])
+        check_options(method, options, known)
         if self.power is not None and data.stress is None and data.n_pairs:
             raise InputError("The model has a power, so the pairs need a stress.", "stress")
         if method == "gibbs":

@@ -11,7 +11,7 @@ from explorer.errors import InputError, positive, whole
 from explorer.models.exponential.designs import inspected_once, monitored, rough_mean_life
 from explorer.models.exponential.generalized_gamma import GeneralizedGamma, updated
 from explorer.models.exponential.posterior import ExponentialPosterior, ImportancePosterior
-from explorer.models.posterior import MAX_DRAWS, generator
+from explorer.models.posterior import MAX_DRAWS, check_method, generator
 from explorer.models.priors import Gamma
 
 _DEFAULT_SHAPE = 0.5
@@ -45,13 +45,10 @@ class Exponential:
     ) -> ExponentialPosterior:
         """The posterior, by "exact" (also "auto") or by "importance" sampling with `draws`."""
         data = checked_life_data(data)
-        if method in ("auto", "exact"):
-            return ExponentialPosterior(self, data)
+        check_method(method, ("auto", "exact", "importance"))
         if method == "importance":
             return ImportancePosterior(self, data, draws, seed)
-        raise InputError(
-            f"method must be 'auto', 'exact' or 'importance', not {method!r}.", "method"
-        )
+        return ExponentialPosterior(self, data)
 
     def simulate(
         self,

@@ -19,7 +19,7 @@ from explorer.models.inverse_weibull.sampling import (
 )
 from explorer.models.inverse_weibull.signed_mixture import SignedMixturePosterior
 from explorer.models.inverse_weibull.terms import Terms, gather
-from explorer.models.posterior import MAX_DRAWS, generator
+from explorer.models.posterior import MAX_DRAWS, check_method, generator
 from explorer.models.priors import Gamma, Prior
 from explorer.numerics.arrays import safe_exp
 from explorer.numerics.gamma import log_gamma_draws
@@ -99,9 +99,7 @@ class InverseWeibull:
         Those are "signed-mixture" and "rejection" (Algorithm 1), for a known shape, and
         "importance" (Algorithm 2). They fail as censoring grows, and say so.
         """
-        if method not in METHODS:
-            listed = ", ".join(map(repr, METHODS))
-            raise InputError(f"method must be one of {listed}, not {method!r:.60}.", "method")
+        check_method(method, METHODS)
         terms = self._terms(data)
         if method == "signed-mixture":
             return SignedMixturePosterior(self, data, terms)

@@ -15,6 +15,7 @@ from explorer.models.marshall_olkin.likelihood import INFORMED, check_prior_size
 from explorer.models.marshall_olkin.posterior import MarshallOlkinPosterior
 from explorer.models.pairs.checks import three_gammas
 from explorer.models.pairs.weibull_fit import right_censored, weibull_mle
+from explorer.models.posterior import check_method
 from explorer.models.priors import Discrete, Gamma, LogNormal, Normal, Prior
 
 FLAT = (Gamma(1, 0),) * 3
@@ -137,10 +138,7 @@ class MarshallOlkin:
 
         Neither is random, so `seed` changes nothing.
         """
-        if method not in ("auto", "exact", "quadrature"):
-            raise InputError(
-                f"method must be 'auto', 'exact' or 'quadrature', not {method!r}.", "method"
-            )
+        check_method(method, ("auto", "exact", "quadrature"))
         data = checked_pairs(data)
         units = sorted({data.unit, *(test.data.unit for test in self.tests)} - {""})
         if len(units) > 1:

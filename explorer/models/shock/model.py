@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from explorer.data.autopsy import AutopsyData, Components
 from explorer.errors import InputError, positive, whole
-from explorer.models.posterior import generator
+from explorer.models.posterior import check_method, check_options, generator
 from explorer.models.priors import Gamma
 from explorer.models.shock import samplers
 from explorer.models.shock.exact import ExactPosterior
@@ -139,7 +139,8 @@ class ShockModel:
         seed: int | None = 0,
         **options: Any,
     ) -> ShockPosterior:
-        _check_options(method, options)
+        check_method(method, _OPTIONS)
+        check_options(method, options, _OPTIONS[method])
         records = records_of(self._wiring, data)
         if method == "exact" or (method == "auto" and _exact_is_quick(records)):
             return ExactPosterior(self, records, previous)
@@ -231,13 +232,3 @@ def _checked_system(system: object) -> System:
     if not isinstance(system, System):
         raise InputError("system must be a System, such as System.parse('A or B').", "system")
     return system
-
-
-def _check_options(method: str, options: Mapping[str, Any]) -> None:
-    if not isinstance(method, str) or method not in _OPTIONS:
-        known = ", ".join(map(repr, _OPTIONS))
-        raise InputError(f"method must be one of {known}, not {method!r}.", "method")
-    for name in options:
-        if name not in _OPTIONS[method]:
-            known = ", ".join(_OPTIONS[method]) or "none"
-            raise InputError(f"{method!r} has no option {name!r}; it has {known}.", name)
