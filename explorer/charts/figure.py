@@ -20,7 +20,6 @@ from explorer.charts.palette import PALETTE
 from explorer.charts.scales import backward, forward
 
 INK, MUTED, GRID = "#1c2330", "#566070", "#e4e7ec"
-FORMATS = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 # Dollar signs in a user's names must not start mathtext.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -69,7 +68,7 @@ def draw(axes: Axes, chart: Chart | Layout) -> None:
             columnspacing=1.2,
         )
         for text, shape in zip(legend.get_texts(), entries, strict=True):
-            label = shape.mark.label
+            label = " ".join(shape.mark.label.split())
             text.set(text=label if len(label) < 48 else label[:46] + "…", color=INK, **PLAIN)
 
 

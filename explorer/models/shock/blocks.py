@@ -9,7 +9,7 @@ from explorer.errors import InputError
 
 MAX_TEXT = 2000
 _DEEPEST = 20
-_TOKEN = re.compile(r'"[^"]*"|[\w.\-]+|\S')
+_TOKEN = re.compile(r'(?:"[^"]*")+|[\w.\-]+|\S')
 _PLAIN_NAME = re.compile(r"[\w.\-]+")
 _WORDS = ("and", "or", "of", "series", "parallel", "bridge")
 _ADVICE = "Write it like: pump and (A or B), 2 of (A, B, C), or bridge(A, B, C, D, E)."
@@ -56,7 +56,8 @@ def written(part: Part, nested: bool = False) -> str:
     """The text that `parsed` reads back."""
     if isinstance(part, str):
         plain = _PLAIN_NAME.fullmatch(part) and part.lower() not in _WORDS
-        return part if plain else f'"{part}"'
+        # A quote inside a name is doubled, as in CSV.
+        return part if plain else '"' + part.replace('"', '""') + '"'
     if part.needed in (1, len(part.parts)):
         text = (" or " if part.needed == 1 else " and ").join(written(p, True) for p in part.parts)
         return f"({text})" if nested else text
@@ -123,7 +124,7 @@ class _Reader:
         if token.isdecimal() and self._tokens[-2].lower() == "of":
             del self._tokens[-2:]
             return grouped(int(token), self._listed(depth))
-        name = token.strip('"').strip()
+        name = (token[1:-1].replace('""', '"') if token[:1] == '"' else token).strip()
         if (
             not name
             or not (token[0] == '"' or _PLAIN_NAME.fullmatch(token))
