@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -76,6 +77,9 @@ def run(arguments: argparse.Namespace) -> int:
     except InputError as error:
         _show(f"explorer fit: {' '.join(_reason(error).split())}", sys.stderr)
         return 1
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would flush once more on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
@@ -158,4 +162,4 @@ def _show(text: str, stream: TextIO) -> None:
 
     encoding = stream.encoding or "utf-8"
     safe = cleaned(text).replace("\r", " ").encode(encoding, "backslashreplace").decode(encoding)
-    print(safe, file=stream)
+    print(safe, file=stream, flush=True)

@@ -4,6 +4,7 @@ import argparse
 import inspect
 import io
 import json
+import os
 import subprocess
 import sys
 
@@ -113,3 +114,11 @@ def test_every_reading_option_has_a_flag():
 def test_the_command_starts_without_numpy():
     code = "import sys, explorer.cli; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_reader_that_leaves_early_is_no_error(pumps, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w") as pipe:
+        monkeypatch.setattr(sys, "stdout", pipe)
+        assert main(["fit", str(pumps)]) == 0
