@@ -79,3 +79,12 @@ def test_a_large_simulated_sample_finds_the_truth_that_is_marked():
 )
 def test_awkward_data_gets_an_answer(tab, data):
     assert "90% interval" in view(data, tab=tab).headline
+
+
+def test_own_data_under_the_example_s_prior_is_warned_of():
+    def warned(settings, data):
+        return "still the example's" in ex.apps.view("competing-risks", settings, data).text()
+
+    own = ex.LifeData(suspensions=[10, 20])
+    assert warned({}, own)
+    assert not warned({"a1": 1}, own) and not warned({}, None)

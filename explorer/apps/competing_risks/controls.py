@@ -92,6 +92,13 @@ def _b_travel(j: int, shape: float, a: float, scale: float) -> Span:
     return Span(rounded(low), rounded(high), start)
 
 
+def prior_untouched(settings: Settings, data: LifeData | None) -> bool:
+    """Whether the first cause, whose opening prior is worth 15 failures, still has it."""
+    shape, a, _ = OPENING_PRIORS[0]
+    opening = shape, a, _b_span(1, settings, data).default
+    return (settings.beta1, settings.a1, settings.b1) == opening
+
+
 def hold_prior(name: str, before: Settings, after: Settings, _: Any) -> dict[str, float]:
     """Moving a holds b. Moving β holds b or the prior's median life, as the switch says."""
     symbol, j = name[:-1], name[-1]

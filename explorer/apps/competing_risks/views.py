@@ -73,6 +73,10 @@ class _Scene:
 
 
 _NO_DATA = LifeData()
+_BORROWED_PRIOR = (
+    "The prior is still the example's, stretched to your times, and it is strong. Set it to what "
+    "you know, or use “Your data”, whose prior is weak."
+)
 
 
 def view(settings: Settings, data: LifeData | None) -> View:
@@ -82,10 +86,11 @@ def view(settings: Settings, data: LifeData | None) -> View:
     shown = _TAB_VIEWS[settings.tab](scene)
     origin = "simulated" if truth else "simulated by Berger and Sun (1992)" if data is None else ""
     ignored = ["This page ignores the recorded causes; “Your data” uses them."] * bool(full.causes)
+    borrowed = [_BORROWED_PRIOR] * (data is not None and controls.prior_untouched(settings, data))
     return replace(
         shown,
         headline=f"{b_life_sentence(post.predictive, full.unit)} {shown.headline}".strip(),
-        warnings=[*post.warnings, *ignored, *shown.warnings],
+        warnings=[*post.warnings, *borrowed, *ignored, *shown.warnings],
         data=", ".join(filter(None, [seen.describe(), origin])),
         method="the exact recursion" if post.method == "exact" else post.method,
     )
@@ -211,8 +216,8 @@ def _quantiles(scene: _Scene) -> View:
     table = Table("matched", "Quantiles, exact / approximate", header, rows, colors=colors)
     if not rows:
         return View("", charts[:1], warnings=warnings)
-    error = max(worst)
-    verdict = f"The approximation is off by up to {percent(error) if error > 1e-6 else '0%'}."
+    largest = max(worst)
+    verdict = f"The approximation is off by up to {percent(largest) if largest > 1e-6 else '0%'}."
     return View(verdict, charts, [table], warnings=warnings)
 
 
