@@ -125,11 +125,12 @@ def _up_to(
     exact, spans = lower == upper, (lower < upper) & (upper < np.inf)
     width = np.clip(lives.cumulative_hazard(upper[spans]).T - start[spans], 1e-300, 1e15)
     failing = -np.expm1(-width)
-    failures, exposure = np.empty((2, edges.size, lives.size))
-    for k, edge in enumerate(edges):
-        failures[k] = counts[exact & (lower <= edge)].sum()
-        exposure[k] = counts[lower <= edge] @ start[lower <= edge]
-        exposure[k] += counts[lower > edge].sum() * at_edges[k]
+    passed = counts * (lower <= edges[:, None])
+    failures = np.repeat(passed[:, exact].sum(axis=1, dtype=float)[:, None], lives.size, axis=1)
+    exposure = (
+        passed.astype(float) @ start + (counts.sum() - passed.sum(axis=1))[:, None] * at_edges
+    )
+    for k in range(edges.size if spans.any() else 0):
         part = np.clip(at_edges[k] - start[spans], 0, width)
         share = -np.expm1(-part) / failing
         failures[k] += counts[spans] @ share

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.decisions.policy import Policy, cheapest
-from explorer.decisions.source import CURVE_POINTS, Source, predictive_of
+from explorer.decisions.source import CURVE_POINTS, Source, predictive_of, quantiles
 from explorer.decisions.uptime import mean_lives, uptimes
 from explorer.errors import InputError, positive
 from explorer.models.predictive import Predictive
@@ -25,9 +25,10 @@ def replacement_age(post: Source, cost_ratio: float, *, points: int = CURVE_POIN
     ratio, predictive = _checked_ratio(cost_ratio), predictive_of(post)
     lives = predictive.lives(points)
     # The best age has a cumulative hazard near 1/((cost_ratio - 1)(shape - 1)).
-    first = lives.ppf(1e-4 / max(ratio, 1)).min()
-    last = np.quantile(lives.ppf(1 - 1e-4), 0.99, method="lower")
-    ages = _ages(predictive, first, last, float(np.median(lives.ppf(0.5 / max(ratio, 1)))))
+    shares = np.array([1e-4 / max(ratio, 1), 0.5 / max(ratio, 1), 1 - 1e-4])
+    early, middle, late = quantiles(lives, shares)
+    last = np.quantile(late, 0.99, method="lower")
+    ages = _ages(predictive, early.min(), last, float(np.median(middle)))
     hazards, served = uptimes(lives, np.r_[0, ages])
     means = mean_lives(lives)
     with np.errstate(divide="ignore", over="ignore"):

@@ -1,5 +1,6 @@
 """What a decision is asked of: a posterior, or one of its predictive lives."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
@@ -8,11 +9,14 @@ from explorer.errors import InputError
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Lives, Predictive
 from explorer.numerics.arrays import Array
+from explorer.numerics.roots import solve_increasing
 
 Source: TypeAlias = Posterior | Predictive
 
 #: Decisions that follow every life over many ages use fewer lives by default.
 CURVE_POINTS = 4096
+#: Up to this many lives, a call to NumPy costs more than its arithmetic.
+FEW_LIVES = 128
 
 
 def predictive_of(source: Source) -> Predictive:
@@ -25,6 +29,22 @@ def predictive_of(source: Source) -> Predictive:
             "post",
         )
     return source
+
+
+def quantiles(lives: Lives, shares: Array) -> Array:
+    """`lives.ppf` at each share, of shape (shares, size). A few lives share one search."""
+    if lives.size > FEW_LIVES:
+        return np.array([lives.ppf(share) for share in shares])
+    targets = np.log(-np.log1p(-shares))
+
+    def gap(log_t: Array) -> tuple[Array, Array]:
+        t = np.exp(log_t).reshape(lives.size, -1)
+        total = lives.cumulative_hazard(t)
+        return (np.log(total) - targets).ravel(), (t * lives.hazard(t) / total).ravel()
+
+    with np.errstate(all="ignore"):
+        start = np.full(lives.size * shares.size, math.log(lives.typical_time))
+        return np.exp(solve_increasing(gap, start, stride=4, bound=700)).reshape(lives.size, -1).T
 
 
 def hazard_between(lives: Lives, start: Array, end: Array) -> Array:

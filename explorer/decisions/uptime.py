@@ -4,6 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from explorer.decisions.source import quantiles
 from explorer.models.predictive import Lives
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen, safe_log
@@ -26,8 +27,8 @@ def mean_lives(lives: Lives) -> Array:
 
 
 def _integrate(lives: Lives) -> Array:
-    ends = [safe_log(lives.ppf(q)) for q in -np.expm1(-_PANEL_HAZARDS)]
-    ends = [np.clip(end, -_LARGEST_LOG, _LARGEST_LOG) for end in ends]
+    ages = quantiles(lives, -np.expm1(-_PANEL_HAZARDS))
+    ends = list(np.clip(safe_log(ages), -_LARGEST_LOG, _LARGEST_LOG))
     # With a shape near 0.05 the mean comes from ages that one unit in e^30 reaches.
     ends += [np.minimum(ends[-1] + k * (ends[-1] - ends[-2]), _LARGEST_LOG) for k in (1, 2)]
     total = np.exp(ends[0]) * (1 - _PANEL_HAZARDS[0] / 2)
@@ -58,6 +59,9 @@ def uptimes(lives: Lives, ages: Array) -> tuple[Array, Array]:
     hazards = lives.cumulative_hazard(ages).T
     alive, between = np.exp(-hazards), lives.sf(ages[:-1] / 2 + ages[1:] / 2).T
     served = np.zeros(hazards.shape)
-    steps = (alive[:-1] + 4 * between + alive[1:]) * (np.diff(ages) / 6)[:, None]
-    np.cumsum(steps, axis=0, out=served[1:])
+    between *= 4
+    between += alive[:-1]
+    between += alive[1:]
+    between *= (np.diff(ages) / 6)[:, None]
+    np.cumsum(between, axis=0, out=served[1:])
     return hazards, served

@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.jit import kernel
+from explorer.numerics.box_kernels import SAMPLING_PARTS, accumulate, interpolate, locate
 from explorer.numerics.progress import report
 
 MAX_NODES = 3 * 10**6
@@ -20,10 +20,8 @@ _SEARCH_POINTS = 13
 _MOST_ROUNDS = 60
 _STENCIL = 8
 _BLOCK_CELLS = 48
-_POINTS_AT_ONCE = 4096
 # The spectrum is read a little below the Nyquist frequency, where no phase can hide it.
 _FREQUENCY = 0.8 * math.pi
-_SAMPLING_PARTS = 3
 
 Tables = Callable[[Sequence[Array]], Array]
 
@@ -93,28 +91,20 @@ class Box:
         Returns their coordinates and the companion tables there. The conditional quantiles of
         neighbouring grid lines are nearly linear in the earlier coordinates, so are interpolated.
         """
-        if levels.shape[1] > _POINTS_AT_ONCE:
-            blocks = np.array_split(levels, math.ceil(levels.shape[1] / _POINTS_AT_ONCE), axis=1)
-            coordinates, values = zip(*map(self.quantiles, blocks), strict=True)
-            return np.hstack(coordinates), np.hstack(values)
-        corners = [(np.zeros(levels.shape[1], int), np.ones(levels.shape[1]))]
-        places: list[Array] = []
-        for axis, totals in enumerate(self._conditional_cdfs):
-            size = self.points[axis].size
-            found = [(_invert(totals, line, levels[axis]), share) for line, share in corners]
-            if self.smooth[axis]:
-                place = np.sum([share * at for at, share in found], axis=0) / _SAMPLING_PARTS
-                below = np.minimum(np.floor(place), size - 2).astype(int)
-                ends = [(below, below + 1 - place), (below + 1, place - below)]
-            else:
-                place = np.minimum(np.floor(found[0][0]), size - 1)
-                ends = [(place.astype(int), 1.0)]
-            corners = [(line * size + i, w * share) for line, w in corners for i, share in ends]
-            places.append(place)
+        count, most = levels.shape[1], 4 ** len(self.points)
+        places, values = np.empty(levels.shape), np.empty((len(self.tables) - 1, count))
+        cdfs = self._conditional_cdfs
+        starts = np.cumsum([0, *(cdf.size for cdf in cdfs)])
+        sizes, smooth = np.array(self.tables.shape[1:]), np.array(self.smooth)
+        work = np.empty(most, np.int64), np.empty(most)
+        flat = np.concatenate([cdf.ravel() for cdf in cdfs])
+        locate(flat, starts, sizes, smooth, np.array(levels, order="C"), *work, places)
+        companions = self.tables[1:].reshape(len(values), math.prod(sizes))
+        interpolate(np.ascontiguousarray(companions), sizes, smooth, places, *work, values)
         where = [
             np.interp(p, np.arange(z.size), z) for p, z in zip(places, self.points, strict=True)
         ]
-        return np.array(where), np.array([_interpolate(t, places) for t in self.tables[1:]])
+        return np.array(where), values
 
     @cached_property
     def _conditional_cdfs(self) -> list[Array]:
@@ -122,17 +112,17 @@ class Box:
         logs, cdfs = self.tables[0], []
         for smooth in reversed(self.smooth):
             lines = logs.reshape(-1, logs.shape[-1])
-            fine = subdivide(lines, 1, _SAMPLING_PARTS) if smooth else lines
+            fine = subdivide(lines, 1, SAMPLING_PARTS) if smooth else lines
             top = fine.max(axis=1, keepdims=True)
-            cells = np.exp(np.maximum(fine - top, -200))
-            if smooth:
-                # The geometric mean makes up for the trapezoid's excess in the tails.
-                left, right = cells[:, :-1], cells[:, 1:]
-                cells = left + right + np.sqrt(left * right)
-            totals = np.zeros((len(lines), cells.shape[1] + 1))
-            np.cumsum(cells, axis=1, out=totals[:, 1:])
-            cdfs.append(totals / totals[:, -1:])
-            logs = (np.log(totals[:, -1:]) + top).reshape(logs.shape[:-1])
+            heights = fine - top
+            np.exp(np.maximum(heights, -200, out=heights), out=heights)
+            totals, sums = (
+                np.empty((len(lines), fine.shape[1] + (not smooth))),
+                np.empty(len(lines)),
+            )
+            accumulate(heights, smooth, totals, sums)
+            cdfs.append(totals)
+            logs = (np.log(sums) + top[:, 0]).reshape(logs.shape[:-1])
         return cdfs[::-1]
 
 
@@ -226,8 +216,9 @@ def _coarseness(profile: Array) -> float:
 
 def _ripple(weights: Array, axis: int) -> float:
     phase = _FREQUENCY * np.arange(weights.shape[axis])
-    waves = np.tensordot([np.cos(phase), np.sin(phase)], weights, (1, axis))
-    return float(np.sqrt(waves[0] ** 2 + waves[1] ** 2).sum() / weights.sum())
+    lines = _around(weights, axis).swapaxes(0, 1).reshape(phase.size, -1)
+    cosine, sine, total = np.array([np.cos(phase), np.sin(phase), np.ones(phase.size)]) @ lines
+    return float(np.sqrt(cosine**2 + sine**2).sum() / total.sum())
 
 
 def _shrink(seen: float, ripple: float) -> float:
@@ -266,38 +257,3 @@ def _lagrange_blocks(size: int, parts: int) -> list[tuple[slice, slice, Array]]:
         np.put_along_axis(weights, first[rows, None] - low + nodes, bands[rows], axis=1)
         blocks.append((rows, slice(low, high), weights))
     return blocks
-
-
-def _interpolate(table: Array, places: Sequence[Array]) -> Array:
-    """A table at fractional indices, by cubics along each axis; exact at whole ones."""
-    indices, weights = np.zeros((1, places[0].size), int), np.ones((1, places[0].size))
-    for size, place in zip(table.shape, places, strict=True):
-        if (place % 1 == 0).all():
-            near, shares = place.astype(int)[None], np.ones((1, 1))
-        else:
-            near = np.clip(place.astype(int) - 1, 0, size - 4) + np.arange(4)[:, None]
-            a, b, c, d = place - near
-            shares = np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
-        indices = (indices[:, None] * size + near).reshape(-1, place.size)
-        weights = (weights[:, None] * shares).reshape(-1, place.size)
-    return np.einsum("ij,ij->j", table.take(indices), weights)
-
-
-def _invert(cdfs: Array, lines: Array, levels: Array) -> Array:
-    """The fractional index at which each point's own line passes its level."""
-    places = np.empty(levels.size)
-    _search(cdfs, lines.astype(np.int64), np.array(levels), places)
-    return places
-
-
-@kernel
-def _search(cdfs: Array, lines: Array, levels: Array, places: Array) -> None:
-    for i in range(levels.size):
-        line, low, high = lines[i], 0, cdfs.shape[1] - 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            if cdfs[line, middle] <= levels[i]:
-                low = middle
-            else:
-                high = middle
-        places[i] = low + (levels[i] - cdfs[line, low]) / (cdfs[line, high] - cdfs[line, low])

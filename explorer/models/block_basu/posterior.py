@@ -79,7 +79,7 @@ class BlockBasuPosterior(Posterior):
         self.model, self.data, self.stress = model, data, model.reference
         self._seen = Likelihood.of(data, model.power is not None)
         self.names = tuple(RATES) if model.power is None else (*RATES, "power")
-        self._even_points = lru_cache(maxsize=2)(self._points)
+        self._even_points = lru_cache(maxsize=4)(self._points)
         self._cautions = tie_cautions(data) + _prior_cautions(model, data)
 
     @abstractmethod

@@ -58,7 +58,7 @@ class MarshallOlkinPosterior(Posterior):
         self.model, self.data, self._kernel, self._log_unit = model, data, kernel, log_unit
         low, high = model.shape.support()
         self.names = (*RATES, "beta") if low < high else tuple(RATES)
-        self._even_points = lru_cache(maxsize=2)(self._points)
+        self._even_points = lru_cache(maxsize=4)(self._points)
         self._weibull = lru_cache(lambda rates: self._terms.weibull(rates))
         self._cautions = _cautions(model, data)
         self.log_evidence = self._log_evidence()
