@@ -176,23 +176,13 @@ def rule(a: float, log_b: float, log_times: Array, counts: Array) -> tuple[Array
     return nodes, weights / weights.sum()
 
 
-def integrate_many(
-    a: ArrayLike, log_b: ArrayLike, log_times: ArrayLike, counts: ArrayLike
-) -> tuple[Array, Array, Array]:
-    """log I, log E θ and Var θ / (E θ)² for a batch.
-
-    The last axis of `log_times` and `counts` runs over the distinct times. Their other axes
-    broadcast with `a` and `log_b`, to the shape of the results. A count may be 0.
-    """
-    log_total, log_mean, spread = integrate_table(a, log_b, log_times, counts)[:3]
-    return log_total, log_mean, spread
-
-
 def integrate_table(
     a: ArrayLike, log_b: ArrayLike, log_times: ArrayLike, counts: ArrayLike
 ) -> Array:
     """All six results of `integrate` for a batch, along the first axis.
 
+    The last axis of `log_times` and `counts` runs over the distinct times. Their other axes
+    broadcast with `a` and `log_b`. A count may be 0.
     A row without counts is a plain gamma integral, and has NaN for its nodes.
     """
     log_times, counts = np.broadcast_arrays(np.atleast_1d(log_times), counts)

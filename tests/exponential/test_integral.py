@@ -34,7 +34,7 @@ def test_the_integral_and_its_moments_match_extended_precision(seed):
     zeroth, first, second = (
         alternating_sum(mpmath.fadd(a, k, exact=True), b, times, counts) for k in range(3)
     )
-    log_total, log_mean, spread = gi.integrate_many(a, math.log(b), np.log(times), counts)
+    log_total, log_mean, spread = gi.integrate_table(a, math.log(b), np.log(times), counts)[:3]
     assert log_total == pytest.approx(float(zeroth), abs=2e-11)
     assert log_mean == pytest.approx(float(first - zeroth), abs=1e-10)
     assert spread == pytest.approx(float(mpmath.expm1(second + zeroth - 2 * first)), rel=1e-9)
@@ -52,7 +52,7 @@ def test_huge_counts_match_the_beta_function(count, b):
 
 def test_a_batch_broadcasts_and_skips_zero_counts():
     counts = np.array([[0, 0], [2, 0], [1, 3]])
-    logs = gi.integrate_many([[2.0], [3.0]], 0.5, np.log([0.5, 2]), counts)[0]
+    logs = gi.integrate_table([[2.0], [3.0]], 0.5, np.log([0.5, 2]), counts)[0]
     assert logs.shape == (2, 3)
     assert logs[1, 0] == pytest.approx(math.log(2) - 1.5)
     assert logs[0, 1] == pytest.approx(float(alternating_sum(2, math.exp(0.5), [0.5], [2])))

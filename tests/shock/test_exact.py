@@ -8,7 +8,7 @@ import explorer as ex
 from explorer.models.exponential.family import GammaFamily
 from explorer.models.shock.diagram import EARLIER, NEVER, NOW
 from explorer.models.shock.summands import Summands
-from explorer.numerics.gamma_integral import integrate_many
+from explorer.numerics.gamma_integral import integrate_table
 from tests.shock import cases
 
 
@@ -76,7 +76,7 @@ def test_a_shared_grid_gives_the_same_integrals(seed):
     a, b = rng.choice([0.01, 1, 30]) + rng.integers(0, 4, 12), rng.uniform(1, 9, 12)
     times, counts = 10 ** rng.uniform(-2, 3, 4), rng.integers(1, 2 + seed % 4, (12, 4)) * 1.0
     family = GammaFamily(a, b, times, counts)
-    right = integrate_many(a, np.log(b), np.log(times), counts)
+    right = integrate_table(a, np.log(b), np.log(times), counts)[:3]
     found = family.log_totals, family.log_means, family.spreads
     assert np.array(found) == pytest.approx(np.array(right), abs=1e-10)
 
