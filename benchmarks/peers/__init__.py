@@ -1,0 +1,1 @@
+"""Our fits beside PyMC with nutpie, JAGS and `reliability`: python -m benchmarks.peers"""
