@@ -2,12 +2,10 @@
 
 import csv
 import io
-import time
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
+from benchmarks.timing import timed
 from explorer import read_life_data
 
 ROWS = 1_000_000
@@ -31,18 +29,12 @@ def simulated_files() -> dict[str, str]:
     }
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def main() -> None:
     print(f"| {ROWS:,} simulated rows | MB | read_life_data, s | csv.reader alone, s |")
     print("|---|---:|---:|---:|")
     for name, text in simulated_files().items():
-        ours = seconds(partial(read_life_data, text.encode(), cutoff="2040-01-01"))
-        split = seconds(partial(list, map(tuple, csv.reader(io.StringIO(text)))))
+        ours = timed(read_life_data, text.encode(), cutoff="2040-01-01")[0]
+        split = timed(list, map(tuple, csv.reader(io.StringIO(text))))[0]
         print(f"| {name} | {len(text) / 1e6:.0f} | {ours:.1f} | {split:.1f} |")
 
 

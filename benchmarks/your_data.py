@@ -1,9 +1,8 @@
 """What one move of each slider costs on the page "Your data": python -m benchmarks.your_data"""
 
-import time
-
 import numpy as np
 
+from benchmarks.timing import timed
 from explorer import apps
 
 # The tab, the slider, a value to move around, and any other settings.
@@ -27,11 +26,8 @@ MOVES = [
 def main() -> None:
     print("| Tab | Slider | Refits | Median ms a view |\n|---|---|---|---|")
     for tab, name, value, others in MOVES:
-        seconds = []
-        for step in range(9):
-            start = time.perf_counter()
-            apps.view("your-data", {"tab": tab, name: value * 1.01**step, **others})
-            seconds.append(time.perf_counter() - start)
+        moves = [{"tab": tab, name: value * 1.01**step, **others} for step in range(9)]
+        seconds = [timed(apps.view, "your-data", move)[0] for move in moves]
         print(f"| {tab} | {name} | {'yes' if others else 'no'} | {1e3 * np.median(seconds):.1f} |")
 
 
