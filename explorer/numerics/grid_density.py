@@ -1,12 +1,14 @@
 """A distribution known through its density on a grid."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distribution import Distribution
+from explorer.numerics.jit import kernel, kernel_part
 
 _CELLS = 4096
 
@@ -28,54 +30,59 @@ class GridDensity(Distribution):
         moments_below: float = math.inf,
         moment_note: str = "",
     ) -> None:
-        from scipy.interpolate import CubicSpline
-
         z, logs = np.asarray(points, dtype=float), np.asarray(log_density, dtype=float)
         keep = logs > logs.max() - 700
-        z, logs = z[keep], logs[keep] - logs.max()
-        parts = 2 * math.ceil(_CELLS / z.size)
-        fine = np.interp(np.arange((z.size - 1) * parts + 1) / parts, np.arange(z.size), z)
-        self._log_density = CubicSpline(z, logs)
-        density = np.exp(self._log_density(fine))
-        # Simpson's rule over pairs of fine cells.
-        sixth = np.diff(fine[::2]) / 6
-        cells = sixth * (density[:-2:2] + 4 * density[1::2] + density[2::2])
-        weights = np.zeros(fine.size)
-        weights[:-2:2] += sixth
-        weights[1::2] += 4 * sixth
-        weights[2::2] += sixth
-        self._total = cells.sum()
-        self._edges, self._levels = fine[::2], np.r_[0, np.cumsum(cells)] / self._total
-        self._x = safe_exp(fine) if in_logs else fine
-        self._weights = weights * density / self._total
-        self._in_logs, self._moments_below = in_logs, moments_below
+        self._knots, logs = z[keep], logs[keep] - logs.max()
+        self._widths = self._knots[1:] - self._knots[:-1]
+        if not (self._widths.size and self._widths.min() > 0):
+            raise ArithmeticError("A density needs two or more increasing points.")
+        self._cubics = _spline(self._widths, logs)
+        # Each step between knots is cut into cells, which Simpson's rule sums.
+        parts = math.ceil(_CELLS / logs.size)
+        self._places = np.arange(2 * parts + 1) / (2 * parts)
+        mass = np.exp(self._cubics @ np.vander(self._places, 4, increasing=True).T)
+        mass *= self._widths[:, None] / (6 * parts)
+        self._levels = np.zeros(self._widths.size * parts + 1)
+        np.cumsum(mass[:, :-2:2] + 4 * mass[:, 1::2] + mass[:, 2::2], out=self._levels[1:])
+        total = self._levels[-1]
+        self._levels /= total
+        self._cubics[:, 0] -= math.log(total)
+        self._mass, self._in_logs, self._moments_below = mass / total, in_logs, moments_below
         self.moment_note = moment_note
 
-    def _density(self, z: Array) -> Array:
-        return np.exp(self._log_density(z)) / self._total
+    @cached_property
+    def _weights(self) -> Array:
+        rule = 2.0 + 2 * (np.arange(self._places.size) % 2)
+        rule[[0, -1]] = 1
+        return (self._mass * rule).ravel()
 
-    def _level(self, z: Array) -> Array:
-        cell = np.searchsorted(self._edges, z, "right") - 1
-        left = self._edges[cell]
-        ends = self._density(np.array([left, (left + z) / 2, z]))
-        return np.minimum(self._levels[cell] + (z - left) * (np.array([1, 4, 1]) @ ends) / 6, 1)
+    @cached_property
+    def _x(self) -> Array:
+        z = (self._knots[:-1, None] + self._widths[:, None] * self._places).ravel()
+        return safe_exp(z) if self._in_logs else z
 
     def _inside(self, z: Array) -> Array:
-        return np.clip(z, self._edges[0], self._edges[-1])
+        return np.minimum(np.maximum(z, self._knots[0]), self._knots[-1])
+
+    def _curves(self, z: Array) -> Array:
+        """The density and the cdf, at places on the grid."""
+        out, rows = np.empty((2, z.size)), self._knots[1:-1].searchsorted(z, "right")
+        places = (z - self._knots[rows]) / self._widths[rows]
+        _evaluate(self._cubics, self._widths, self._levels, rows, places, out)
+        return out
 
     def _pdf(self, x: Array) -> Array:
         z = safe_log(x) if self._in_logs else x
-        density = np.where(z == self._inside(z), self._density(self._inside(z)), 0.0)
+        inside = self._inside(z)
+        density = np.where(z == inside, self._curves(inside)[0], 0.0)
         return density / np.where(x > 0, x, 1) if self._in_logs else density
 
     def _cdf(self, x: Array) -> Array:
-        return self._level(self._inside(safe_log(x) if self._in_logs else x))
+        return self._curves(self._inside(safe_log(x) if self._in_logs else x))[1]
 
     def _ppf(self, q: Array) -> Array:
-        z = np.interp(q, self._levels, self._edges)
-        cell = np.diff(self._edges).max()
-        for _ in range(2):
-            z = self._inside(z - np.clip((self._level(z) - q) / self._density(z), -cell, cell))
+        z, cells = np.array(q, dtype=float), self._levels[1:-1].searchsorted(q, "right")
+        _invert(self._cubics, self._widths, self._levels, self._knots, cells, z)
         return safe_exp(z) if self._in_logs else z
 
     def mean(self) -> float:
@@ -86,3 +93,79 @@ class GridDensity(Distribution):
             return math.inf
         with np.errstate(over="ignore"):
             return float(self._weights @ (self._x - self.mean()) ** 2)
+
+
+def _spline(widths: Array, values: Array) -> Array:
+    """The not-a-knot spline: for each step, a cubic in the share of the step, constant first."""
+    rises = values[1:] - values[:-1]
+    chords = rises / widths
+    if widths.size < 3:
+        bend = (chords[-1] - chords[0]) / widths.sum()
+        slopes = np.append(chords - bend * widths, chords[-1] + bend * widths[-1])
+    else:
+        slopes = np.empty(values.size)
+        _solve_slopes(widths, chords, np.empty(values.size), slopes)
+    left, right = slopes[:-1] * widths, slopes[1:] * widths
+    cubics = [values[:-1], left, 3 * rises - 2 * left - right, left + right - 2 * rises]
+    return np.array(cubics).T.copy()
+
+
+@kernel
+def _solve_slopes(h: Array, chords: Array, upper: Array, slopes: Array) -> None:
+    """The tridiagonal system for the slopes at the knots, by elimination."""
+    n, span = h.size, h[0] + h[1]
+    upper[0] = span / h[1]
+    slopes[0] = ((h[0] + 2 * span) * h[1] * chords[0] + h[0] * h[0] * chords[1]) / (span * h[1])
+    for i in range(1, n):
+        pivot = 2 * (h[i - 1] + h[i]) - h[i] * upper[i - 1]
+        upper[i] = h[i - 1] / pivot
+        slopes[i] = (h[i] * (3 * chords[i - 1] - slopes[i - 1]) + 3 * h[i - 1] * chords[i]) / pivot
+    last, before = h[n - 1], h[n - 2]
+    span = last + before
+    end = (last * last * chords[n - 2] + (2 * span + last) * before * chords[n - 1]) / span
+    slopes[n] = (end - span * slopes[n - 1]) / (before - span * upper[n - 1])
+    for i in range(n - 1, -1, -1):
+        slopes[i] -= upper[i] * slopes[i + 1]
+
+
+@kernel_part
+def _density(cubics: Array, row: int, t: float) -> float:
+    return math.exp(
+        cubics[row, 0] + t * (cubics[row, 1] + t * (cubics[row, 2] + t * cubics[row, 3]))
+    )
+
+
+@kernel_part
+def _simpson(cubics: Array, row: int, start: float, end: float) -> float:
+    ends = _density(cubics, row, start) + _density(cubics, row, end)
+    return (end - start) * (ends + 4 * _density(cubics, row, (start + end) / 2)) / 6
+
+
+@kernel
+def _evaluate(
+    cubics: Array, widths: Array, levels: Array, rows: Array, places: Array, out: Array
+) -> None:
+    parts = (levels.size - 1) // widths.size
+    for i in range(rows.size):
+        row, t = rows[i], places[i]
+        cell = int(t * parts) if t > 0 else 0
+        level = levels[row * parts + cell] + widths[row] * _simpson(cubics, row, cell / parts, t)
+        out[0, i], out[1, i] = _density(cubics, row, t), min(level, 1.0)
+
+
+@kernel
+def _invert(
+    cubics: Array, widths: Array, levels: Array, knots: Array, cells: Array, z: Array
+) -> None:
+    """Turn the probabilities in z into quantiles, by Newton steps inside each one's cell."""
+    parts = (levels.size - 1) // widths.size
+    for i in range(cells.size):
+        cell, row = cells[i], cells[i] // parts
+        start, end = cell % parts / parts, (cell % parts + 1) / parts
+        wanted, t = z[i] - levels[cell], end
+        if z[i] < 1:
+            t = start + wanted / (levels[cell + 1] - levels[cell]) / parts
+            for _ in range(3):
+                excess = _simpson(cubics, row, start, t) - wanted / widths[row]
+                t = min(max(t - excess / _density(cubics, row, t), start), end)
+        z[i] = knots[row] + t * widths[row] if t < 1 else knots[row + 1]
