@@ -57,12 +57,17 @@ class LifeSpread:
         return load + np.log(-np.expm1(-load))
 
 
+def rough_log_b(spread: Spread, shape: float | Prior, a: Array, x: Array, q: Array) -> Array:
+    """`log_b_for_quantiles`, with the shape taken as known at its median."""
+    return (_median(shape) if isinstance(shape, Prior) else shape) * x - spread.ppf(q, a)
+
+
 def log_b_for_quantiles(
-    spread: Spread, shape: float | Prior, a: Array, x: Array, q: Array
+    spread: Spread, shape: float | Prior, a: Array, x: Array, q: Array, start: Array
 ) -> Array:
-    """For each entry, the log b that makes x the q-quantile."""
+    """For each entry, the log b that makes x the q-quantile. The search begins at `start`."""
     if not isinstance(shape, Prior):
-        return shape * x - spread.ppf(q, a)
+        return rough_log_b(spread, shape, a, x, q)
     steps = spread.ppf(_STEP_LEVELS, a[:, None])
     slopes = np.where(x == 0, 1e-300, x)[:, None]
 
@@ -73,7 +78,6 @@ def log_b_for_quantiles(
         below = np.minimum((weights * cdf).sum(axis=1), 1)
         return logit(q) - logit(below), (weights * density).sum(axis=1) / (below * (1 - below))
 
-    start = _median(shape) * x - spread.ppf(q, a)
     with np.errstate(all="ignore"):
         return solve_increasing(gap, start, stride=4, bound=_WIDEST_LOG_B)
 

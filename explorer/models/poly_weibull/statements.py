@@ -111,12 +111,19 @@ class Quantiles(Statement):
     def __init__(self, blank: Cause, spread: implied.Spread, levels: Array, times: Array) -> None:
         self.blank, self._spread, self._levels = blank, spread, levels
         self._x = np.log(times) - blank.log_reference
+        # The last search's places, and its corrections to the rough log b, start the next one.
+        self._last = np.zeros(1), np.zeros(1), np.zeros((1, 2))
 
     def _log_bs(self, u: Array, widening: Array | float = 0.0) -> Array:
         u, widening = np.broadcast_arrays(u, widening)
         x = (self._x + widening[:, None] * [-1, 1]).ravel()
         a, q = np.repeat(np.exp(u), 2), np.tile(self._levels, u.size)
-        return implied.log_b_for_quantiles(self._spread, self.blank.shape, a, x, q).reshape(-1, 2)
+        asked = self._spread, self.blank.shape, a, x, q
+        rough, (last_u, last_widening, corrections) = implied.rough_log_b(*asked), self._last
+        nearest = np.hypot(u[:, None] - last_u, widening[:, None] - last_widening).argmin(axis=1)
+        found = implied.log_b_for_quantiles(*asked, rough + corrections[nearest].ravel())
+        self._last = u, widening, np.where(np.isfinite(found), found - rough, 0).reshape(-1, 2)
+        return found.reshape(-1, 2)
 
     def gap(self, u: Array) -> Array:
         return np.diff(self._log_bs(u))[:, 0]

@@ -19,6 +19,7 @@ from explorer.models.poly_weibull.model import PolyWeibull
 from explorer.models.poly_weibull.sampling import check_weibull
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, numbers
+from explorer.numerics.climb import climb
 from explorer.numerics.even_points import even_points
 
 __all__ = ["TypeII"]
@@ -31,7 +32,6 @@ _SHAPE_RANGE = 1e-3, 1e4
 _MOST_FAILURES_IN_BLOCKS = 150
 _CELLS_AT_ONCE = 2**20
 _SEARCH_POINTS, _MOST_STARTS, _START_DEPTH = 512, 5, 4.0
-_STEP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -214,25 +214,12 @@ class TypeII:
 
     @cached_property
     def _peak(self) -> tuple[Array, float, tuple[str, ...]]:
-        from scipy.optimize import minimize
-
-        m, (low, high) = len(self.model.causes), np.log(self.bounds)
-        stencil = _STEP * np.hstack([np.zeros((m, 1)), np.eye(m), -np.eye(m)])
-
-        def depth(point: Array) -> tuple[float, Array]:
-            logs = self._log_evidence(np.exp(point[:, None] + stencil))
-            return -logs[0], (logs[m + 1 :] - logs[1 : m + 1]) / (2 * _STEP)
-
-        options = {"ftol": 1e-13, "gtol": 1e-6, "maxiter": 500}
-        best = min(
-            (
-                minimize(depth, start, jac=True, bounds=[(low, high)] * m, options=options)
-                for start in self._starts(low, high)
-            ),
-            key=lambda result: result.fun,
-        )
-        stalled = ("The search for the Type II maximum did not settle.",) * (best.nit >= 500)
-        return frozen(np.exp(best.x)), -float(best.fun), stalled
+        low, high = np.log(self.bounds)
+        starts = np.transpose(self._starts(low, high))
+        tops, logs, settled = climb(lambda z: self._log_evidence(np.exp(z)), starts, low, high)
+        best = np.argmax(logs)
+        stalled = ("The search for the Type II maximum did not settle.",) * (not settled[best])
+        return frozen(np.exp(tops[:, best])), float(logs[best]), stalled
 
     def _starts(self, low: float, high: float) -> list[Array]:
         """The best of some evenly spread log shapes, and the tops of other hills."""
