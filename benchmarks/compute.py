@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from benchmarks.latency import refitting_slider
+from benchmarks.latency import cases, refitting_slider
 from explorer import apps
 from explorer.widgets.session import Session
 
@@ -13,7 +13,7 @@ from explorer.widgets.session import Session
 def frame_milliseconds(slug: str, settings: dict) -> float:
     page = apps.load(slug)
     session = Session(page, settings)
-    name = refitting_slider(slug, settings["tab"])
+    name = refitting_slider(slug, settings)
     start, times = page.settings(**settings)[name], []
     for step in range(41):
         value = (
@@ -29,15 +29,19 @@ def frame_milliseconds(slug: str, settings: dict) -> float:
 
 
 def main() -> None:
-    cases = [(slug, "", {}) for slug in sys.argv[1:] or apps.PAGES]
-    cases.append(("competing-risks", ", 1,000 failures", {"sample": "simulated", "size": 1000}))
+    large = (
+        "competing-risks",
+        "Competing risks, 1,000 failures",
+        {"sample": "simulated", "size": 1000},
+    )
     print("| Page | Median ms for each tab, in order |\n|---|---|")
-    for slug, remark, settings in cases:
-        tabs = [tab for tab in apps.load(slug).tabs if refitting_slider(slug, tab)]
-        times = ", ".join(
-            f"{frame_milliseconds(slug, settings | {'tab': tab}):.1f}" for tab in tabs
-        )
-        print(f"| {apps.PAGES[slug].title}{remark} | {times} |", flush=True)
+    for slug, title, settings in [*cases(sys.argv[1:] or list(apps.PAGES)), large]:
+        tabs = [settings | {"tab": tab} for tab in apps.load(slug).tabs]
+        times = [
+            f"{frame_milliseconds(slug, tab):.1f}" if refitting_slider(slug, tab) else "–"
+            for tab in tabs
+        ]
+        print(f"| {title} | {', '.join(times)} |", flush=True)
 
 
 if __name__ == "__main__":

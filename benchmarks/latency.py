@@ -7,6 +7,7 @@ Name pages to measure only those; `--tabs` measures every tab and not just the f
 import argparse
 import random
 import time
+from urllib.parse import urlencode
 
 import numpy as np
 from playwright.sync_api import Browser, Locator, Page
@@ -20,6 +21,7 @@ from tools.browser import PROJECTOR, Visitor, chromium
 from tools.serving import serving
 
 ROUNDS, PRESSES, DRAG_SECONDS = 4, 15, 2
+_PRIORS = ("beta1", "beta", "a1", "a", "shape_median", "power_mean", "single_a")
 
 # The clock stops in the first task after the frame that holds the change has been painted.
 _STOPWATCH = """([selector, options, needed]) => {
@@ -106,14 +108,21 @@ def baseline(browser: Browser, url: str, watch: list) -> Subject:
     return Subject(page, page.locator(".noUi-handle"), page.locator(".noUi-base"), watch)
 
 
-def refitting_slider(slug: str, tab: str) -> str | None:
+def refitting_slider(slug: str, settings: dict) -> str | None:
     """A slider of a prior where the tab has one, since that redoes all the work."""
     page = apps.load(slug)
-    shown = Session(page, {"tab": tab}).frame()[0]["controls"]
-    sliders = [c for c in map(page.control, shown) if isinstance(c, Slider)]
-    smooth = [c for c in sliders if not c.integer] or [c for c in sliders if not c.log]
-    priors = [c for c in smooth if c.name.startswith(("beta", "a")) and c.name[-1] in "a12"]
-    return (priors or smooth)[0].name if smooth else None
+    shown = Session(page, settings).frame()[0]["controls"]
+    sliders = [name for name in shown if isinstance(page.control(name), Slider)]
+    smooth = [name for name in sliders if not page.control(name).integer]
+    return next(iter([name for name in _PRIORS if name in sliders] + smooth), None)
+
+
+def cases(slugs: list[str]) -> list[tuple[str, str, dict]]:
+    """Page, title and opening settings. "Your data" has prior sliders only on request."""
+    listed = [(slug, apps.PAGES[slug].title, {}) for slug in slugs]
+    return listed + [("your-data", "Your data, own prior", {"prior": "own"})] * (
+        "your-data" in slugs
+    )
 
 
 def main() -> None:
@@ -134,13 +143,17 @@ def main() -> None:
             browser, others.page("text-only"), [".widget-html-content", _ANY_CHANGE, ""]
         )
         floors, first = [], {}
-        for slug in arguments.pages:
+        for slug, title, settings in cases(arguments.pages):
             declared = apps.load(slug)
             for tab in list(declared.tabs)[: None if arguments.tabs else 1]:
-                if not (name := refitting_slider(slug, tab)):
+                if not (name := refitting_slider(slug, settings | {"tab": tab})):
                     continue
                 page = browser.new_page(viewport=PROJECTOR)
-                slider = Visitor(page).open(server.page(slug, f"tab={tab}")).control(name)
+                slider = (
+                    Visitor(page)
+                    .open(server.page(slug, urlencode(settings | {"tab": tab})))
+                    .control(name)
+                )
                 slider = slider.locator("[type=range]")
                 watch = [".rx-app", {"attributeFilter": ["data-frames"]}, ""]
                 ours = OurPage(page, slider, slider, watch)
@@ -150,8 +163,8 @@ def main() -> None:
                     floor += text.presses(PRESSES)
                     times += ours.presses(PRESSES)
                 text.thumb.press("Home")
-                title = declared.about.title + f": {declared.tabs[tab]}" * arguments.tabs
-                row(title, declared.control(name).label, times, floor, ours.frames_a_second())
+                named = title + f": {declared.tabs[tab]}" * arguments.tabs
+                row(named, declared.control(name).label, times, floor, ours.frames_a_second())
                 floors += floor
                 first.setdefault(slug, np.median(times))
                 page.close()

@@ -35,7 +35,8 @@ def walk_lab(visitor: Visitor, base_url: str, lessons: str) -> None:
     """Run a lesson in JupyterLab, and move a slider there."""
     page = visitor.page
     page.goto(f"{base_url}lab/tree/{lessons}/competing-risks.ipynb")
-    page.locator('.jp-Notebook-ExecutionIndicator[data-status="idle"]').wait_for()
+    # The notebook's own indicator says idle before it has a kernel, when Run does nothing.
+    page.locator("#jp-main-statusbar").get_by_text("(ipykernel) | Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
     visitor.settle()

@@ -84,7 +84,7 @@ class Page:
         for name, control in self.controls.items():
             if isinstance(control, Slider) and control.span:
                 spans[name] = span = control.span(Settings(resolved), data)
-                value = span.default if resolved[name] is None else resolved[name]
+                value: Any = span.default if resolved[name] is None else resolved[name]
                 if span.clamp:
                     value = min(max(value, span.low), span.high)
                 resolved[name] = int(value) if control.integer else float(value)
