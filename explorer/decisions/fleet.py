@@ -50,10 +50,10 @@ class FleetForecast(Distribution):
         # Most lives' counts start at one of a few values, so add those up before sorting.
         least, start_of = np.unique(least, return_inverse=True)
         cells = start_of[:, None] * _WIDTH + np.arange(_WIDTH)
-        mass = np.bincount(cells.ravel(), mass.ravel()).reshape(-1, _WIDTH)
-        row, step = np.nonzero(mass)
+        summed = np.bincount(cells.ravel(), mass.ravel()).reshape(-1, _WIDTH)
+        row, step = np.nonzero(summed)
         self._values, group = np.unique(least[row] + step, return_inverse=True)
-        self._totals = np.r_[0.0, np.cumsum(np.bincount(group, mass[row, step]))]
+        self._totals = np.r_[0.0, np.cumsum(np.bincount(group, summed[row, step]))]
 
     def _cdf(self, x: Array) -> Array:
         k = np.floor(np.clip(x, -1, self.units))

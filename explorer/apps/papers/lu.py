@@ -11,7 +11,8 @@ from explorer.charts.words import between, number, percent, subscript
 from explorer.data.examples.lu import motor_components, motors
 from explorer.models.marshall_olkin import MarshallOlkin, equal_shape_test, weibull_mle
 from explorer.models.marshall_olkin.likelihood import event_counts, log_prior_mass, prior_exposures
-from explorer.models.marshall_olkin.posterior import RATES, MarshallOlkinPosterior
+from explorer.models.marshall_olkin.posterior import MarshallOlkinPosterior
+from explorer.models.pairs.shares import RATES
 from explorer.models.priors import Discrete, Gamma
 from explorer.numerics.arrays import Array
 

@@ -55,7 +55,7 @@ class GibbsPosterior(BlockBasuPosterior):
         first, second, common, power, latent = kept.reshape(5, -1)
         own = np.logaddexp(first, second)
         self._shares = Shares(power, common - own, first - second)
-        self._log_total = np.logaddexp(own, common) - self._log_acceleration(self._shares)
+        self._log_total = np.logaddexp(own, common) - power * self._seen.shift(self.stress)
         #: The share of proposals that were accepted, by parameter.
         self.acceptance = MappingProxyType(dict(zip(self.names, moved.tolist(), strict=False)))
         #: The draws of N1, of shape (chains, draws).

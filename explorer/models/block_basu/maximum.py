@@ -11,8 +11,8 @@ from explorer.data.paired import PairedData, checked_pairs
 from explorer.errors import InputError
 from explorer.models.block_basu.likelihood import Likelihood
 from explorer.models.block_basu.pair import BlockBasuPair
-from explorer.models.block_basu.posterior import RATES, tie_cautions
-from explorer.models.pairs.shares import FIRST, ONLY_1, ONLY_2, SECOND
+from explorer.models.block_basu.posterior import tie_cautions
+from explorer.models.pairs.shares import FIRST, ONLY_1, ONLY_2, RATES, SECOND
 from explorer.numerics.arrays import Array
 
 _LEAST_SHARE = 1e-6

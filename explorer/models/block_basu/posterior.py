@@ -3,6 +3,7 @@
 import copy
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Self
 
@@ -23,11 +24,12 @@ from explorer.models.block_basu.lives import (
 )
 from explorer.models.block_basu.pair import correlation
 from explorer.models.block_basu.staggered import correct_for
+from explorer.models.pairs.checks import unseen_cautions
 from explorer.models.pairs.exponent import Exponent
-from explorer.models.pairs.grid import RateGrid
+from explorer.models.pairs.grid import OnShares, RateGrid
 from explorer.models.pairs.kernel import Exposures, RateKernel
 from explorer.models.pairs.predictive import DrawnPredictive, SummedPredictive
-from explorer.models.pairs.shares import COMMON, ONLY_1, ONLY_2, OWN, Quantity, Shares
+from explorer.models.pairs.shares import OWN, RATES, Quantity, Shares
 from explorer.models.pairs.terms import LomaxSum
 from explorer.models.pairs.weibull_fit import weibull_mle
 from explorer.models.posterior import Posterior
@@ -40,7 +42,6 @@ from explorer.numerics.sample import Sample
 if TYPE_CHECKING:
     from explorer.models.block_basu.model import BlockBasu
 
-RATES = {"lambda1": ONLY_1, "lambda2": ONLY_2, "lambda3": COMMON}
 MEAN_LIVES = {
     "mean_life1": COMPONENTS[0],
     "mean_life2": COMPONENTS[1],
@@ -120,8 +121,10 @@ class BlockBasuPosterior(Posterior):
         moved.stress = positive(stress, "stress")
         return moved
 
-    def _log_acceleration(self, shares: Shares) -> Array:
-        return shares.exponent * self._seen.shift(self.stress)
+    def _log_acceleration(self) -> OnShares:
+        """Lives and marginals hold this, not the posterior: a cycle would keep old grids alive."""
+        shift = self._seen.shift(self.stress)
+        return lambda shares: shares.exponent * shift
 
     def _known_names(self) -> tuple[str, ...]:
         return (*self.names, *MEAN_LIVES)
@@ -134,12 +137,13 @@ class BlockBasuPosterior(Posterior):
         return min(limits, default=sum(a) + sum(failed)) * (1 - 1e-12)
 
     def _quantity(self, name: str) -> Quantity:
+        speed = self._log_acceleration()
         if name in RATES:
-            return Quantity(lambda at: at.log(RATES[name]) + self._log_acceleration(at))
+            return Quantity(lambda at: at.log(RATES[name]) + speed(at))
         outlasts = MEAN_LIVES[name]
         limit = self._moments_below(outlasts)
         return Quantity(
-            lambda at: self._log_acceleration(at) - log_moment_factor(at, outlasts, 1),
+            lambda at: speed(at) - log_moment_factor(at, outlasts, 1),
             lambda at: -1.0,
             limit,
             f"a mean life has moments only below its failures plus their prior, here {limit:.3g}",
@@ -163,12 +167,17 @@ class BlockBasuPosterior(Posterior):
     def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         return self._values(*self._points(size, rng))
 
-    def _pair_lives(self, outlasts: Outlasts, points: int) -> PairLives:
-        shares, log_total = self._even_points(points)
-        return PairLives(shares, log_total + self._log_acceleration(shares), outlasts)
+    def _pair_lives(self, outlasts: Outlasts) -> Callable[[int], PairLives]:
+        even_points, speed = self._even_points, self._log_acceleration()
+
+        def lives(points: int) -> PairLives:
+            shares, log_total = even_points(points)
+            return PairLives(shares, log_total + speed(shares), outlasts)
+
+        return lives
 
     def _life(self, outlasts: Outlasts) -> Predictive:
-        return DrawnPredictive(partial(self._pair_lives, outlasts), self._moments_below(outlasts))
+        return DrawnPredictive(self._pair_lives(outlasts), self._moments_below(outlasts))
 
     @cached_property
     def _lives(self) -> dict[Outlasts, Predictive]:
@@ -236,6 +245,7 @@ class QuadraturePosterior(BlockBasuPosterior):
             partial(correct_for, seen.staggered) if seen.staggered else None,
         )
         self._grid = RateGrid(kernel)
+        self._even_points = lru_cache(maxsize=4)(self._grid.points)
         self.log_evidence = self._grid.box.log_integral
 
     def _points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
@@ -247,37 +257,38 @@ class QuadraturePosterior(BlockBasuPosterior):
         return self._grid.marginal(self._quantity(name))
 
     def _life(self, outlasts: Outlasts) -> Predictive:
+        grid, speed = self._grid, self._log_acceleration()
+
         def log_moment(order: int) -> float:
-            return self._grid.log_mean(
-                lambda at: (
-                    log_moment_factor(at, outlasts, order) - order * self._log_acceleration(at)
-                ),
+            return grid.log_mean(
+                lambda at: log_moment_factor(at, outlasts, order) - order * speed(at),
                 lambda at: -order,
             )
 
-        lives, curve = partial(self._pair_lives, outlasts), partial(self._curve, outlasts)
+        lives, curve = self._pair_lives(outlasts), partial(_curve, grid, speed, outlasts)
         return SummedPredictive(lives, self._moments_below(outlasts), curve, log_moment)
 
-    def _curve(self, outlasts: Outlasts) -> LomaxSum:
-        """Two stages with the rates fast > slow have R = (fast e^-slow t - slow e^-fast t)/gap."""
-        weights, shares, shapes, log_means = self._grid.nodes(self._log_acceleration)
 
-        def exponentials(parts: list[tuple[Array, Array | float]]) -> LomaxSum:
-            mass = np.concatenate([weights * share for share, _ in parts])
-            logs = np.concatenate([log_means + offset for _, offset in parts])
-            return LomaxSum.merged(mass, np.ones(mass.size), np.tile(shapes, len(parts)), logs)
+def _curve(grid: RateGrid, speed: OnShares, outlasts: Outlasts) -> LomaxSum:
+    """Two stages with the rates fast > slow have R = (fast e^-slow t - slow e^-fast t)/gap."""
+    weights, shares, shapes, log_means = grid.nodes(speed)
 
-        own = shares.log(OWN)
-        added: list[tuple[Array, Array | float]] = [
-            (np.exp(shares.log((m,)) - own), 0.0) for m in OWN if m not in outlasts
-        ]
-        removed: list[tuple[Array, Array | float]] = []
-        for chance, survivor in branches(shares, outlasts):
-            gap = np.maximum(-survivor, _LEAST_GAP)
-            share = np.exp(chance) / -np.expm1(-gap)
-            added.append((share, (survivor - gap) / 2))
-            removed.append((share * np.exp(-gap), (survivor + gap) / 2))
-        return exponentials(added) - exponentials(removed) if removed else exponentials(added)
+    def exponentials(parts: list[tuple[Array, Array | float]]) -> LomaxSum:
+        mass = np.concatenate([weights * share for share, _ in parts])
+        logs = np.concatenate([log_means + offset for _, offset in parts])
+        return LomaxSum.merged(mass, np.ones(mass.size), np.tile(shapes, len(parts)), logs)
+
+    own = shares.log(OWN)
+    added: list[tuple[Array, Array | float]] = [
+        (np.exp(shares.log((m,)) - own), 0.0) for m in OWN if m not in outlasts
+    ]
+    removed: list[tuple[Array, Array | float]] = []
+    for chance, survivor in branches(shares, outlasts):
+        gap = np.maximum(-survivor, _LEAST_GAP)
+        share = np.exp(chance) / -np.expm1(-gap)
+        added.append((share, (survivor - gap) / 2))
+        removed.append((share * np.exp(-gap), (survivor + gap) / 2))
+    return exponentials(added) - exponentials(removed) if removed else exponentials(added)
 
 
 def _prior_cautions(model: "BlockBasu", data: PairedData) -> tuple[str, ...]:
@@ -289,7 +300,4 @@ def _prior_cautions(model: "BlockBasu", data: PairedData) -> tuple[str, ...]:
         cautions.append(f"The model has no power, so it pools the pairs' {levels} stresses.")
     if model.power is not None and levels == 1:
         cautions.append("All pairs ran at one stress: the prior alone decides the power.")
-    unseen = zip(data.labels, (data.x_failed, data.y_failed), strict=True)
-    if names := [label for label, failed in unseen if not failed.any()]:
-        cautions.append(f"No failure of {' or '.join(names)} was seen: the prior decides it.")
-    return tuple(cautions)
+    return (*cautions, *unseen_cautions(data))

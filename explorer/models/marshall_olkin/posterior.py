@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,22 +12,20 @@ from scipy.special import gammaln
 from explorer.data.paired import PairedData, checked_pairs
 from explorer.errors import InputError, positive, whole
 from explorer.models.marshall_olkin.lives import ShockLives
-from explorer.models.pairs.checks import ages
-from explorer.models.pairs.grid import RateGrid
+from explorer.models.marshall_olkin.sums import GridSums
+from explorer.models.pairs.checks import ages, unseen_cautions
 from explorer.models.pairs.kernel import RateKernel
 from explorer.models.pairs.predictive import SummedPredictive
 from explorer.models.pairs.shares import (
-    COMMON,
     FIRST,
-    ONLY_1,
-    ONLY_2,
+    RATES,
     SECOND,
     TOTAL,
     Quantity,
     RateSum,
     Shares,
 )
-from explorer.models.pairs.terms import LomaxSum, RateTerms
+from explorer.models.pairs.terms import LomaxSum
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.models.priors import Gamma
@@ -37,7 +35,6 @@ from explorer.numerics.distribution import Distribution
 if TYPE_CHECKING:
     from explorer.models.marshall_olkin.model import MarshallOlkin
 
-RATES = {"lambda1": ONLY_1, "lambda2": ONLY_2, "lambda3": COMMON}
 SCALES = {"theta1": FIRST, "theta2": SECOND}
 
 
@@ -51,6 +48,7 @@ class MarshallOlkinPosterior(Posterior):
     model: "MarshallOlkin"
     data: PairedData
     method = "quadrature"
+    _route = GridSums
 
     def __init__(
         self, model: "MarshallOlkin", data: PairedData, kernel: RateKernel, log_unit: float
@@ -58,24 +56,9 @@ class MarshallOlkinPosterior(Posterior):
         self.model, self.data, self._kernel, self._log_unit = model, data, kernel, log_unit
         low, high = model.shape.support()
         self.names = (*RATES, "beta") if low < high else tuple(RATES)
-        self._even_points = lru_cache(maxsize=4)(self._points)
-        self._weibull = lru_cache(lambda rates: self._terms.weibull(rates))
+        self._sums = self._route(kernel)
         self._cautions = _cautions(model, data)
-        self.log_evidence = self._log_evidence()
-
-    @cached_property
-    def _grid(self) -> RateGrid:
-        return RateGrid(self._kernel)
-
-    def _log_evidence(self) -> float:
-        return self._grid.box.log_integral
-
-    @cached_property
-    def _terms(self) -> RateTerms:
-        return self._grid.terms()
-
-    def _points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
-        return self._grid.points(size, rng)
+        self.log_evidence = self._sums.log_evidence
 
     def _known_names(self) -> tuple[str, ...]:
         return (*RATES, "beta", *SCALES, "common_cause")
@@ -85,10 +68,10 @@ class MarshallOlkinPosterior(Posterior):
         return self._kernel.degree_within(rates) * self.model.shape.support()[0] * (1 - 1e-12)
 
     def _quantity(self, name: str, time: float = 1.0) -> Quantity:
-        rates = (RATES | SCALES)[name]
+        rates, log_time = (RATES | SCALES)[name], math.log(time) - self._log_unit
 
         def log_factor(shares: Shares) -> Array:
-            return shares.log(rates) + shares.exponent * (math.log(time) - self._log_unit)
+            return shares.log(rates) + shares.exponent * log_time
 
         if name in RATES:
             return Quantity(log_factor)
@@ -101,22 +84,22 @@ class MarshallOlkinPosterior(Posterior):
 
     def _marginal(self, name: str) -> Distribution:
         if name == "beta":
-            return self._grid.exponent_marginal()
+            return self._sums.grid.exponent_marginal()
         if name == "common_cause":
-            return self._grid.common_share()
+            return self._sums.grid.common_share()
         if name in RATES:
             return self._shocks(name, 1.0)
-        return self._grid.marginal(self._quantity(name))
+        return self._sums.grid.marginal(self._quantity(name))
 
     def _shocks(self, name: str, time: float) -> Distribution:
-        return self._grid.marginal(self._quantity(name, time))
+        return self._sums.grid.marginal(self._quantity(name, time))
 
     def expected_shocks(self, shock: int, time: float) -> Distribution:
         """λ time^β for shock 1, 2 or 3: its rate in a form that has no unit."""
         return self._shocks(f"lambda{whole(shock, 'shock', 1, 3)}", positive(time, "time"))
 
     def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
-        shares, log_total = self._points(size, rng)
+        shares, log_total = self._sums.points(size, rng)
         drawn = {name: self._quantity(name).at(shares, log_total) for name in RATES}
         return drawn | {"beta": shares.exponent} if "beta" in self.names else drawn
 
@@ -133,13 +116,14 @@ class MarshallOlkinPosterior(Posterior):
         self, lives: Callable[[Shares, Array], tuple[Any, ...]], *parts: RateSum
     ) -> Predictive:
         """A Weibull life with one sum of rates; or, with three, R = R1 + R2 - R3."""
+        sums, log_unit = self._sums, self._log_unit
 
         def make_lives(points: int) -> ShockLives:
-            shares, log_total = self._even_points(points)
-            return ShockLives(shares.exponent, self._log_unit, *lives(shares, log_total))
+            shares, log_total = sums.even_points(points)
+            return ShockLives(shares.exponent, log_unit, *lives(shares, log_total))
 
         def curve() -> LomaxSum:
-            first, *others = map(self._weibull, parts)
+            first, *others = map(sums.weibull, parts)
             return first + others[0] - others[1] if others else first
 
         def log_moment(order: int) -> float:
@@ -151,10 +135,10 @@ class MarshallOlkinPosterior(Posterior):
                     logs = logs + np.log1p(-np.exp(others[1] - logs))
                 return logs + gammaln(1 + power)
 
-            return self._grid.log_mean(log_factor, lambda shares: -order / shares.exponent)
+            return sums.grid.log_mean(log_factor, lambda shares: -order / shares.exponent)
 
         limit = min(map(self._moments_below, parts))
-        return SummedPredictive(make_lives, limit, curve, log_moment, self._log_unit)
+        return SummedPredictive(make_lives, limit, curve, log_moment, log_unit)
 
     def _weibull_life(self, rates: RateSum) -> Predictive:
         return self._life(lambda shares, log_total: (log_total + shares.log(rates),), rates)
@@ -203,7 +187,7 @@ class MarshallOlkinPosterior(Posterior):
     def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Any:
         """P(X > x, Y > y) for a new pair."""
         x, y = ages(x, y)
-        logs = self._terms.log_survival(self._log_times(x, y))
+        logs = self._sums.terms.log_survival(self._log_times(x, y))
         return np.exp(np.minimum(logs, 0)).reshape(x.shape)[()]
 
     def conditional_sf(self, t: ArrayLike, other_failed_at: ArrayLike, which: int = 1) -> Any:
@@ -215,7 +199,7 @@ class MarshallOlkinPosterior(Posterior):
         t, other = ages(t, other_failed_at)
         if (other == 0).any():
             raise InputError("other_failed_at must be above 0.", "other_failed_at")
-        at, terms = 1 - own, self._terms
+        at, terms = 1 - own, self._sums.terms
 
         def log_density(t: Array, other: Array, failing: RateSum) -> Array:
             pair = (other, t) if own else (t, other)
@@ -247,7 +231,5 @@ def _cautions(model: "MarshallOlkin", data: PairedData) -> tuple[str, ...]:
             "within a pair is credited to the common shock, which may overstate it."
         )
     if data.n_pairs and not model.tests:
-        unseen = zip(data.labels, (data.x_failed, data.y_failed), strict=True)
-        if names := [label for label, failed in unseen if not failed.any()]:
-            cautions.append(f"No failure of {' or '.join(names)} was seen: the prior decides it.")
+        cautions += unseen_cautions(data)
     return tuple(cautions)

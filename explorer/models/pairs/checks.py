@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from explorer.data.paired import PairedData
 from explorer.errors import InputError, whole
 from explorer.models.priors import Gamma
 from explorer.numerics.arrays import Array, numbers
@@ -29,6 +30,13 @@ def ages(x: ArrayLike, y: ArrayLike, *, above_zero: bool = False) -> tuple[Array
     except ValueError:
         raise InputError("x and y must have shapes that broadcast together.", "y") from None
     return first, second
+
+
+def unseen_cautions(data: PairedData) -> list[str]:
+    """A warning if one of the components never failed."""
+    seen = zip(data.labels, (data.x_failed, data.y_failed), strict=True)
+    names = [label for label, failed in seen if not failed.any()]
+    return [f"No failure of {' or '.join(names)} was seen: the prior decides it."] * bool(names)
 
 
 def three_gammas(rates: object, *, proper: bool) -> tuple[Gamma, ...]:

@@ -21,6 +21,7 @@ ONLY_1, ONLY_2, COMMON, FIRST, SECOND, OWN, TOTAL = SUMS = (
     (0, 1),
     (0, 1, 2),
 )
+RATES = {"lambda1": ONLY_1, "lambda2": ONLY_2, "lambda3": COMMON}
 
 
 def log_expit(z: Array) -> Array:
