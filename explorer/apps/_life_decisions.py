@@ -1,21 +1,20 @@
 """A tab of decisions that needs only a predictive life: a mission, and spares for a fleet."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from explorer.apps._answers import chance, spares_chart
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, b_life_sentence, rounded
-from explorer.charts import Axis, Bars, Chart, Line, Rule, View
+from explorer.charts import Axis, Chart, Line, Rule, View
 from explorer.charts.standard import LIVE_POINTS
 from explorer.charts.words import amount, plural
-from explorer.decisions.fleet import FleetForecast, fleet_forecast
+from explorer.decisions.fleet import fleet_forecast
 from explorer.decisions.life import mission_reliability, requirement_probability
 from explorer.models.predictive import Predictive
 from explorer.widgets.controls import Control, Settings, Slider, Span
 
-_MOST_BARS = 50
 _FLEET_POINTS = 512
 
 
@@ -53,12 +52,11 @@ def decisions_view(life: Predictive, settings: Settings, unit: str, noun: str) -
             Rule(target, label="required", color="data"),
         ],
     )
-    # The points cannot tell a smaller chance from none.
-    chance = "under 1%" if met < 0.01 else "over 99%" if met > 0.99 else f"{met:.0%}"
+    title = "Failures in the fleet during the mission"
     return View(
         f"The probability that at least {settings.target:g}% of {noun}s last "
-        f"{amount(mission, unit)} is {chance}.",
-        [assurance, _spares_chart(failures, spares)],
+        f"{amount(mission, unit)} is {chance(met)}.",
+        [assurance, spares_chart("spares", title, failures, spares)],
         findings=[
             f"Of {plural(settings.fleet, 'new ' + noun)}, {fewest:,.0f} to {most:,.0f} fail in "
             f"that time (90% interval). A stock of {plural(spares, 'spare')} is enough with "
@@ -66,30 +64,4 @@ def decisions_view(life: Predictive, settings: Settings, unit: str, noun: str) -
             b_life_sentence(life, unit, what=f"{noun}s"),
         ],
         notes=["A spare that itself fails is not counted."],
-    )
-
-
-def _spares_chart(failures: FleetForecast, spares: int) -> Chart:
-    low, high = failures.ppf([0.0005, 0.9995])
-    width = math.ceil((high - low + 1) / _MOST_BARS)
-    # The bars meet at the stock, so that each is wholly covered or wholly short.
-    steps = np.arange((low - 1 - spares) // width, max(high - spares, 1) // width + 2)
-    edges = spares + width * steps
-    centres, chances = edges[1:] - (width - 1) / 2, np.diff(failures.cdf(edges))
-    covered, thickness = edges[1:] <= spares, 0.85 * width
-    return Chart(
-        "spares",
-        "Failures in the fleet during the mission",
-        Axis("failures", integer=True),
-        Axis("probability", low=0, percent=True),
-        [
-            Bars(centres[covered], chances[covered], thickness=thickness, label="enough spares"),
-            Bars(
-                centres[~covered],
-                chances[~covered],
-                thickness=thickness,
-                label="short",
-                color="bad",
-            ),
-        ],
     )

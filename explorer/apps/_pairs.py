@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._answers import chance
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, rounded
 from explorer.charts import Axis, Band, Chart, Line, Rule, Table, View
 from explorer.charts.chart import Mark
@@ -38,8 +39,9 @@ def longest_time(data: PairedData) -> float:
 
 def few(data: PairedData) -> PairedData:
     """As many of the pairs as a scatter plot can show."""
-    count = min(data.n_pairs, _MOST_POINTS_SHOWN)
-    return data.select(np.linspace(0, data.n_pairs - 1, count).astype(int))
+    if data.n_pairs <= _MOST_POINTS_SHOWN:
+        return data
+    return data.select(np.linspace(0, data.n_pairs - 1, _MOST_POINTS_SHOWN).astype(int))
 
 
 def censoring_group(source: Source) -> Group:
@@ -145,13 +147,6 @@ def estimate(law: Distribution, word: Callable[[float], str] = number) -> str:
     """'1.2 (0.8 to 1.9)': the median and the 90% interval."""
     low, median, high = map(word, law.ppf([0.05, 0.5, 0.95]))
     return f"{median} ({low} to {high})"
-
-
-def chance(probability: float) -> str:
-    """A probability counted from a thousand points, which earns whole percents only."""
-    if not 0.01 <= probability <= 0.99:
-        return "over 99%" if probability > 0.5 else "under 1%"
-    return f"{probability:.0%}"
 
 
 @lru_cache(maxsize=4)

@@ -48,9 +48,9 @@ def test_the_weights_collapse_as_censoring_grows():
 
 def test_the_forecast_agrees_with_the_predicted_failures():
     """At least j fail within the horizon just when failure r + j comes within it."""
-    bars = view(tab="decisions", horizon=30).charts[0].marks[0]
+    marks = view(tab="decisions", horizon=30).charts[0].marks
     post = ex.InverseWeibull().fit(ex.examples.guinea_pigs().stopped_at_failure(50))
-    assert bars.length[bars.at >= 6].sum() == pytest.approx(
+    assert sum(bars.length[bars.at >= 6].sum() for bars in marks) == pytest.approx(
         post.future_failure(56).cdf(126), abs=0.003
     )
 

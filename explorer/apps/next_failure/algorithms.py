@@ -29,14 +29,20 @@ def importance(model: InverseWeibull, data: LifeData, draws: int, seed: int) -> 
 
 
 @lru_cache(maxsize=2)
+def _stops(full: LifeData) -> dict[int, LifeData]:
+    # Closer together near the end, where the first survivors already do harm.
+    left = 0.8 * (full.n_failures - 2) * np.linspace(1, 0, _STOPS) ** 1.5
+    stops = np.unique(full.n_failures - np.ceil(left)).astype(int).tolist()
+    return {r: controls.stopped(full, r) for r in stops}
+
+
+@lru_cache(maxsize=2)
 def health_by_stop(model: InverseWeibull, full: LifeData) -> dict[int, AlgorithmHealth]:
     """The methods' health had the test stopped at each of a few failures."""
     healths = {}
-    # Closer together near the end, where the first survivors already do harm.
-    left = 0.8 * (full.n_failures - 2) * np.linspace(1, 0, _STOPS) ** 1.5
-    for r in np.unique(full.n_failures - np.ceil(left)).astype(int).tolist():
+    for r, seen in _stops(full).items():
         try:
-            healths[r] = model.algorithm_health(controls.stopped(full, r))
+            healths[r] = model.algorithm_health(seen)
         except InputError:
             continue  # The failures up to here are tied, and give no proposal.
     return healths

@@ -3,19 +3,17 @@
 import math
 from functools import lru_cache
 
-import numpy as np
-
 from explorer import decisions
+from explorer.apps._answers import earned_digits, spares_chart
 from explorer.apps._shared import b_life_sentence
 from explorer.apps.next_failure.scene import Scene
-from explorer.charts import Axis, Bars, Chart, Line, Rule, Table, View
-from explorer.charts.chart import Mark
+from explorer.charts import Axis, Chart, Line, Table, View
 from explorer.charts.standard import LIVE_POINTS, age_grid, live_band
 from explorer.charts.words import amount, between, number, percent, plural, titled
 from explorer.decisions.fleet import FleetForecast
 from explorer.models.posterior import Posterior
 
-_MOST_BARS, _POLICY_POINTS = 60, 256
+_POLICY_POINTS = 256
 
 
 def forecast(scene: Scene) -> FleetForecast:
@@ -39,7 +37,7 @@ def decisions_tab(scene: Scene) -> View:
     low, high = lasting.interval(0.9)
     life = decisions.b_life(post, settings.share / 100, points=LIVE_POINTS)
     ends = life.interval(0.9)
-    digits = 2 if ends[1] > 1.5 * ends[0] else 3
+    digits = earned_digits(*ends)
     rows = [
         [
             f"{number(settings.share, trim=True)}% of new units fail by",
@@ -63,24 +61,12 @@ def decisions_tab(scene: Scene) -> View:
             f"90% interval {least} to {most}."
         )
         rows.insert(0, ["Spares that suffice with 95% probability", f"{count.spares():,}", ""])
-        charts.insert(0, _count_chart(count, horizon))
+        title = f"Failures in the next {horizon}"
+        charts.insert(0, spares_chart("forecast", title, count, count.spares()))
     table = Table("decisions", "Decisions", ["", "answer", "90% interval"], rows)
     past = post.data.n_units and life.median() > post.data.times.max()
     caution = "The B-life lies past every age in the data, so it rests on the model's heavy tail."
     return View(headline, charts, [table], warnings=[caution] * bool(past))
-
-
-def _count_chart(count: FleetForecast, horizon: str) -> Chart:
-    first, last = count.ppf([0.001, 0.999])
-    width = math.ceil((last - first + 1) / _MOST_BARS)
-    edges = np.arange(first - 1, last + width, width)
-    marks: list[Mark] = [
-        Bars(edges[1:] - (width - 1) / 2, np.diff(count.cdf(edges)), thickness=0.85 * width),
-        Rule(count.spares() + 0.5, label="95% at or below", color="data"),
-    ]
-    axis = Axis("probability", low=0, percent=True)
-    title = f"Failures in the next {horizon}"
-    return Chart("forecast", title, Axis("failures", integer=True), axis, marks)
 
 
 def _hazard_chart(scene: Scene) -> Chart:

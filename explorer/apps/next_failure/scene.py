@@ -27,6 +27,7 @@ def fit(model: InverseWeibull, data: LifeData) -> QuadraturePosterior:
     return post
 
 
+@lru_cache(maxsize=2)
 def in_unit(data: LifeData, unit: float) -> LifeData:
     """The data with its times counted in multiples of `unit`."""
     return data.replace(lower=data.lower / unit, upper=data.upper / unit, unit="")

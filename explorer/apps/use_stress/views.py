@@ -20,6 +20,7 @@ from explorer.models.block_basu import BlockBasu, block_basu_mle
 from explorer.models.block_basu.gibbs import GibbsPosterior
 from explorer.models.block_basu.maximum import MaximumLikelihood
 from explorer.models.block_basu.posterior import BlockBasuPosterior
+from explorer.numerics.arrays import Array
 from explorer.widgets.controls import Settings
 
 TABS = {
@@ -95,18 +96,16 @@ def _stress(scene: _Scene) -> View:
     ]
     title = f"Chance that a new pair survives at V = {stress}"
     early, tenth, late = _pairs.tenth_life(use.parallel).ppf([0.05, 0.5, 0.95])
+    chart, there = _life_stress(scene)
     lives = [
         f"{number(median, 2)} ({number(low, 2)} to {number(high, 2)}) for {label}"
-        for m, label in enumerate(use.data.labels, 1)
-        for low, median, high in [
-            use.band_over_stress(f"mean_life{m}", use.stress, points=_pairs.POINTS)
-        ]
+        for label, (low, median, high) in zip(use.data.labels, there, strict=True)
     ]
     return View(
         f"At stress {stress}, 10% of redundant pairs fail by age {amount(tenth, scene.unit, 2)}; "
         f"90% interval {between((early, late), scene.unit, 2)}.",
         [
-            _life_stress(scene),
+            chart,
             _pairs.survival_chart("systems", title, end, scene.unit, marks),
         ],
         findings=[f"{titled('Mean lives there', scene.unit)}: {'; '.join(lives)}."],
@@ -117,15 +116,18 @@ def _stress(scene: _Scene) -> View:
     )
 
 
-def _life_stress(scene: _Scene) -> Chart:
+def _life_stress(scene: _Scene) -> tuple[Chart, list[Array]]:
+    """The chart, and each component's mean life at the use stress, between its limits."""
     data, use = _pairs.few(scene.post.data), scene.settings.stress
     levels = (*scene.post.data.stress_levels, use)
     margin = max(max(levels) / min(levels), 1.05) ** 0.08 if max(levels) > min(levels) else 2.0
     stresses = np.geomspace(min(levels) / margin, max(levels) * margin, 12)
     marks: list[Mark] = []
+    asked, there = np.append(stresses, use), []
     for m, color in enumerate(COMPONENT_COLORS):
-        band = scene.post.band_over_stress(f"mean_life{m + 1}", stresses, points=_pairs.POINTS)
-        low, median, high = np.clip(band, 1e-300, 1e300)
+        band = scene.post.band_over_stress(f"mean_life{m + 1}", asked, points=_pairs.POINTS)
+        low, median, high = np.clip(band[:, :-1], 1e-300, 1e300)
+        there.append(band[:, -1])
         times, failed = (data.y, data.y_failed) if m else (data.x, data.x_failed)
         # The two components sit either side of their stress, so that neither hides the other.
         beside = np.asarray(data.stress) * margin ** (0.2 * m - 0.1)
@@ -141,7 +143,7 @@ def _life_stress(scene: _Scene) -> Chart:
     ticks = tuple((level, number(level, 6, trim=True)) for level in sorted(set(levels)))
     x = Axis("stress V", "log", stresses[0], stresses[-1], ticks=ticks if spaced else None)
     y = Axis(titled("life", scene.unit), "log")
-    return Chart("life_stress", "Life against stress", x, y, marks)
+    return Chart("life_stress", "Life against stress", x, y, marks), there
 
 
 def _density(post: BlockBasuPosterior, name: str, title: str, *extra: Mark) -> Chart:

@@ -14,6 +14,7 @@ from explorer.charts.palette import cause_color
 from explorer.charts.standard import age_grid
 from explorer.charts.view import Table, View
 from explorer.charts.words import between, number, percent, titled
+from explorer.decisions.source import Source
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
@@ -38,19 +39,13 @@ def causes_tab(a: Answers) -> View:
     cause = min(s.cause, len(fit.causes))
     label = fit.cause_labels[cause - 1]
     if s.remove and several:
-        changed, action = decisions.remove_cause(fit.post, cause), f"Without “{label}”"
+        changed, action = fit.ask(decisions.remove_cause, cause), f"Without “{label}”"
     else:
-        changed = decisions.extend_cause(fit.post, cause, s.factor)
+        changed = fit.ask(decisions.extend_cause, cause, s.factor)
         whose = f"the life for “{label}”" if several else "every life"
         action = f"With {whose} multiplied by {number(s.factor, trim=True)}"
-    lives = fit.post.predictive, changed
-    # Both sets of lives stand at the same parameter values, so their ratio is the gain.
-    before, after = (np.clip(x.lives(MANY_POINTS).ppf(a.share), 1e-150, 1e150) for x in lives)
-    gain, new_b_life = Sample(after / before), Sample(after).median()
-    medians = [decisions.b_life(life, 0.5, points=FEW_POINTS).median() for life in lives]
-    missions = [
-        decisions.mission_reliability(life, s.mission, points=MANY_POINTS) for life in lives
-    ]
+    gain, new_b_life = fit.ask(_gain, changed, a.share)
+    medians, missions = fit.ask(_medians, changed), fit.ask(_missions, changed, s.mission)
     header = ["", "shape β", titled("scale θ", a.unit), "failures caused", "P(β > 1)"]
     rows = [
         [f"{j}. {name}" if fit.causes[j - 1].name else name, *row]
@@ -66,7 +61,7 @@ def causes_tab(a: Answers) -> View:
             f"That is {number(gain.median())} times as long (90% interval "
             f"{between(gain.interval(LEVEL))}).",
             f"The median life {_change(*map(a.estimate, medians))}, and a new unit's chance of "
-            f"lasting {a.time(s.mission)} {_change(*(percent(law.mean()) for law in missions))}.",
+            f"lasting {a.time(s.mission)} {_change(*map(percent, missions))}.",
         ],
         sensitivities=[a.b_life_sensitivity, a.trend_sensitivity],
         reaches={
@@ -77,6 +72,23 @@ def causes_tab(a: Answers) -> View:
         notes=["Causes are taken to be independent, so changing one leaves the others as they are."]
         * several,
     )
+
+
+def _gain(post: Posterior, changed: Predictive, share: float) -> tuple[Sample, float]:
+    """The factor on the B-life, and the new B-life's median."""
+    # Both sets of lives stand at the same parameter values, so their ratio is the gain.
+    lives = (life.lives(MANY_POINTS) for life in (post.predictive, changed))
+    before, after = (np.clip(each.ppf(share), 1e-150, 1e150) for each in lives)
+    return Sample(after / before), Sample(after).median()
+
+
+def _medians(*lives: Source) -> list[float]:
+    return [decisions.b_life(life, 0.5, points=FEW_POINTS).median() for life in lives]
+
+
+def _missions(post: Posterior, changed: Predictive, time: float) -> list[float]:
+    lives: list[Source] = [post, changed]
+    return [decisions.mission_reliability(life, time, points=MANY_POINTS).mean() for life in lives]
 
 
 def _change(before: str, after: str) -> str:
@@ -104,16 +116,17 @@ def _cause_rows(post: Posterior) -> list[list[str]]:
     ]
 
 
-def _reliability(life: Posterior | Predictive, end: float) -> tuple[Array, Array]:
+def _reliabilities(post: Posterior, changed: Predictive, end: float) -> tuple[Array, Array, Array]:
+    """Ages, and the band and median of the reliability before and after."""
     t = np.r_[0, age_grid(end, 56)]
-    lives = (life.predictive if isinstance(life, Posterior) else life).lives(FEW_POINTS)
-    return t, np.exp(-spread(lives.cumulative_hazard(t).T))
+    lives = (life.lives(FEW_POINTS) for life in (post.predictive, changed))
+    before, after = (np.exp(-spread(each.cumulative_hazard(t).T)) for each in lives)
+    return t, before, after
 
 
 def _reliability_chart(a: Answers, changed: Predictive) -> Chart:
     end = 1.5 * a.fit.oldest
-    t, (_, today, _) = a.fit.ask(_reliability, end)
-    high, middle, low = _reliability(changed, end)[1]
+    t, (_, today, _), (high, middle, low) = a.fit.ask(_reliabilities, changed, end)
     return Chart(
         "what-if",
         "Reliability before and after",

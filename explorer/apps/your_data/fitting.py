@@ -102,7 +102,7 @@ def fit_for(settings: Settings, data: LifeData | None) -> Fit:
     return fitted(kind, seen, None if kind == "inverse" else _own_prior(settings), names)
 
 
-_small_fits, _large_fits = lru_cache(maxsize=24)(Fit), lru_cache(maxsize=5)(Fit)
+_small_fits, _large_fits = lru_cache(maxsize=10)(Fit), lru_cache(maxsize=5)(Fit)
 
 
 def fitted(kind: str, data: LifeData, prior: OwnPrior | None, names: tuple[str, ...]) -> Fit:

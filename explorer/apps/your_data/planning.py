@@ -5,27 +5,29 @@ import math
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._answers import spares_chart
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers, forecast
 from explorer.apps.your_data.fitting import MANY_POINTS
 from explorer.apps.your_data.overview import fleet_reach
 from explorer.apps.your_data.plots import BAND, spread
-from explorer.charts.chart import Axis, Band, Bars, Chart, Line, Mark, Points, Rule
+from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Rule
 from explorer.charts.view import View
-from explorer.charts.words import between, number, plural, titled
+from explorer.charts.words import between, number, titled
 from explorer.decisions.demonstration import pass_chances
 from explorer.decisions.policy import Policy
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
-
-_MOST_BARS = 60
 
 
 def fleet_tab(a: Answers) -> View:
     return sentences.tab_view(
         a,
         sentences.fleet(a),
-        [_count_chart(a), _growth_chart(a)],
+        [
+            spares_chart("failures", "Failures within the horizon", a.fleet, a.spares),
+            _growth_chart(a),
+        ],
         findings=[sentences.spares(a)],
         sensitivities=[a.sensitivity("the forecast", _start(a), fleet_reach(a))],
         reaches={"the forecast": fleet_reach(a)},
@@ -40,29 +42,6 @@ def fleet_tab(a: Answers) -> View:
 
 def _start(a: Answers) -> float:
     return max(fleet_reach(a) - a.settings.horizon, 0)
-
-
-def _count_chart(a: Answers) -> Chart:
-    low, high = a.fleet.ppf([0.0005, 0.997])
-    width = math.ceil((high - low + 1) / _MOST_BARS)
-    # The bars meet at the stock, so that each is wholly covered or wholly short.
-    steps = np.arange((low - 1 - a.spares) // width, max(high - a.spares, 1) // width + 2)
-    edges = a.spares + width * steps
-    edges = edges[: np.searchsorted(edges, a.fleet.units) + 1]
-    centres, chances = edges[1:] - (width - 1) / 2, np.diff(a.fleet.cdf(edges))
-    covered, thickness = edges[1:] <= a.spares, 0.85 * width
-    marks = [
-        Bars(centres[covered], chances[covered], thickness=thickness, label="enough spares"),
-        Bars(centres[~covered], chances[~covered], thickness=thickness, label="short", color="bad"),
-    ]
-    return Chart(
-        "failures",
-        "Failures within the horizon",
-        Axis("failures", integer=True),
-        Axis("probability", low=0, percent=True),
-        marks,
-        alt=f"The stock of {plural(a.spares, 'spare')} covers the bars on the left.",
-    )
 
 
 def _growth(post: Posterior, end: float, new_units: int) -> tuple[Array, Array]:

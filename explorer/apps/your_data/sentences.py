@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from explorer.apps._answers import earned_digits
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.apps.your_data.fitting import FEW_POINTS, MODELS
 from explorer.charts.chart import Chart
@@ -30,8 +31,7 @@ def shares(law: Distribution) -> str:
 
 def digits(law: Distribution) -> int:
     """As many as the width of the interval earns."""
-    low, high = law.interval(LEVEL)
-    return 2 if high > 1.5 * low else 3 if high > 1.05 * low else 4
+    return earned_digits(*law.interval(LEVEL))
 
 
 def with_interval(law: Distribution) -> str:
