@@ -35,7 +35,7 @@ def main() -> None:
             page.screenshot(path=(path := arguments.folder / f"{arguments.page}-{tab}.png"))
             print(path)
         if arguments.lesson:
-            page.set_viewport_size({"width": width, "height": 1500})
+            page.set_viewport_size({"width": width, "height": 1300})
             page.locator(".jp-MarkdownCell").first.evaluate("cell => cell.scrollIntoView()")
             page.screenshot(path=(path := arguments.folder / f"{arguments.page}-lesson.png"))
             print(path)

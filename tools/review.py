@@ -24,7 +24,8 @@ def faults(page: Page) -> list[str]:
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"][:2]
     ]
-    too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
+    scroller = page.locator("html, #rendered_cells").last
+    too_wide = scroller.evaluate("node => node.scrollWidth > node.clientWidth")
     return found + ["The page scrolls sideways."] * too_wide
 
 

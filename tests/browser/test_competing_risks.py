@@ -85,6 +85,8 @@ def test_typing_pinning_hovering_playing_and_taking_away(visit, tmp_path):
     seen, saved = page.value("seen"), tmp_path / "scenario.json"
     saved.write_bytes(page.download("Save scenario"))
 
+    page.page.get_by_role("button", name="The model and exercises").click()
+    expect(page.page.get_by_role("heading", name="The model")).to_be_in_viewport()
     page.press("Try exercise 1")
     assert page.value("stop_time") == 500
     expect(page.page.locator(".rx-answer").first).to_be_hidden()

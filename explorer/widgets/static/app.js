@@ -88,7 +88,7 @@ function render({ model, el }) {
     h("div", { class: "rx-main" },
       h("div", { class: "rx-side", role: "group", "aria-label": "Controls" }, data?.node, controls.nodes),
       results.node),
-    inVoila() && h("button", { type: "button", class: "rx-more", onclick: () => scrollBy({ top: root.getBoundingClientRect().bottom, behavior: "smooth" }) },
+    inVoila() && h("button", { type: "button", class: "rx-more", onclick: () => root.closest("[cell-index]").nextElementSibling?.scrollIntoView({ behavior: "smooth" }) },
       "The model and exercises ↓"));
   Object.defineProperty(root, "working", { get: () => channel.working });
   el.append(root);
