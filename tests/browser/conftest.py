@@ -1,6 +1,8 @@
 import os
+from contextlib import suppress
 
 import pytest
+from playwright.sync_api import Error
 
 from tools.browser import PROJECTOR, NoChromium, Visitor, chromium
 from tools.serving import serving
@@ -29,7 +31,7 @@ def tab(browser):
     context = browser.new_context(viewport=PROJECTOR)
     visitor = Visitor(context.new_page())
     yield visitor
-    if not visitor.page.is_closed():
+    with suppress(Error):  # Leaving ends the page's kernel. The test may have closed the tab.
         visitor.page.goto("about:blank")
     context.close()
     assert visitor.errors == []
