@@ -69,6 +69,9 @@ def race(case: Case) -> tuple[Nuts, float]:
         their_seconds.append(seconds)
         runs.append(draws)
         our_seconds += [uncached(answer)[0] for _ in range(_OUR_CALLS_A_ROUND)]
+    # A quick run spends much of its time on building the InferenceData.
+    quick = median(their_seconds) < 0.5
+    raw = quick and milliseconds(nuts.run, 1000, 0, True) / (1000 * median(our_seconds))
     our_error, their_error = rms_errors(ours, runs)
     gap = largest_gap(ours, pooled(runs), getattr(post, "effective_size", None))
     ratio = median(their_seconds) / median(our_seconds)
@@ -78,6 +81,7 @@ def race(case: Case) -> tuple[Nuts, float]:
         1000 * median(our_seconds),
         1000 * median(their_seconds),
         ratio,
+        raw or "",
         verdict(ratio, case.target, our_error <= their_error),
         f"≤ {our_error:.1f} / {their_error:.1f}",
         f"{gap:.1f} in {case.rounds * CHAINS * 1000:,}",
@@ -146,7 +150,8 @@ def main() -> int:
 
     compiled, gaps, example = {}, {}, known["example-2.2"]
     if raced := [name for name in chosen if name in known]:
-        titles = "Our route", "Ours, ms", f"nutpie {CHAINS} × 1,000, ms", "Ratio", "Target"
+        titles = "Our route", "Ours, ms", f"nutpie {CHAINS} × 1,000, ms", "Ratio"
+        titles += "To its raw trace", "Target"
         titles += "Error, % of an sd: ours / nutpie", "Largest gap, draws", "nutpie compiles, s"
         header("New data to means and sds", *titles, words=2)
     for name in raced:

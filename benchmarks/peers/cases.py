@@ -30,7 +30,7 @@ def cases() -> dict[str, Case]:
             "Poly-Weibull, Example 2.2",
             examples.EXAMPLE_2_2,
             ex.examples.bi_weibull_sample(),
-            pymc_models.poly_weibull,
+            pymc_models.poly_weibull_rescaled,
             target=25,
         ),
         **{
@@ -42,7 +42,7 @@ def cases() -> dict[str, Case]:
                 rounds=rounds,
                 low_rank=True,
             )
-            for size, rounds in ((1000, 15), (10_000, 7))
+            for size, rounds in ((1000, 15), (10_000, 5))
         },
         "inverse-weibull": Case(
             "Inverse Weibull, guinea pigs to the 50th death",

@@ -1,6 +1,7 @@
 """Running nutpie, and judging any sampler's draws with ArviZ."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import arviz
 import numpy as np
@@ -24,8 +25,8 @@ class Nuts:
             case.in_pymc(case.model, case.data)
         self.compiled = nutpie.compile_pymc_model(model, var_names=self.names)
 
-    def sample(self, draws: int, seed: int) -> Draws:
-        trace = nutpie.sample(
+    def run(self, draws: int, seed: int, raw: bool = False) -> Any:
+        return nutpie.sample(
             self.compiled,
             draws=draws,
             chains=CHAINS,
@@ -34,7 +35,11 @@ class Nuts:
             save_warmup=False,
             progress_bar=False,
             low_rank_modified_mass_matrix=self.low_rank,
+            return_raw_trace=raw,
         )
+
+    def sample(self, draws: int, seed: int) -> Draws:
+        trace = self.run(draws, seed)
         self.divergences += int(trace.sample_stats["diverging"].values.sum())
         return {name: trace.posterior[name].values for name in self.names}
 

@@ -32,10 +32,7 @@ def _merged(times: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def poly_weibull(model: ex.PolyWeibull, data: ex.LifeData) -> None:
-    """Berger and Sun, (5) to (7), for failures alone, as one loop over them.
-
-    Rates rescaled by b + Σ t^β, or taken at a central time, were no faster.
-    """
+    """Berger and Sun, (5) to (7), for failures alone, as one loop over them."""
     log_times, hazards, totals = np.log(np.repeat(data.lower, data.count)), [], []
     for j, cause in enumerate(model.causes, 1):
         beta, rate = _shape(f"beta{j}", cause.shape), pm.Gamma(f"rate{j}", cause.a, cause.b)
@@ -43,6 +40,25 @@ def poly_weibull(model: ex.PolyWeibull, data: ex.LifeData) -> None:
         totals.append(rate * pt.exp(beta * (log_times - np.log(cause.reference))))
         hazards.append(beta * totals[-1])
     pm.Potential("failures", (pt.log(reduce(add, hazards)) - reduce(add, totals)).sum())
+
+
+def poly_weibull_rescaled(model: ex.PolyWeibull, data: ex.LifeData) -> None:
+    """The same in u = λ (b + Σ t^β), with the paper's reference time of 1.
+
+    On few failures the form above diverges now and then, and misses the far tail of θ2. Here the
+    prior of λ times the survival terms is Gamma(u; a, 1) over (b + Σ t^β)^a, which is smooth.
+    """
+    log_times, causes = np.log(np.repeat(data.lower, data.count)), range(len(model.causes))
+    a, b = np.array([(cause.a, cause.b) for cause in model.causes]).T
+    beta = pt.stack([_shape(f"beta{j + 1}", model.causes[j].shape) for j in causes])
+    powers = [pt.exp(beta[j] * log_times) for j in causes]
+    exposure = b + pt.stack([power.sum() for power in powers])
+    rate = pm.Gamma("u", a, 1) / exposure
+    theta, factor = rate ** (-1 / beta), rate * beta
+    for j in causes:
+        pm.Deterministic(f"theta{j + 1}", theta[j])
+    hazard = reduce(add, (factor[j] * powers[j] for j in causes))
+    pm.Potential("failures", pt.log(hazard).sum() - (a * pt.log(exposure)).sum())
 
 
 def inverse_weibull(_: ex.InverseWeibull, data: ex.LifeData) -> None:
