@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.apps._answers import earned_digits
 from explorer.charts.standard import LIVE_POINTS
 from explorer.charts.words import amount, between
 from explorer.data.life import LifeData
@@ -117,8 +118,7 @@ def first_failures(data: LifeData, seen: int) -> LifeData:
 def b_life_sentence(life: Predictive, unit: str, share: float = 0.1, what: str = "units") -> str:
     """'10% of units fail by 1,200 hours; 90% interval 810 to 1,800 hours.'"""
     low, median, high = b_life(life, share, points=LIVE_POINTS).ppf([0.05, 0.5, 0.95])
-    # The points fix each end to about a hundredth of the interval's width.
-    digits = 2 if high > 1.5 * low else 3 if high > 1.05 * low else 4
+    digits = earned_digits(low, high)
     return (
         f"{share:.0%} of {what} fail by {amount(median, unit, digits)}; "
         f"90% interval {between((low, high), unit, digits)}."

@@ -57,15 +57,11 @@ def fit_limits(
     span = most - least
     room = margin * span
     if previous and low in (None, previous[0]) and high in (None, previous[1]):
-        holds = previous[0] <= least and most <= previous[1]
-        if holds and (dragging or span > _LEAST_USE * (previous[1] - previous[0])):
-            return previous
-        if dragging:
-            # Widen generously, so that a drag moves the axis seldom.
-            return (
-                previous[0] if least >= previous[0] else least - 0.25 * span,
-                previous[1] if most <= previous[1] else most + 0.25 * span,
-            )
+        # Widen generously, so that further small steps move the axis seldom.
+        start = previous[0] if least >= previous[0] or low is not None else least - 0.2 * span
+        end = previous[1] if most <= previous[1] or high is not None else most + 0.2 * span
+        if dragging or span > _LEAST_USE * (end - start):
+            return start, end
     return least - room * (low is None), most + room * (high is None)
 
 
@@ -92,7 +88,9 @@ def _round_values(axis: Axis, limits: Limits, most: int) -> Array:
 
     def evenly(low: float, high: float, integer: bool) -> Array:
         steps = [1, 2, 5, 10] if integer else [1, 2, 2.5, 5, 10]
-        values = np.asarray(MaxNLocator(most + 1, steps=steps, integer=integer).tick_values(low, high))
+        values = np.asarray(
+            MaxNLocator(most + 1, steps=steps, integer=integer).tick_values(low, high)
+        )
         return np.where(np.abs(values) < 1e-9 * (high - low), 0, values)
 
     span = limits[1] - limits[0]

@@ -20,6 +20,7 @@ from explorer.errors import InputError
 from explorer.hosting import cache, warm
 from explorer.hosting.audience import Audience
 from explorer.hosting.forking import CAN_FORK, Nursery
+from explorer.hosting.settings import tune_kernels
 
 DEFAULT_PORT = 8866
 _SPARE_PORTS = 20
@@ -77,7 +78,7 @@ def _listen(host: str, port: int | None) -> list[socket.socket]:
 def _prepare_for_kernels(audience: Audience, scratch: Path) -> None:
     """Set what kernels inherit from this process."""
     os.environ.update(audience.environment(), IPYTHONDIR=str(scratch))
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_kernels()
     os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # Pages use no debugger.
     if not cache.is_writable():
         print("No folder can keep compiled kernels for the next start. Set NUMBA_CACHE_DIR to one.")

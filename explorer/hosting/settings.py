@@ -36,8 +36,7 @@ def configure_voila(c: Any) -> None:
     # Voila looks for templates only in Jupyter's data folders.
     others = os.environ.get("JUPYTER_PATH", "").split(os.pathsep)
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(_JUPYTER_DATA), *others]))
-    # A second BLAS thread only spins on these small arrays, and takes the browser's core.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_kernels()
     voila = c.VoilaConfiguration
     voila.template = "explorer"
     voila.allow_template_override = voila.allow_theme_override = "NO"
@@ -48,6 +47,15 @@ def configure_voila(c: Any) -> None:
     ]
     voila.prelaunch_hook = _before_launch
     voila.page_config_hook = _own_mathjax
+
+
+def tune_kernels() -> None:
+    """Set the environment that kernels inherit, unless the user has."""
+    # A second BLAS thread only spins on these small arrays, and takes the browser's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # glibc would hand each frame's arrays back to the system, and fault them in again.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(8 << 20))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(24 << 20))
 
 
 def landing_page() -> dict[str, Any]:

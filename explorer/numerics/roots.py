@@ -33,7 +33,9 @@ def solve_increasing(
 
 
 @kernel
-def newton_step(z: Array, value: Array, slope: Array, search: Array, done: Array, bound: float) -> bool:
+def newton_step(
+    z: Array, value: Array, slope: Array, search: Array, done: Array, bound: float
+) -> bool:
     """Move each unfinished z, and say whether all are finished.
 
     The rows of `search` are the bracket's ends, the stride of a search for one, and the last move.

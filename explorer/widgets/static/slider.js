@@ -84,8 +84,8 @@ export class SliderControl {
   move(value, dragging) {
     const same = value === this.value && !this.typing && !this.refused;
     this.typing = this.refused = false;
-    this.show(value);
     if (!same) this.channel.change(this.spec.name, value, dragging);
+    this.show(value);
   }
 
   submit() {
