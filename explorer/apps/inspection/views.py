@@ -1,5 +1,6 @@
 """What each tab shows."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -233,7 +234,7 @@ def gamma_gap(law: GeneralizedGamma) -> float:
 
 def right_digits(law: GeneralizedGamma) -> float:
     """How many digits the printed sum (1.2) gets right, in a time unit that keeps it in range."""
-    unit = law.b if law.a < 2 else law.a / np.e
+    unit = law.b if law.a < 2 else law.a / math.e
     scaled = GeneralizedGamma(law.a, unit, law.times * (unit / law.b), law.counts)
     with np.errstate(all="ignore"):
         error = abs(scaled.alternating_sum() / np.exp(scaled.log_integral) - 1)
