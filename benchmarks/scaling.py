@@ -89,6 +89,19 @@ def measure(model: Any, data: Any) -> tuple[str, float, float]:
     return route, milliseconds(answer, repeats=repeats), peak
 
 
+def larger_fits() -> dict[str, tuple[Any, Any]]:
+    failures = examples.two_cause_failures(1000)
+    known = ex.PolyWeibull([ex.Cause(shape, 2, 1, reference=1000) for shape in (0.5, 1, 2, 5)])
+    system = ex.System.parse("(A or B) and (C or D) and 2 of (E, F, G, H)")
+    shocks = ex.ShockModel(system, dict.fromkeys([*"ABCDEFGH", ("A", "B")], ex.Gamma(2, 2000)))
+    return {
+        "Two unknown shapes, 100 failures": (default(2), examples.two_cause_failures(100)),
+        "Four known shapes, 1,000 failures": (known, failures),
+        "Five unknown shapes, 1,000 failures": (default(5), failures),
+        "Eight components, 200 autopsies": (shocks, shocks.simulate(200, seed=0)),
+    }
+
+
 def main() -> None:
     titles = "Usual size", "ms", "× 10", "× 100", "Peak MiB", "× 10", "× 100"
     header("Model, and what is counted", "Routes", *titles, words=2)
@@ -97,6 +110,9 @@ def main() -> None:
         routes, times, peaks = zip(*cells, strict=True)
         shown = ", ".join(routes) if len(set(routes)) > 1 else routes[0]
         row(title, shown, f"{usual:,}", *map(figure, times + peaks))
+    header("Larger fits", "Route", "ms", "Peak MiB", words=2)
+    for title, (model, data) in larger_fits().items():
+        row(title, *measure(model, data))
 
 
 if __name__ == "__main__":

@@ -1,25 +1,15 @@
-"""The poly-Weibull fit with many causes, and what each question then costs a new posterior."""
+"""What each question costs a new poly-Weibull posterior."""
 
 from statistics import median
 
 import numpy as np
 
 import explorer as ex
-from benchmarks.examples import EXAMPLE_2_2, answering, two_cause_failures
-from benchmarks.timing import header, milliseconds, row, timed
+from benchmarks.examples import EXAMPLE_2_2, two_cause_failures
+from benchmarks.timing import header, row, timed
 
 
-def many_causes() -> None:
-    data = two_cause_failures(1000)
-    known = [ex.Cause(shape, 2, 1, reference=1000) for shape in (0.5, 1, 2, 5)]
-    models = {"Four known shapes": ex.PolyWeibull(known)}
-    models |= {f"{m} unknown shapes": ex.PolyWeibull.default(data, m) for m in (3, 5)}
-    header("1,000 simulated failures of two causes, fitted with", "ms to means and sds")
-    for name, model in models.items():
-        row(name, milliseconds(answering(model, data), repeats=1))
-
-
-def questions() -> None:
+def main() -> None:
     asks = {
         "Intervals and HPDs": lambda post, t: [(post[n].interval(), post[n].hpd()) for n in post],
         "Reliability and hazard": lambda post, t: (
@@ -41,5 +31,4 @@ def questions() -> None:
 
 
 if __name__ == "__main__":
-    many_causes()
-    questions()
+    main()
