@@ -5,18 +5,28 @@ import { inVoila, pageAddress } from "./places.js";
 
 const LONGEST_FIGURE = 30;
 
+// All of a table but the text of its cells, which changes far more often than the rest.
+function outline({ rows, ...table }) {
+  const prose = table.header.map((_, i) => i === 0 || rows.some((row) => row[i].length > LONGEST_FIGURE));
+  return { ...table, prose, names: rows.map((row) => row[0]) };
+}
+
 function tablePanel(table, channel) {
-  const prose = table.header.map((_, i) => i === 0 || table.rows.some((row) => row[i].length > LONGEST_FIGURE));
-  const align = (i) => (prose[i] ? "" : "rx-figure");
-  const heading = (row, r) => h("th", { scope: "row", style: table.colors[r] && `--tint:var(--${table.colors[r]})` },
-    table.colors[r] ? h("span", { class: "rx-dot" }) : null, row[0]);
+  const align = (i) => (table.prose[i] ? "" : "rx-figure");
+  const heading = (name, r) => h("th", { scope: "row", style: table.colors[r] && `--tint:var(--${table.colors[r]})` },
+    table.colors[r] ? h("span", { class: "rx-dot" }) : null, name);
   const save = () => channel.export("table", "csv", table.key);
   return h("section", { class: `rx-panel rx-table ${table.wide ? "rx-wide" : ""}`, "data-key": table.key },
     h("div", { class: "rx-panel-head" }, h("h2", {}, table.title),
       h("button", { type: "button", class: "rx-button", title: "Download as CSV", "aria-label": `Download ${table.title} as CSV`, onclick: save }, icon(DOWNLOAD_ICON))),
     h("div", { class: "rx-scroll", tabindex: 0, role: "group", "aria-label": table.title }, h("table", {},
       table.header.some(Boolean) && h("thead", {}, h("tr", {}, table.header.map((cell, i) => h(cell ? "th" : "td", { class: align(i) }, cell)))),
-      h("tbody", {}, table.rows.map((row, r) => h("tr", {}, heading(row, r), row.slice(1).map((cell, i) => h("td", { class: align(i + 1) }, cell))))))));
+      h("tbody", {}, table.names.map((name, r) => h("tr", {}, heading(name, r), table.header.slice(1).map((_, i) => h("td", { class: align(i + 1) }))))))));
+}
+
+function setLines(node, tag, lines) {
+  rebuild(node, lines.length, () => lines.map(() => h(tag)));
+  lines.forEach((text, i) => setText(node.children[i], text));
 }
 
 export class Results {
@@ -65,9 +75,12 @@ export class Results {
     if (!view) return this.shown || setText(this.headline, "These settings give no result.");
     this.shown = true;
     setText(this.headline, view.headline);
-    rebuild(this.findings, view.findings, () => view.findings.map((text) => h("li", {}, text)));
-    rebuild(this.warnings, view.warnings, () => view.warnings.map((text) => h("p", {}, text)));
-    rebuild(this.tables, view.tables, () => view.tables.map((table) => tablePanel(table, this.channel)));
+    setLines(this.findings, "li", view.findings);
+    setLines(this.warnings, "p", view.warnings);
+    const outlines = view.tables.map(outline);
+    rebuild(this.tables, outlines, () => outlines.map((table) => tablePanel(table, this.channel)));
+    const cells = this.tables.querySelectorAll("tbody td");
+    view.tables.flatMap((table) => table.rows.flatMap((row) => row.slice(1))).forEach((text, i) => setText(cells[i], text));
     rebuild(this.notes, [view.notes, view.links], () => [
       view.links.length && h("p", { class: "rx-links" }, view.links.map(([label, slug, query]) =>
         h("a", { class: "rx-button", href: pageAddress(slug, query), target: !inVoila() && "_blank" }, `${label} →`))),
@@ -76,7 +89,7 @@ export class Results {
     this.placeCharts(view, buffer);
   }
 
-  placeCharts({ charts, tables }, buffer) {
+  placeCharts({ charts, tables, findings, warnings }, buffer) {
     // The copy aligns the bytes, which may start anywhere in the message.
     const numbers = new Float32Array(buffer ? buffer.buffer.slice(buffer.byteOffset, buffer.byteOffset + buffer.byteLength) : 0);
     for (const [key, panel] of this.charts) {
@@ -87,7 +100,7 @@ export class Results {
     }
     const items = [...charts, ...tables];
     const columns = items.filter((item) => !item.wide).length > 4 && !items.some((item) => item.wide) ? 3 : 2;
-    const rows = [];
+    const rows = [findings, warnings].filter((lines) => lines.length).map(() => "max-content");
     let free = 0;
     items.forEach((item, i) => {
       if (item.wide || !free) {
@@ -98,7 +111,7 @@ export class Results {
       item.span = last || item.wide ? free : 1;
       free -= item.span;
     });
-    setAttributes(this.grid, { style: `--columns:${columns};--rows:${rows.join(" ")}` });
+    setAttributes(this.body, { style: `--columns:${columns};--rows:${rows.join(" ")}` });
     charts.forEach((chart, i) => {
       if (!this.charts.has(chart.key)) this.charts.set(chart.key, new ChartPanel(chart.key, this.channel));
       const panel = this.charts.get(chart.key);

@@ -127,7 +127,7 @@ export class SliderControl {
     setAttributes(this.range, { max: this.positions, "aria-valuetext": text });
     // Several positions can share a value; moving the thumb among them would trap the arrow keys.
     if (this.valueAt(+this.range.value) !== value) this.range.value = this.positionOf(value);
-    this.range.style.setProperty("--filled", `${(100 * this.range.value) / this.positions}%`);
+    setAttributes(this.range, { style: `--filled:${(100 * this.range.value) / this.positions}%` });
     if (!this.typing && !this.refused && this.entry.value !== text) this.entry.value = text;
   }
 
