@@ -19,6 +19,7 @@ from explorer.decisions.policy import Policy
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
 from explorer.numerics.distribution import Distribution
+from explorer.numerics.ranks import row_quantiles
 from explorer.widgets.controls import Choice, Group, Settings, Slider, Span
 
 #: Gives the pairs before censoring, from the settings and the user's data (None for the example).
@@ -106,7 +107,7 @@ def decision_group(
 
 def live_sf(life: Predictive, t: Array) -> Array:
     """Each live point's reliability, of shape (t, points). Their mean is good to a pixel."""
-    return np.array(life.lives(POINTS).sf(t).T, order="C")
+    return life.lives(POINTS).sf(t).T
 
 
 @lru_cache(maxsize=8)
@@ -116,8 +117,7 @@ def survival_marks(
     """A predictive reliability with its 90% band, over the Kaplan-Meier steps of `seen`."""
     t = curve_ages(end)
     values = live_sf(life, t)
-    values.sort()
-    low, high = values[:, [POINTS // 20, -1 - POINTS // 20]].T
+    low, high = row_quantiles(values, [0.05, 0.95])
     steps = [] if seen is None else kaplan_meier_steps(seen)
     return (
         Band(t, low, high, color=color),

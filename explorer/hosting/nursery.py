@@ -30,6 +30,7 @@ _EVERY_KERNEL_NEEDS = (
     "ipykernel.kernelapp",
     "ipykernel.debugger",
     "IPython.extensions.storemagic",
+    "explorer.hosting.quiet_kernel",
     "explorer.widgets.shell",
 )
 
@@ -84,6 +85,8 @@ def _become_kernel(request: dict[str, Any], nursery: int) -> None:
     import ipywidgets
     from ipykernel.kernelapp import IPKernelApp
 
+    from explorer.hosting.quiet_kernel import QuietKernel
+
     os.setsid()
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.chdir(request["cwd"])
@@ -93,7 +96,7 @@ def _become_kernel(request: dict[str, Any], nursery: int) -> None:
     if request["memory"]:
         with suppress(ValueError):  # The limit is lower already.
             resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
-    app = IPKernelApp.instance(parent_handle=nursery)
+    app = IPKernelApp.instance(parent_handle=nursery, kernel_class=QuietKernel)
     app.initialize(request["arguments"])
     ipywidgets.register_comm_target()  # Its import, which does this in a kernel, came too early.
     app.start()

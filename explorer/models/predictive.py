@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from explorer.errors import InputError, probability, whole
 from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp
 from explorer.numerics.distribution import PositiveDistribution
+from explorer.numerics.ranks import order_statistics
 from explorer.numerics.roots import solve_increasing
 
 DEFAULT_POINTS = 16_384
@@ -164,15 +165,13 @@ def _blocks(t: Array, size: int) -> list[Array]:
 def _limits(lives: Lives, curve: str, t: Array, level: float) -> tuple[Any, Any]:
     tail = (1 - probability(level, "level")) / 2
     places = [min(max(q * lives.size - 0.5, 0), lives.size - 1.001) for q in (tail, 1 - tail)]
-    parts = []
-    for block in _blocks(t.ravel(), lives.size):
-        values, ends = np.array(getattr(lives, curve)(block).T, order="C"), []
-        for place in places:
-            # NumPy's fast selection takes one rank at a time.
-            rank, share = int(place), place % 1
-            values.partition(rank)
-            above = share * values[:, rank + 1 :].min(axis=1) if share else 0
-            ends.append((1 - share) * values[:, rank] + above)
-        parts.append(ends)
-    low, high = np.concatenate(parts, axis=1)
+    ranks = sorted({int(place) + step for place in places for step in (0, 1)})
+    blocks = (getattr(lives, curve)(block).T for block in _blocks(t.ravel(), lives.size))
+    found = np.concatenate([order_statistics(block, ranks) for block in blocks], axis=1)
+
+    def between(place: float) -> Array:
+        row, share = ranks.index(int(place)), place % 1
+        return (1 - share) * found[row] + (share * found[row + 1] if share else 0)
+
+    low, high = map(between, places)
     return low.reshape(t.shape)[()], high.reshape(t.shape)[()]

@@ -26,6 +26,7 @@ from explorer.data.autopsy import AutopsyData, in_order
 from explorer.models.shock.posterior import chances_best
 from explorer.models.shock.predictive import SystemLives
 from explorer.numerics.arrays import Array
+from explorer.numerics.ranks import row_quantiles
 from explorer.widgets.controls import Settings
 
 TABS = {
@@ -113,7 +114,7 @@ def _verdict(scene: Scene) -> str:
 
 
 def _shocks(scene: Scene) -> View:
-    gains = np.sort(scene.gains)[:, (_LEVELS * scene.gains.shape[1]).astype(int)]
+    gains = row_quantiles(scene.gains, _LEVELS).T
     x = Axis("reliability gained over the mission", low=0, percent=True)
     chance = chances_best(scene.gains)[scene.best]
     return View(

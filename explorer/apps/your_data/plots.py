@@ -16,6 +16,7 @@ from explorer.data.turnbull import turnbull
 from explorer.decisions.grouping import pooled_rows
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
+from explorer.numerics.ranks import row_quantiles
 
 BAND = "90% credible band"
 _MOST_POINTS = 200
@@ -23,10 +24,7 @@ _MOST_POINTS = 200
 
 def spread(values: Array) -> Array:
     """The 5%, 50% and 95% points over the lives, which lie along the last axis."""
-    ordered = np.array(values, order="C")
-    ordered.sort()
-    ranks = (np.array([0.05, 0.5, 0.95]) * ordered.shape[-1]).astype(int)
-    return np.moveaxis(ordered[..., ranks], -1, 0)
+    return row_quantiles(values, [0.05, 0.5, 0.95])
 
 
 @lru_cache(maxsize=2)

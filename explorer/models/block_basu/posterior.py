@@ -37,6 +37,7 @@ from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS, Predictive
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, numbers
 from explorer.numerics.distribution import Distribution
+from explorer.numerics.ranks import row_quantiles
 from explorer.numerics.sample import Sample
 
 if TYPE_CHECKING:
@@ -218,8 +219,7 @@ class BlockBasuPosterior(Posterior):
         shifts = np.log(levels.ravel() / self.stress)
         shares, log_total = self._even_points(whole(points, "points", 16, MAX_POINTS))
         values = self._quantity(name).at(shares, log_total + np.outer(shifts, shares.exponent))
-        ranks = (np.array([tail, 0.5, 1 - tail]) * log_total.size).astype(int)
-        return np.sort(values)[:, ranks].T.reshape(3, *levels.shape)
+        return row_quantiles(values, [tail, 0.5, 1 - tail]).reshape(3, *levels.shape)
 
     def update(self, data: PairedData) -> "BlockBasuPosterior":
         """The posterior after further pairs, at the same stress."""
