@@ -79,7 +79,10 @@ class Layout:
 
 def lay_out(chart: Chart, previous: Layout | None = None, dragging: bool = False) -> Layout:
     """Shapes and limits. Given the chart's previous layout, the axes stay put if they can."""
-    shapes = [shape for mark in chart.marks for shape in _shapes(mark, chart)]
+    if previous and previous.chart is chart:
+        shapes = previous.shapes
+    else:
+        shapes = [shape for mark in chart.marks for shape in _shapes(mark, chart)]
     fitted = [shape for shape in shapes if shape.mark.fit]
     old_x = old_y = None
     if previous and (previous.chart.x.label, previous.chart.x.scale) == (

@@ -109,6 +109,16 @@ def test_each_warning_appears_when_it_should(settings, warning):
     assert any(warning in text for text in view(**settings).warnings)
 
 
+def test_a_policy_that_will_probably_lose_is_not_advised():
+    data = ex.LifeData([120, 340, 560, 910], [1000] * 3)
+    text = ex.apps.view("your-data", {}, data).text()
+    policy = decisions.burn_in(ex.PolyWeibull.default(data, 1).fit(data), 100, 20)
+    assert policy.age > 0
+    assert policy.saving.cdf(0) > 0.5
+    assert "It is a gamble" in text
+    assert "Burn in for" not in text
+
+
 def test_an_own_prior_is_the_cause_that_it_states():
     own = {"prior": "own", "model": "1", "shape": 2, "shape_sigma": 0, "a": 3, "b": 40}
     found = numbers(ex.LifeData(LIVES), **own, reference=0.5, mission=0.8)

@@ -1,6 +1,7 @@
 """A system's reliability block diagram, with a dot on each block per common shock that hits it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,7 +25,11 @@ def shortened(text: str, length: int = _LONGEST_NAME) -> str:
 
 
 def block_diagram(model: ShockModel, wide: bool = False) -> Chart:
-    blocks = model.system._blocks
+    return _diagram(model.system._blocks, str(model.system), tuple(model.shocks), wide)
+
+
+@lru_cache(maxsize=4)
+def _diagram(blocks: Part, formula: str, shocks: tuple[tuple[str, ...], ...], wide: bool) -> Chart:
     (width, height), drawing = _size(blocks), _Drawing()
     marks: list[Mark] = [Label(width / 2, 0, "Too many blocks to draw.", color="data")]
     if len([*leaves(blocks)]) <= _MOST_BLOCKS and height <= _MOST_ROWS:
@@ -32,7 +37,7 @@ def block_diagram(model: ShockModel, wide: bool = False) -> Chart:
         drawing.wire([-0.2, 0], [0, 0])
         drawing.wire([width, width + 0.2], [0, 0])
         ends = Points([-0.2, width + 0.2], [0, 0], color="data")
-        marks = [*drawing.wires, ends, *drawing.votes, *_blocks(model, drawing.places)]
+        marks = [*drawing.wires, ends, *drawing.votes, *_blocks(shocks, drawing.places)]
     across, up = max(width + 0.7, 4.5) / 2, max(height, 3) / 2
     across = max(across, 1.3 * up * (2 if wide else 0.5))
     return Chart(
@@ -41,19 +46,21 @@ def block_diagram(model: ShockModel, wide: bool = False) -> Chart:
         Axis("", low=width / 2 - across, high=width / 2 + across, ticks=()),
         Axis("", low=-up, high=up, ticks=()),
         marks,
-        alt=f"It works while {model.system}",
+        alt=f"It works while {formula}",
         wide=wide,
     )
 
 
-def _blocks(model: ShockModel, places: list[tuple[str, float, float]]) -> list[Mark]:
-    colors = {shock: cause_color(i) for i, shock in enumerate(model.shocks)}
+def _blocks(
+    shocks: Sequence[tuple[str, ...]], places: list[tuple[str, float, float]]
+) -> list[Mark]:
+    colors = {shock: cause_color(i) for i, shock in enumerate(shocks)}
     marks: list[Mark] = [
         Box(x, y, _size(name)[0] - 0.3, _BOX_HEIGHT, shortened(name), color=colors[name,])
         for name, x, y in places
     ]
-    dots = dict.fromkeys(model.system.components, 0)
-    for shock in (shock for shock in model.shocks if len(shock) > 1):
+    dots = {name: 0 for shock in shocks for name in shock}
+    for shock in (shock for shock in shocks if len(shock) > 1):
         hit = [(x + _size(n)[0] / 2 - 0.15 - 0.15 * dots[n], y) for n, x, y in places if n in shock]
         x, y = np.array(hit).T
         label = f"common shock {shortened(shock_name(shock), 20)}"

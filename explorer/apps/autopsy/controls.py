@@ -121,7 +121,10 @@ def all_records(settings: Settings, data: AutopsyData | None) -> AutopsyData:
 
 def fitted_records(settings: Settings, data: AutopsyData | None) -> AutopsyData:
     records = all_records(settings, data)
-    return records if settings.seen >= len(records) else records.first(settings.seen)
+    return records if settings.seen >= len(records) else _first(records, settings.seen)
+
+
+_first = lru_cache(maxsize=2)(AutopsyData.first)
 
 
 def model(settings: Settings, data: AutopsyData | None) -> ShockModel:

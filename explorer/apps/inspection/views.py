@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -61,7 +61,7 @@ class Scene:
     def rate_label(self) -> str:
         return titled("failure rate θ", self.unit and f"1/{self.unit}")
 
-    @property
+    @cached_property
     def watched(self) -> Distribution:
         """The posterior had every failure been timed; for the user's data, at its expected time."""
         if self.simulated:

@@ -45,7 +45,7 @@ def answer_tab(a: Answers) -> View:
         ["Burn-in", sentences.burn_in(a)],
         ["Test", f"{sentences.plan(a)} {sentences.passing(a)}".rstrip()],
     ]
-    notes = ["Figures in brackets are 90% intervals. Each decision has more on its own tab."]
+    notes = ["Figures in brackets are 90% intervals."]
     names = len(a.fit.recorded.cause_names)
     if names > 1 and a.fit.kind != "named":
         notes.append(f"This model ignores the {names:,} causes in the data.")

@@ -57,7 +57,9 @@ def requirement(a: Answers) -> str:
 def mission(a: Answers) -> str:
     s = a.settings
     unit = f"A unit aged {a.time(s.age)} lasts another" if s.age else "A new unit lasts"
-    reliability = f"{percent(a.mission.mean())} ({shares(a.mission)})"
+    reliability, ends = percent(a.mission.mean()), map(percent, a.mission.interval(LEVEL))
+    if any(end != reliability for end in ends):
+        reliability += f" ({shares(a.mission)})"
     return f"{unit} {a.time(s.mission)} with probability {reliability}."
 
 
@@ -124,9 +126,14 @@ def _advice(
     age, saving = a.estimate(policy.age, shown), percent(policy.expected_saving)
     if not worth_doing(policy):
         return f"{idle}: {costs}, the best {what} ({age}) saves only {saving}."
+    loss = chance(risk := policy.saving.cdf(0))
+    if risk > 0.5:
+        return (
+            f"It is a gamble: {costs}, the best {what} ({age}) saves {saving} on average, but "
+            f"the risk of a loss is {loss}."
+        )
     # Where doing nothing may cost next to nothing, a loss has no useful percentage.
     if policy.saving.interval(LEVEL)[0] < -1:
-        loss = chance(policy.saving.cdf(0))
         return f"{act} {age}: {costs} that saves {saving} on average, with a {loss} risk of a loss."
     return f"{act} {age}: {costs} that saves {saving} ({shares(policy.saving)})."
 
