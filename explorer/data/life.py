@@ -161,7 +161,8 @@ class LifeData(FrozenColumns):
 
     def describe(self) -> str:
         """The counts in words: '12 failed, 58 running, in hours'."""
-        parts = [f"{self.n_failures:,} failed"]
+        only_untimed = not self.n_failures and (self.n_left or self.n_interval)
+        parts = [] if only_untimed else [f"{self.n_failures:,} failed"]
         others = {
             "found failed": self.n_left,
             "failed between inspections": self.n_interval,

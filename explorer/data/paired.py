@@ -117,8 +117,8 @@ class PairedData(FrozenColumns):
         return LifeData.from_rows(times, np.where(failed, times, np.inf), unit=self.unit)
 
     def describe(self) -> str:
-        """The counts in words: '10 pairs: 9 failed (2 pairs together), 11 running, in weeks'."""
-        failed = f"{self.n_failures:,} failed"
+        """The counts in words: '10 pairs: 9 components failed (2 pairs together), 11 running'."""
+        failed = f"{_count(self.n_failures, 'component')} failed"
         if self.n_ties:
             failed += f" ({_count(self.n_ties, 'pair')} together)"
         parts = [f"{_count(self.n_pairs, 'pair')}: {failed}"]

@@ -9,8 +9,11 @@ from explorer.data.examples.lu import motors
 
 
 def test_describes_itself():
-    assert motors().describe() == "10 pairs: 9 failed (2 pairs together), 11 running, in weeks"
-    assert accelerated_pairs().describe() == "45 pairs: 90 failed, at 3 stress levels"
+    assert (
+        motors().describe()
+        == "10 pairs: 9 components failed (2 pairs together), 11 running, in weeks"
+    )
+    assert accelerated_pairs().describe() == "45 pairs: 90 components failed, at 3 stress levels"
 
 
 @pytest.mark.parametrize("data", [motors(), accelerated_pairs(), ex.PairedData([], [])])

@@ -39,7 +39,7 @@ def _diagram(blocks: Part, formula: str, shocks: tuple[tuple[str, ...], ...], wi
         ends = Points([-0.2, width + 0.2], [0, 0], color="data")
         marks = [*drawing.wires, ends, *drawing.votes, *_blocks(shocks, drawing.places)]
     across, up = max(width + 0.7, 4.5) / 2, max(height, 3) / 2
-    across = max(across, 1.3 * up * (2 if wide else 0.5))
+    across = max(across, 1.3 * up * (1.3 if wide else 0.5))
     return Chart(
         "diagram",
         "The system works while a path leads across",

@@ -110,8 +110,8 @@ def _stress(scene: _Scene) -> View:
         ],
         findings=[f"{titled('Mean lives there', scene.unit)}: {'; '.join(lives)}."],
         notes=[
-            "Dots are failures and rings still running. Bands and intervals hold 90%, and take "
-            "the power rule on trust outside the test."
+            "A dot is a failure, and a ring is still running. Bands and intervals hold 90%, and "
+            "take the power rule on trust outside the test."
         ],
     )
 

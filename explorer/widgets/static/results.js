@@ -68,7 +68,10 @@ export class Results {
     for (const button of this.tabs) {
       const open = button.dataset.tab === tab;
       setAttributes(button, { "aria-selected": open, tabindex: open ? 0 : -1 });
+      // On a phone the tabs scroll, and a link or an exercise may open one that is out of sight.
+      if (open && tab !== this.tab) button.parentNode.scrollLeft = button.offsetLeft - this.tabs[0].offsetLeft - 60;
     }
+    this.tab = tab;
     const stale = view || !this.shown ? "" : "The results below are from the last settings that worked.";
     this.complain([errors[""], stale].filter(Boolean).join(" "));
     this.node.classList.toggle("rx-stale", !view);
