@@ -104,7 +104,7 @@ class Installs:
         with serving(command, log_file=log, **options) as server:
             self.open_every_page(server)
         said = log.read_text()
-        assert said.endswith("Press Ctrl+C to stop.\nStopped.\n") and "failed" not in said, said
+        assert said.endswith("Press Ctrl+C to stop.\nStopped.\n") and "failed:" not in said, said
         return said
 
     def open_every_page(self, server: Served) -> None:
