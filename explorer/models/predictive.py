@@ -113,7 +113,7 @@ class Predictive(PositiveDistribution):
         """The lower and upper credible limits of the reliability at each t."""
         times = np.maximum(numbers(t, "t"), 0)
         least, most = _limits(self.lives(points), "cumulative_hazard", times, level)
-        return np.exp(-most), np.exp(-least)
+        return _plain(np.exp(-most)), _plain(np.exp(-least))
 
     def hazard_band(
         self, t: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
@@ -174,4 +174,8 @@ def _limits(lives: Lives, curve: str, t: Array, level: float) -> tuple[Any, Any]
         return (1 - share) * found[row] + (share * found[row + 1] if share else 0)
 
     low, high = map(between, places)
-    return low.reshape(t.shape)[()], high.reshape(t.shape)[()]
+    return _plain(low.reshape(t.shape)), _plain(high.reshape(t.shape))
+
+
+def _plain(values: Array) -> Any:
+    return values if values.ndim else float(values)
