@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import pytest
 from websockets.exceptions import InvalidStatus
 
+from explorer.hosting.forking import CAN_FORK
 from explorer.hosting.settings import notebooks_folder
 from tools.client import Client, message
 
@@ -26,6 +27,16 @@ def widget_states(tab):
     tab.send(message("comm_msg", {"comm_id": "control", "data": {"method": "request_states"}}))
     reply = tab.wait_for(lambda _, content: "states" in content.get("data", ()))
     return reply["data"]["states"]
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="Only forked kernels are quiet.")
+def test_a_change_ends_in_idle_without_a_busy_message(room):
+    with room.visitor().open(PAGE) as tab:
+        tab.change(a1=3)
+        tab.heard.clear()
+        tab.change(a1=4)
+        tab.wait_for(lambda kind, _: kind == "status")
+        assert {said["execution_state"] for kind, said in tab.heard if kind == "status"} == {"idle"}
 
 
 def test_the_token_is_asked_for_and_then_leaves_the_address(room):
