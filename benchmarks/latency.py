@@ -99,8 +99,8 @@ class OurPage(Subject):
 def baseline(browser: Browser, url: str, watch: list) -> Subject:
     page = browser.new_page(viewport=PROJECTOR)
     for _ in range(4):  # A page with an Output widget sometimes hangs while loading.
-        page.goto(url)
         try:
+            page.goto(url)
             page.locator(watch[2] or watch[0]).wait_for(timeout=30_000)
             break
         except TimedOut:
