@@ -108,6 +108,26 @@ def baseline(browser: Browser, url: str, watch: list) -> Subject:
     return Subject(page, page.locator(".noUi-handle"), page.locator(".noUi-base"), watch)
 
 
+def our_page(browser: Browser, url: str, control: str) -> OurPage:
+    page = browser.new_page(viewport=PROJECTOR)
+    slider = Visitor(page).open(url).control(control).locator("[type=range]")
+    ours = OurPage(page, slider, slider, [".rx-app", {"attributeFilter": ["data-frames"]}, ""])
+    ours.presses(3)
+    return ours
+
+
+def race_interact(browser: Browser, our_url: str, their_url: str) -> None:
+    ours = our_page(browser, our_url, "beta1")
+    theirs = baseline(browser, their_url, ["body", _ANY_CHANGE, ".widget-output img"])
+    theirs.presses(2)
+    rounds = [(ours.presses(PRESSES), theirs.presses(PRESSES)) for _ in range(ROUNDS)]
+    quick, slow = np.median(rounds, axis=(0, 2))
+    print(
+        f"\nTaking turns, Competing risks needs {quick:.0f} ms, and the same charts through "
+        f"`interact` and pyplot {slow:.0f} ms: {slow / quick:.1f} times as long."
+    )
+
+
 def refitting_slider(slug: str, settings: dict) -> str | None:
     """A slider of a prior where the tab has one, since that redoes all the work."""
     page = apps.load(slug)
@@ -142,22 +162,15 @@ def main() -> None:
         text = baseline(
             browser, others.page("text-only"), [".widget-html-content", _ANY_CHANGE, ""]
         )
-        floors, first = [], {}
+        floors = []
         for slug, title, settings in cases(arguments.pages):
             declared = apps.load(slug)
             for tab in list(declared.tabs)[: None if arguments.tabs else 1]:
                 if not (name := refitting_slider(slug, settings | {"tab": tab})):
                     continue
-                page = browser.new_page(viewport=PROJECTOR)
-                slider = (
-                    Visitor(page)
-                    .open(server.page(slug, urlencode(settings | {"tab": tab})))
-                    .control(name)
+                ours = our_page(
+                    browser, server.page(slug, urlencode(settings | {"tab": tab})), name
                 )
-                slider = slider.locator("[type=range]")
-                watch = [".rx-app", {"attributeFilter": ["data-frames"]}, ""]
-                ours = OurPage(page, slider, slider, watch)
-                ours.presses(3)
                 times, floor = [], []
                 for _ in range(ROUNDS):
                     floor += text.presses(PRESSES)
@@ -166,17 +179,10 @@ def main() -> None:
                 named = title + f": {declared.tabs[tab]}" * arguments.tabs
                 row(named, declared.control(name).label, times, floor, ours.frames_a_second())
                 floors += floor
-                first.setdefault(slug, np.median(times))
-                page.close()
+                ours.page.close()
         row("*Text only*", "", floors, floors, text.frames_a_second())
-        if "competing-risks" in first:
-            slow = baseline(
-                browser, others.page("interact"), ["body", _ANY_CHANGE, ".widget-output img"]
-            )
-            times = slow.presses(PRESSES + 2)[2:]
-            row("*`interact` and pyplot*", "shape β₁", times, floors, slow.frames_a_second())
-            ratio = np.median(times) / first["competing-risks"]
-            print(f"\nCompeting risks is {ratio:.0f} times as fast as through `interact`.")
+        if "competing-risks" in arguments.pages:
+            race_interact(browser, server.page("competing-risks"), others.page("interact"))
 
 
 if __name__ == "__main__":
