@@ -18,8 +18,8 @@ from explorer.data.paired import PairedData
 from explorer.decisions.policy import Policy
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.ranks import row_quantiles
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.order_statistics import row_quantiles
 from explorer.widgets.controls import Choice, Group, Settings, Slider, Span
 
 #: Gives the pairs before censoring, from the settings and the user's data (None for the example).

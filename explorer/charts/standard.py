@@ -13,7 +13,7 @@ from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 
 #: Posterior points behind a live band or interval: about two digits, in a millisecond.
 LIVE_POINTS = 2048

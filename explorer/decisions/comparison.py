@@ -19,7 +19,7 @@ from explorer.errors import InputError, whole
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
-from explorer.numerics.pareto_smoothing import LARGEST_TAIL_SHAPE, smoothed_log_weights
+from explorer.numerics.sampling.pareto_smoothing import LARGEST_TAIL_SHAPE, smoothed_log_weights
 
 
 @dataclass(frozen=True)

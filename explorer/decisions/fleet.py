@@ -12,7 +12,7 @@ from explorer.decisions.source import CURVE_POINTS, Source, hazard_between, pred
 from explorer.errors import InputError, positive, probability
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, numbers
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.jit import vector_kernel
 
 _AGE_BINS = 512

@@ -7,7 +7,7 @@ from explorer.decisions.uptime import mean_lives
 from explorer.errors import positive, probability
 from explorer.models.predictive import DEFAULT_POINTS, Predictive
 from explorer.numerics.arrays import Array
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 
 
 def b_life(post: Source, share: float = 0.10, *, points: int = DEFAULT_POINTS) -> Sample:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 
 #: A policy that is expected to save less than this share of the cost is not worth having.
 LEAST_SAVING = 1e-3

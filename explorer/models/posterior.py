@@ -11,8 +11,8 @@ import numpy as np
 from explorer.errors import InputError, probability, whole
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
-from explorer.numerics.chains import Diagnostics, convergence_warnings, diagnose
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.sampling.diagnostics import Diagnostics, convergence_warnings, diagnose
 
 if TYPE_CHECKING:
     import pandas as pd

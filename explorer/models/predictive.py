@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from explorer.errors import InputError, probability, whole
 from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp
-from explorer.numerics.distribution import PositiveDistribution
-from explorer.numerics.ranks import order_statistics
+from explorer.numerics.distributions.base import PositiveDistribution
+from explorer.numerics.order_statistics import order_statistics
 from explorer.numerics.roots import solve_increasing
 
 DEFAULT_POINTS = 16_384

@@ -11,7 +11,7 @@ from scipy import special
 
 from explorer.errors import InputError, finite, positive, probability
 from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp, safe_log
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 
 _LOG_ROOT_TAU = 0.5 * math.log(2 * math.pi)
 

@@ -1,4 +1,4 @@
-"""Roots of many increasing functions at once."""
+"""Roots of many increasing functions at once, by Newton's method with bisection."""
 
 from collections.abc import Callable
 

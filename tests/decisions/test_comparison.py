@@ -6,7 +6,7 @@ import explorer as ex
 from explorer import decisions
 from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.likelihood import log_cause_shares, log_likelihoods
-from explorer.numerics.pareto_smoothing import smoothed_log_weights
+from explorer.numerics.sampling.pareto_smoothing import smoothed_log_weights
 from tests.decisions.cases import censored, conjugate, inspected
 
 

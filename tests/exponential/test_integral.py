@@ -5,7 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from explorer.numerics import gamma_integral as gi
+from explorer.numerics.quadrature import gamma_integral as gi
 
 
 def alternating_sum(a, b, times, counts):

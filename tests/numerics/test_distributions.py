@@ -6,12 +6,12 @@ import pytest
 from scipy import special, stats
 
 import explorer as ex
-from explorer.numerics.even_points import even_points
-from explorer.numerics.gamma import gamma_tails, log_gamma_quantile
-from explorer.numerics.gamma_mixture import GammaMixture
-from explorer.numerics.grid_density import GridDensity
+from explorer.numerics.distributions.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.grid_density import GridDensity
+from explorer.numerics.distributions.incomplete_gamma import gamma_tails, log_gamma_quantile
+from explorer.numerics.distributions.sample import Sample
 from explorer.numerics.roots import solve_increasing
-from explorer.numerics.sample import Sample
+from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 LEVELS = np.array([1e-4, 0.05, 0.5, 0.9, 0.9999])
 LOGS = np.linspace(-9, 4, 80)
@@ -79,7 +79,7 @@ def test_a_falling_density_has_its_hpd_at_zero():
 
 
 def test_a_weighted_sample_stands_for_its_target():
-    draws = stats.expon.ppf(even_points(20_000, 1)[0], scale=3)
+    draws = stats.expon.ppf(quasi_random_points(20_000, 1)[0], scale=3)
     law, right = Sample(draws, draws**2 * np.exp(-2 * draws / 3)), stats.gamma(3)
     assert (law.mean(), law.std(), law.median()) == pytest.approx((3, 3**0.5, right.median()), 1e-3)
     assert law.pdf([1, 2, 5]) == pytest.approx(right.pdf([1, 2, 5]), rel=0.03)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.interpolate import CubicSpline
 
-from explorer.numerics.grid_density import GridDensity
+from explorer.numerics.distributions.grid_density import GridDensity
 
 
 @pytest.mark.parametrize("size", [2, 3, 4, 5, 60])

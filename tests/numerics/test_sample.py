@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 
 LEVELS = (np.arange(4096) + 0.5) / 4096
 

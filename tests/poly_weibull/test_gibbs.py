@@ -6,8 +6,8 @@ from scipy import integrate, stats
 
 import explorer as ex
 from explorer.models.poly_weibull import gibbs, shape_step
-from explorer.numerics.chains import effective_size
-from explorer.numerics.envelope import HULL_SHAPE, envelope, squeeze
+from explorer.numerics.sampling.diagnostics import effective_size
+from explorer.numerics.sampling.envelope import HULL_SHAPE, envelope, squeeze
 from tests.poly_weibull.cases import REFERENCE, example_2_2, known_shape_case
 
 

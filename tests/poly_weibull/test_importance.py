@@ -7,7 +7,7 @@ from scipy import integrate
 import explorer as ex
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.numerics import simd
-from explorer.numerics.importance import importance_sample
+from explorer.numerics.sampling.importance import importance_sample
 from tests.poly_weibull.cases import example_2_2, inspected, known_shape_case, simulated
 
 LEVELS = np.array([0.05, 0.5, 0.95])

@@ -14,7 +14,7 @@ from explorer.models.poly_weibull.exposure_table import tabulate, tabulated_log_
 from explorer.models.poly_weibull.gibbs import GibbsPosterior
 from explorer.models.poly_weibull.latent import LatentPosterior
 from explorer.numerics import progress
-from explorer.numerics.chains import effective_size
+from explorer.numerics.sampling.diagnostics import effective_size
 from tests.poly_weibull.cases import FAILURES, REFERENCE, example_2_2, known_shape_case
 from tests.poly_weibull.test_gibbs import worst_z_score
 

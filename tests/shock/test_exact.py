@@ -8,7 +8,7 @@ import explorer as ex
 from explorer.models.exponential.family import GammaFamily
 from explorer.models.shock.diagram import EARLIER, NEVER, NOW
 from explorer.models.shock.summands import Summands
-from explorer.numerics.gamma_integral import integrate_table
+from explorer.numerics.quadrature.gamma_integral import integrate_table
 from tests.shock import cases
 
 

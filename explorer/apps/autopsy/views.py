@@ -26,7 +26,7 @@ from explorer.data.autopsy import AutopsyData, in_order
 from explorer.models.shock.posterior import chances_best
 from explorer.models.shock.predictive import SystemLives
 from explorer.numerics.arrays import Array
-from explorer.numerics.ranks import row_quantiles
+from explorer.numerics.order_statistics import row_quantiles
 from explorer.widgets.controls import Settings
 
 TABS = {

@@ -26,7 +26,7 @@ from explorer.models.poly_weibull import PolyWeibull
 from explorer.models.poly_weibull.approximation import approximate_scale
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 TABS = {

@@ -18,7 +18,7 @@ from explorer.errors import InputError
 from explorer.models.marshall_olkin import MarshallOlkin, equal_shape_test
 from explorer.models.marshall_olkin.posterior import MarshallOlkinPosterior
 from explorer.models.priors import Discrete, Gamma
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 TABS = {

@@ -12,7 +12,7 @@ from explorer.charts.words import number, percent
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import PolyWeibull, gibbs
 from explorer.numerics.arrays import Array
-from explorer.numerics.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.gamma_mixture import GammaMixture
 from explorer.widgets.controls import Settings
 
 SYMBOLS = {"theta1": "θ₁", "theta2": "θ₂", "beta1": "β₁", "beta2": "β₂"}

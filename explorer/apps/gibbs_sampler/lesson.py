@@ -5,7 +5,7 @@ from explorer.apps.gibbs_sampler.convergence import chains, comparison
 from explorer.apps.gibbs_sampler.cost import break_even
 from explorer.apps.gibbs_sampler.one_draw import examine
 from explorer.charts.words import number, percent
-from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
+from explorer.numerics.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Exercise
 

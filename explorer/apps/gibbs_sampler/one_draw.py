@@ -12,10 +12,10 @@ from explorer.charts.words import percent, subscript
 from explorer.models.poly_weibull import gibbs, shape_step
 from explorer.models.poly_weibull.observations import Observations
 from explorer.models.priors import Prior
-from explorer.numerics import envelope
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.envelope import LEFT, LOG_MASS, POINT, VALUE
 from explorer.numerics.jit import kernel
+from explorer.numerics.sampling import envelope
+from explorer.numerics.sampling.envelope import LEFT, LOG_MASS, POINT, VALUE
 from explorer.widgets.controls import Settings
 
 _FATES: tuple[tuple[str, str, Any], ...] = (

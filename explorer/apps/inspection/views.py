@@ -17,7 +17,7 @@ from explorer.data.life import LifeData
 from explorer.models.exponential import Exponential, GeneralizedGamma
 from explorer.models.exponential.designs import best_inspection, information
 from explorer.models.exponential.posterior import ExponentialPosterior
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 TABS = {

@@ -14,7 +14,7 @@ from explorer.models.inverse_weibull import InverseWeibull
 from explorer.models.inverse_weibull.mode import MaximumLikelihood
 from explorer.models.inverse_weibull.posterior import QuadraturePosterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 _LEVELS = (0.001, 0.025, 0.5, 0.975, 0.995)

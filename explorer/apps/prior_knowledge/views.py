@@ -19,7 +19,7 @@ from explorer.models.poly_weibull import implied
 from explorer.models.poly_weibull.statements import Moments, Quantiles
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import safe_exp
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 _CURVES = 16

@@ -14,7 +14,7 @@ from explorer.errors import InputError
 from explorer.models.poly_weibull import PolyWeibull
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 
 SAMPLERS = {
     "latent": ("latent lives", "cause4"),

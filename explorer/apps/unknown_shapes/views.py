@@ -27,7 +27,7 @@ from explorer.charts.words import between, moment, number, titled
 from explorer.data.life import LifeData
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 _CONTOUR_NODES = 36

@@ -22,7 +22,7 @@ from explorer.decisions.prior_checks import (
 from explorer.decisions.source import hazard_between
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 from explorer.widgets.controls import Settings
 
 LEVEL = 0.9

@@ -18,7 +18,7 @@ from explorer.decisions.source import Source
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 
 
 def causes_tab(a: Answers) -> View:

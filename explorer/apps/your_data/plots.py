@@ -16,7 +16,7 @@ from explorer.data.turnbull import turnbull
 from explorer.decisions.grouping import pooled_rows
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.ranks import row_quantiles
+from explorer.numerics.order_statistics import row_quantiles
 
 BAND = "90% credible band"
 _MOST_POINTS = 200

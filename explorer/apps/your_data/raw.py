@@ -6,7 +6,7 @@ from typing import Any
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.data.life import LifeData
 from explorer.decisions.policy import Policy
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 

@@ -21,7 +21,7 @@ from explorer.errors import InputError
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.numerics import progress
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
 
 _FEWEST_FAILURES = 10
 _COLORS = {"named": "cause4", "1": "cause6", "2": "posterior", "3": "good", "inverse": "other"}

@@ -14,7 +14,7 @@ from explorer.decisions import mission_reliability
 from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import PriorSensitivity
 from explorer.models.posterior import Posterior
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 
 
 def chance(probability: float) -> str:

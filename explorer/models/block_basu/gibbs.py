@@ -17,7 +17,7 @@ from explorer.models.block_basu.posterior import BlockBasuPosterior
 from explorer.models.pairs.shares import SUMS, Shares
 from explorer.models.posterior import generator
 from explorer.numerics.arrays import Array, frozen
-from explorer.numerics.gamma import log_gamma_draws
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
 from explorer.numerics.jit import kernel
 from explorer.numerics.progress import report
 

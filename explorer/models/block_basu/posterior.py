@@ -36,9 +36,9 @@ from explorer.models.posterior import Posterior
 from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS, Predictive
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, numbers
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.ranks import row_quantiles
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.sample import Sample
+from explorer.numerics.order_statistics import row_quantiles
 
 if TYPE_CHECKING:
     from explorer.models.block_basu.model import BlockBasu
@@ -81,7 +81,7 @@ class BlockBasuPosterior(Posterior):
         self.model, self.data, self.stress = model, data, model.reference
         self._seen = Likelihood.of(data, model.power is not None)
         self.names = tuple(RATES) if model.power is None else (*RATES, "power")
-        self._even_points = lru_cache(maxsize=4)(self._points)
+        self._fixed_points = lru_cache(maxsize=4)(self._points)
         self._cautions = tie_cautions(data) + _prior_cautions(model, data)
 
     @abstractmethod
@@ -151,7 +151,7 @@ class BlockBasuPosterior(Posterior):
         )
 
     def _marginal(self, name: str) -> Distribution:
-        shares, log_total = self._even_points(DEFAULT_POINTS)
+        shares, log_total = self._fixed_points(DEFAULT_POINTS)
         if name == "power":
             return Sample(shares.exponent)
         quantity = self._quantity(name)
@@ -169,10 +169,10 @@ class BlockBasuPosterior(Posterior):
         return self._values(*self._points(size, rng))
 
     def _pair_lives(self, outlasts: Outlasts) -> Callable[[int], PairLives]:
-        even_points, speed = self._even_points, self._log_acceleration()
+        fixed_points, speed = self._fixed_points, self._log_acceleration()
 
         def lives(points: int) -> PairLives:
-            shares, log_total = even_points(points)
+            shares, log_total = fixed_points(points)
             return PairLives(shares, log_total + speed(shares), outlasts)
 
         return lives
@@ -205,7 +205,7 @@ class BlockBasuPosterior(Posterior):
 
     def correlation(self, points: int = DEFAULT_POINTS) -> Distribution:
         """The distribution of the correlation of the two lives, which is the same at any stress."""
-        return Sample(correlation(self._even_points(whole(points, "points", 16, MAX_POINTS))[0]))
+        return Sample(correlation(self._fixed_points(whole(points, "points", 16, MAX_POINTS))[0]))
 
     def band_over_stress(
         self, name: str, stress: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
@@ -217,7 +217,7 @@ class BlockBasuPosterior(Posterior):
         for extreme in (levels.min(initial=1), levels.max(initial=1)):
             self.at(extreme)
         shifts = np.log(levels.ravel() / self.stress)
-        shares, log_total = self._even_points(whole(points, "points", 16, MAX_POINTS))
+        shares, log_total = self._fixed_points(whole(points, "points", 16, MAX_POINTS))
         values = self._quantity(name).at(shares, log_total + np.outer(shifts, shares.exponent))
         return row_quantiles(values, [tail, 0.5, 1 - tail]).reshape(3, *levels.shape)
 
@@ -245,8 +245,8 @@ class QuadraturePosterior(BlockBasuPosterior):
             partial(correct_for, seen.staggered) if seen.staggered else None,
         )
         self._grid = RateGrid(kernel)
-        self._even_points = lru_cache(maxsize=4)(self._grid.points)
-        self.log_evidence = self._grid.box.log_integral
+        self._fixed_points = lru_cache(maxsize=4)(self._grid.points)
+        self.log_evidence = self._grid.uniform.log_integral
 
     def _points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         return self._grid.points(size, rng)

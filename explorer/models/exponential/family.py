@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
-from explorer.numerics.gamma_integral import DEPTH, integrate_table, trapezoid_step
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws, log_gamma_quantiles
+from explorer.numerics.quadrature.gamma_integral import DEPTH, integrate_table, trapezoid_step
 
 #: The Gauss-Legendre rule of each panel, on (0, 1).
 _ROOTS, _WEIGHTS = legendre.leggauss(10)

@@ -16,7 +16,7 @@ from explorer.models.exponential.predictive import ExponentialPredictive
 from explorer.models.posterior import MAX_DRAWS, generator
 from explorer.models.priors import Gamma, Prior
 from explorer.numerics.arrays import Array, frozen, numbers, safe_exp
-from explorer.numerics.gamma_integral import log_integrand_at
+from explorer.numerics.quadrature.gamma_integral import log_integrand_at
 
 MAX_TIMES = 100_000
 MAX_ALTERNATING_TERMS = 2**20

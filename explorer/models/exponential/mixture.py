@@ -8,8 +8,8 @@ from numpy.polynomial import laguerre
 
 from explorer.models.exponential.family import NODES, WEIGHTS, GammaFamily
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
-from explorer.numerics.distribution import PositiveDistribution
-from explorer.numerics.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.base import PositiveDistribution
+from explorer.numerics.distributions.gamma_mixture import GammaMixture
 
 _TAIL_NODES, _TAIL_WEIGHTS = laguerre.laggauss(16)
 _CELLS_AT_ONCE = 2**17

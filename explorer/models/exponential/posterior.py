@@ -14,12 +14,12 @@ from explorer.models.posterior import MAX_DRAWS, Posterior, generator
 from explorer.models.predictive import Predictive
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
-from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.even_points import pick
-from explorer.numerics.gamma import log_gamma_draws
-from explorer.numerics.gamma_integral import log_integrand_at, peak
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
+from explorer.numerics.distributions.sample import Sample
+from explorer.numerics.quadrature.gamma_integral import log_integrand_at, peak
+from explorer.numerics.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS
+from explorer.numerics.sampling.quasi_random import pick
 
 if TYPE_CHECKING:
     from explorer.models.exponential.model import Exponential

@@ -8,7 +8,7 @@ from explorer.errors import probability
 from explorer.models.exponential.family import GammaFamily
 from explorer.models.predictive import Lives, Predictive
 from explorer.numerics.arrays import Array, safe_exp
-from explorer.numerics.even_points import even_points, pick
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_points
 
 
 class ExponentialLives(Lives):
@@ -48,7 +48,7 @@ class ExponentialPredictive(_RatePredictive):
         self._family = family
 
     def _lives(self, points: int) -> ExponentialLives:
-        levels = even_points(points, 1)[0]
+        levels = quasi_random_points(points, 1)[0]
         return ExponentialLives(np.exp(self._family.log_quantiles(np.zeros(points, int), levels)))
 
     def _log_centre(self) -> tuple[float, float]:
@@ -76,4 +76,4 @@ class WeightedPredictive(_RatePredictive):
         self._rates, self._weights = rates, weights
 
     def _lives(self, points: int) -> ExponentialLives:
-        return ExponentialLives(self._rates[pick(self._weights, even_points(points, 1)[0])])
+        return ExponentialLives(self._rates[pick(self._weights, quasi_random_points(points, 1)[0])])

@@ -17,8 +17,8 @@ from explorer.models.inverse_weibull.surface import (
 )
 from explorer.models.inverse_weibull.terms import Terms
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.grid_density import GridDensity
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.grid_density import GridDensity
 
 _SPLINE_ERROR = 3e-6
 _MOST_ROUNDS = 40

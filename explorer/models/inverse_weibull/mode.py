@@ -8,8 +8,8 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.inverse_weibull.terms import Terms
 from explorer.numerics.arrays import Array, safe_exp
-from explorer.numerics.gamma_integral import log_integrand, peak, slopes
 from explorer.numerics.jit import kernel
+from explorer.numerics.quadrature.gamma_integral import log_integrand, peak, slopes
 from explorer.numerics.roots import solve_increasing
 
 _LOG_SHAPE_BOUND = 40.0

@@ -22,7 +22,7 @@ from explorer.models.inverse_weibull.terms import Terms, gather
 from explorer.models.posterior import MAX_DRAWS, check_method, generator
 from explorer.models.priors import Gamma, Prior
 from explorer.numerics.arrays import safe_exp
-from explorer.numerics.gamma import log_gamma_draws
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
 
 NON_INFORMATIVE = Gamma(0, 0)
 METHODS = ("auto", "quadrature", "signed-mixture", "rejection", "importance")

@@ -10,8 +10,8 @@ from scipy.special import ndtr, ndtri
 from explorer.errors import InputError
 from explorer.models.inverse_weibull.surface import HIGH, LOG_SHAPE, LOW, STEP, Surface
 from explorer.numerics.arrays import Array
-from explorer.numerics.even_points import even_points, pick
 from explorer.numerics.jit import kernel
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_points
 
 MOST_NODES = 2**21
 _LIGHTEST_LOG_WEIGHT = -27.0
@@ -46,7 +46,7 @@ class Points(Protocol):
 
 def spread(points: Points, size: int) -> tuple[Array, Array]:
     """α and η at fixed, evenly spread, equally likely points."""
-    return points.at(even_points(size, 2))
+    return points.at(quasi_random_points(size, 2))
 
 
 class DrawnPoints:

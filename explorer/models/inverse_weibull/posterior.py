@@ -18,7 +18,7 @@ from explorer.models.inverse_weibull.waiting import FailureAge, WaitingTime
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, numbers, safe_exp
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 
 if TYPE_CHECKING:
     from explorer.models.inverse_weibull.model import InverseWeibull

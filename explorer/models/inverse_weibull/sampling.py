@@ -20,11 +20,11 @@ from explorer.models.inverse_weibull.terms import Terms
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, safe_exp
-from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.gamma import log_gamma_draws
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
+from explorer.numerics.distributions.sample import Sample
 from explorer.numerics.progress import report
-from explorer.numerics.sample import Sample
+from explorer.numerics.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS
 
 if TYPE_CHECKING:
     from explorer.models.inverse_weibull.model import InverseWeibull

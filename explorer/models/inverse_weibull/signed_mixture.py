@@ -12,7 +12,7 @@ from explorer.models.inverse_weibull.posterior import QuadraturePosterior
 from explorer.models.inverse_weibull.surface import Surface
 from explorer.models.inverse_weibull.terms import Terms
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
-from explorer.numerics.distribution import Distribution, PositiveDistribution
+from explorer.numerics.distributions.base import Distribution, PositiveDistribution
 
 if TYPE_CHECKING:
     from explorer.models.inverse_weibull.model import InverseWeibull

@@ -10,9 +10,9 @@ from explorer.errors import InputError
 from explorer.models.inverse_weibull.mode import best_log_shape, ridge
 from explorer.models.inverse_weibull.terms import Terms
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.gamma_integral import integrate, log_integrand, slopes
 from explorer.numerics.jit import kernel
 from explorer.numerics.progress import report
+from explorer.numerics.quadrature.gamma_integral import integrate, log_integrand, slopes
 
 #: The density counts as zero where its log is this far below the peak.
 DEPTH = 32.0

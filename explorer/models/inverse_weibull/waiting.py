@@ -16,7 +16,7 @@ from explorer.models.inverse_weibull.surface import WIDEST_BIN
 from explorer.models.inverse_weibull.terms import condense
 from explorer.models.inverse_weibull.waiting_kernels import averages, conditional_laws
 from explorer.numerics.arrays import Array, safe_exp, safe_log
-from explorer.numerics.distribution import Distribution, PositiveDistribution
+from explorer.numerics.distributions.base import Distribution, PositiveDistribution
 from explorer.numerics.progress import report
 
 #: The most failures between the one asked about and the nearer end of its sample.

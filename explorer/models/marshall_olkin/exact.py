@@ -13,10 +13,10 @@ from explorer.models.pairs.shares import RATES, Shares
 from explorer.models.pairs.terms import RateTerms
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.even_points import even_normals, even_points, pick
-from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
-from explorer.numerics.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws, log_gamma_quantiles
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_normals, quasi_random_points
 
 MAX_TERMS = 5 * 10**6
 _NEGLIGIBLE_LOG_WEIGHT = -40.0
@@ -63,10 +63,13 @@ class ExactSums(GridSums):
 
     def points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         betas, log_exposures, shapes, _ = self.mixture
-        levels = even_points(size, 4)[0] if rng is None else rng.random(size)
+        levels = quasi_random_points(size, 4)[0] if rng is None else rng.random(size)
         j, k = np.divmod(pick(np.exp(self.log_weights).ravel(), levels), shapes.shape[1])
         if rng is None:
-            spread = (table(size, 4)[1:].flatten() for table in (even_points, even_normals))
+            spread = (
+                table(size, 4)[1:].flatten()
+                for table in (quasi_random_points, quasi_random_normals)
+            )
             logs = log_gamma_quantiles(shapes[:, k].ravel(), *spread).reshape(3, -1)
         else:
             logs = log_gamma_draws(shapes[:, k], rng)

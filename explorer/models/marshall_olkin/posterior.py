@@ -30,7 +30,7 @@ from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.models.priors import Gamma
 from explorer.numerics.arrays import Array, safe_log
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 
 if TYPE_CHECKING:
     from explorer.models.marshall_olkin.model import MarshallOlkin
@@ -119,7 +119,7 @@ class MarshallOlkinPosterior(Posterior):
         sums, log_unit = self._sums, self._log_unit
 
         def make_lives(points: int) -> ShockLives:
-            shares, log_total = sums.even_points(points)
+            shares, log_total = sums.fixed_points(points)
             return ShockLives(shares.exponent, log_unit, *lives(shares, log_total))
 
         def curve() -> LomaxSum:

@@ -28,7 +28,7 @@ class GridSums:
 
     @cached_property
     def log_evidence(self) -> float:
-        return self.grid.box.log_integral
+        return self.grid.uniform.log_integral
 
     @cached_property
     def terms(self) -> RateTerms:
@@ -37,7 +37,7 @@ class GridSums:
     def points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         return self.grid.points(size, rng)
 
-    def even_points(self, size: int) -> tuple[Shares, Array]:
+    def fixed_points(self, size: int) -> tuple[Shares, Array]:
         if size not in self._points:
             self._points[size] = self.points(size)
         return self._points[size]

@@ -9,9 +9,9 @@ from scipy.special import betaln, expit
 from explorer.models.pairs.shares import log_expit
 from explorer.models.priors import Beta, Discrete, Gamma, LogNormal, Normal, Prior
 from explorer.numerics.arrays import Array, safe_exp, safe_log
-from explorer.numerics.box import Axis, subdivide
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.grid_density import GridDensity
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.grid_density import GridDensity
+from explorer.numerics.quadrature.uniform_grid import Axis, subdivide
 
 # A logistic or exponential map has features about one unit wide, whatever the density's width.
 WIDEST_STEP = 0.6

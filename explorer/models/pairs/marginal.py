@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from explorer.numerics.arrays import Array, safe_exp
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.grid_density import GridDensity
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.grid_density import GridDensity
 from explorer.numerics.jit import kernel
 
 # Each law counts until its weighted density has fallen by this much, in logs.

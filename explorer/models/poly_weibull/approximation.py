@@ -7,8 +7,8 @@ from scipy.special import digamma, gammaln
 
 from explorer.errors import InputError, positive, whole
 from explorer.numerics.arrays import Array, safe_exp
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.gamma_mixture import GammaMixture
 from explorer.numerics.roots import solve_increasing
 
 

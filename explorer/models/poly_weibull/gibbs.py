@@ -32,8 +32,8 @@ from explorer.models.poly_weibull.sampling import (
 from explorer.models.poly_weibull.shape_step import LINEAR, LOG_POWER, draw_shape
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.envelope import HULL_SHAPE
 from explorer.numerics.jit import kernel, kernel_part
+from explorer.numerics.sampling.envelope import HULL_SHAPE
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull

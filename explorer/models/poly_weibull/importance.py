@@ -18,11 +18,11 @@ from explorer.models.poly_weibull.shares import mean_shares
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.even_points import pick
-from explorer.numerics.importance import importance_sample
-from explorer.numerics.smooth_sample import SmoothSample
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.kernel_density import SmoothSample
+from explorer.numerics.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS
+from explorer.numerics.sampling.importance import importance_sample
+from explorer.numerics.sampling.quasi_random import pick
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull

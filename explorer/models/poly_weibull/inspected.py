@@ -22,9 +22,9 @@ from explorer.models.poly_weibull.shape_grid import Nodes
 from explorer.models.poly_weibull.shape_scale import shape_scale
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
-from explorer.numerics.even_points import even_points, pick
+from explorer.numerics.quadrature.sinh_grid import Axis, refine, scatter
 from explorer.numerics.roots import solve_increasing
-from explorer.numerics.sinh_grid import Axis, refine, scatter
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_points
 
 _TERMS_PER_REPORT = 5 * 10**7
 _MOST_SCALE_NODES = 4000
@@ -47,8 +47,8 @@ class InspectedGrid:
         self.log_mass -= self.log_evidence
         self.mass = np.exp(self.log_mass)
         self._log_scales = seen.log_references[0] - self._log_rates / own.shapes[:, None]
-        sheets = [0.0, 2 * np.log(own.shapes)[:, None], *(orders[:, :, None] * self._log_scales)]
-        self.log_cells = np.array([self.log_mass + sheet for sheet in sheets])
+        tables = [0.0, 2 * np.log(own.shapes)[:, None], *(orders[:, :, None] * self._log_scales)]
+        self.log_cells = np.array([self.log_mass + table for table in tables])
         self.roughness = [0.0]
         if own.axis is None:
             self.log_cells = self.log_cells[:, 0]
@@ -150,7 +150,7 @@ class InspectedGrid:
         return self._place(rng.random((3, size)))
 
     def spread(self, size: int) -> tuple[Array, Array]:
-        return self._place(even_points(size, 3))
+        return self._place(quasi_random_points(size, 3))
 
 
 def _peaks(seen: Likelihood, shapes: Array) -> tuple[Array, Array]:

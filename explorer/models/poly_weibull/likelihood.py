@@ -18,8 +18,8 @@ from explorer.models.poly_weibull.observations import exchangeable_groups, possi
 from explorer.models.poly_weibull.shares import interval_shares
 from explorer.numerics import simd
 from explorer.numerics.arrays import Array, safe_log
-from explorer.numerics.condense import FEWEST_TO_CONDENSE, condense
 from explorer.numerics.jit import vector_kernel
+from explorer.numerics.quadrature.condense import FEWEST_TO_CONDENSE, condense
 
 _BLOCK = 256
 

@@ -12,9 +12,9 @@ from explorer.models.poly_weibull.curves import scale_density
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.shape_scale import ShapeScale
 from explorer.numerics.arrays import Array, safe_log
-from explorer.numerics.grid_density import GridDensity
-from explorer.numerics.sinh_grid import TOLERANCE, Axis, refine
-from explorer.numerics.tabulate import Tabulated
+from explorer.numerics.distributions.grid_density import GridDensity
+from explorer.numerics.distributions.tabulated import Tabulated
+from explorer.numerics.quadrature.sinh_grid import TOLERANCE, Axis, refine
 
 #: The log density of log θ, then the centre, spread, least and greatest value of log θ.
 Description = tuple[Callable[[Array], Array], float, float, float, float]

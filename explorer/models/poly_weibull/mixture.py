@@ -10,8 +10,8 @@ from scipy.special import gammaln
 
 from explorer.models.poly_weibull.curves import Table, deep_curves, scale_densities, wide_curves
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.even_points import even_normals, even_points, pick
-from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws, log_gamma_quantiles
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_normals, quasi_random_points
 
 _FEWEST_WIDE = 1000
 
@@ -119,7 +119,10 @@ class RateMixture:
     def spread(self, size: int) -> tuple[Array, Array]:
         """As `draw`, but at fixed and evenly spread points."""
         causes = self.a.shape[1]
-        levels, normals = even_points(size, causes + 1), even_normals(size, causes + 1)
+        levels, normals = (
+            quasi_random_points(size, causes + 1),
+            quasi_random_normals(size, causes + 1),
+        )
         chosen = pick(self.weights, levels[0])
         logs = log_gamma_quantiles(
             self.a[chosen].ravel(), levels[1:].T.flatten(), normals[1:].T.flatten()

@@ -10,9 +10,9 @@ from scipy.special import digamma
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.numerics import simd
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.even_points import pick
+from explorer.numerics.distributions.kernel_density import bandwidths, kernel_grid
 from explorer.numerics.jit import vector_kernel
-from explorer.numerics.smooth_sample import bandwidths, kernel_grid
+from explorer.numerics.sampling.quasi_random import pick
 
 # A gamma law of this shape is near enough to normal in logs to serve as a smoothing kernel.
 _KERNEL_SHAPE = 400.0

@@ -20,11 +20,11 @@ from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp, numbers, safe_exp, safe_log
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.gamma_mixture import GammaMixture
-from explorer.numerics.sample import Sample
-from explorer.numerics.smooth_sample import kernel_grid, kernel_mode
-from explorer.numerics.tabulate import LogTabulated
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.gamma_mixture import GammaMixture
+from explorer.numerics.distributions.kernel_density import kernel_grid, kernel_mode
+from explorer.numerics.distributions.sample import Sample
+from explorer.numerics.distributions.tabulated import LogTabulated
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull

@@ -10,7 +10,7 @@ from explorer.models.poly_weibull.families import Family, log_clocks, slopes
 from explorer.models.poly_weibull.mixture import Rates
 from explorer.models.predictive import Lives, Predictive, checked_ages
 from explorer.numerics.arrays import Array, safe_exp, safe_log
-from explorer.numerics.tabulate import log_integral
+from explorer.numerics.distributions.tabulated import log_integral
 
 
 class PolyWeibullLives(Lives):

@@ -19,9 +19,9 @@ from explorer.models.poly_weibull.shape_scale import shape_scale
 from explorer.models.priors import Discrete
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.sinh_grid import Axis, NotConverged, adapt, interpolate
-from explorer.numerics.tabulate import LogTabulated
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.tabulated import LogTabulated
+from explorer.numerics.quadrature.sinh_grid import Axis, NotConverged, adapt, interpolate
 
 if TYPE_CHECKING:
     from explorer.models.poly_weibull.model import PolyWeibull

@@ -25,9 +25,9 @@ from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, safe_exp
-from explorer.numerics.chains import Diagnostics, diagnose
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.jit import bare_kernel
+from explorer.numerics.sampling.diagnostics import Diagnostics, diagnose
 from explorer.numerics.threads import thread_map
 
 if TYPE_CHECKING:

@@ -22,9 +22,9 @@ from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.shape_scale import shape_scale
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
-from explorer.numerics.even_points import even_normals, even_points, pick
-from explorer.numerics.gamma import log_gamma_draws, log_gamma_quantiles
-from explorer.numerics.sinh_grid import Axis, refine, scatter
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws, log_gamma_quantiles
+from explorer.numerics.quadrature.sinh_grid import Axis, refine, scatter
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_normals, quasi_random_points
 
 # Gregory's end weights, which keep the trapezoid rule accurate up to the edge β1 = β2.
 _EDGE_WEIGHTS = np.array([0, 95 / 288, 317 / 240, 23 / 30, 793 / 720, 157 / 160, 1])
@@ -61,7 +61,7 @@ def _continuous_nodes(prior: Prior, axis: Axis) -> Nodes:
 class ShapeGrid:
     """Prior mass × evidence for every combination of the causes' nodes, with the counts' weights.
 
-    It serves `adapt` as a sheet, and the posterior in place of a `RateMixture`. `orders` lists
+    It gives `adapt` its integrands, and the posterior its `Rates`. `orders` lists
     the moments of the scales that the grid must also resolve, a row for each.
     """
 
@@ -111,14 +111,14 @@ class ShapeGrid:
         return logs
 
     @cached_property
-    def _moment_sheets(self) -> Array:
+    def _moment_tables(self) -> Array:
         return self._log_moments(self._orders) if len(self._orders) else np.empty((0, *self.dims))
 
     @cached_property
     def log_cells(self) -> Array:
         """The mass and what its moments sum, over the continuous axes alone."""
         squares = 2 * np.log(self._table[0, self.continuous])
-        cells = np.concatenate([np.zeros((1, *self.dims)), self._moment_sheets, squares])
+        cells = np.concatenate([np.zeros((1, *self.dims)), self._moment_tables, squares])
         cells += self.log_mass
         for j in reversed(range(len(self.dims))):
             if self.nodes[j].axis is None:
@@ -179,10 +179,10 @@ class ShapeGrid:
     @cached_property
     def _log_scale_moments(self) -> dict[tuple[float, ...], float]:
         keys = map(tuple, self._orders.tolist())
-        return dict(zip(keys, self._summed(self._moment_sheets), strict=True))
+        return dict(zip(keys, self._summed(self._moment_tables), strict=True))
 
-    def _summed(self, sheets: Array) -> list[float]:
-        logs = sheets + (safe_log(self.mass) if self.seen.groups else self.log_mass)
+    def _summed(self, tables: Array) -> list[float]:
+        logs = tables + (safe_log(self.mass) if self.seen.groups else self.log_mass)
         return log_sum_exp(logs.reshape(len(logs), self.log_mass.size), axis=1).tolist()
 
     def _own_weights(self, cause: int) -> Array:
@@ -304,7 +304,10 @@ class ShapeGrid:
     def spread(self, size: int) -> tuple[Array, Array]:
         """As `draw`, but at fixed and evenly spread points."""
         m, axes = len(self.dims), len(self.continuous)
-        levels, normals = even_points(size, 1 + m + axes), even_normals(size, 1 + m + axes)
+        levels, normals = (
+            quasi_random_points(size, 1 + m + axes),
+            quasi_random_normals(size, 1 + m + axes),
+        )
         shapes, a, log_exposures = self._place(levels[[0, *range(1 + m, 1 + m + axes)]])
         own = slice(1, 1 + m)
         logs = log_gamma_quantiles(a.ravel(), levels[own].T.flatten(), normals[own].T.flatten())

@@ -13,7 +13,8 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.priors import Beta, Gamma, Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.envelope import (
+from explorer.numerics.jit import bare_kernel
+from explorer.numerics.sampling.envelope import (
     POINT,
     SLOPE,
     VALUE,
@@ -23,7 +24,6 @@ from explorer.numerics.envelope import (
     propose,
     squeeze,
 )
-from explorer.numerics.jit import bare_kernel
 
 LOW, HIGH, LOW_POWER, HIGH_POWER, RATE, LOG_POWER, LINEAR = range(7)
 SQUEEZED, ACCEPTED, REJECTED = range(3)

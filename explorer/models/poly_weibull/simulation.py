@@ -9,7 +9,7 @@ from explorer.errors import InputError, positive, whole
 from explorer.models.poly_weibull.cause import Cause
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
-from explorer.numerics.gamma import log_gamma_draws
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
 
 MAX_LIVES = 10**7
 

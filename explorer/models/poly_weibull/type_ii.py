@@ -19,8 +19,8 @@ from explorer.models.poly_weibull.model import PolyWeibull
 from explorer.models.poly_weibull.sampling import check_weibull
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, numbers
-from explorer.numerics.climb import climb
-from explorer.numerics.even_points import even_points
+from explorer.numerics.optimize import maximize
+from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 __all__ = ["TypeII"]
 
@@ -216,7 +216,7 @@ class TypeII:
     def _peak(self) -> tuple[Array, float, tuple[str, ...]]:
         low, high = np.log(self.bounds)
         starts = np.transpose(self._starts(low, high))
-        tops, logs, settled = climb(lambda z: self._log_evidence(np.exp(z)), starts, low, high)
+        tops, logs, settled = maximize(lambda z: self._log_evidence(np.exp(z)), starts, low, high)
         best = np.argmax(logs)
         stalled = ("The search for the Type II maximum did not settle.",) * (not settled[best])
         return frozen(np.exp(tops[:, best])), float(logs[best]), stalled
@@ -224,7 +224,7 @@ class TypeII:
     def _starts(self, low: float, high: float) -> list[Array]:
         """The best of some evenly spread log shapes, and the tops of other hills."""
         m = len(self.model.causes)
-        points = low + (high - low) * even_points(_SEARCH_POINTS * max(1, 4 ** (m - 2)), m)
+        points = low + (high - low) * quasi_random_points(_SEARCH_POINTS * max(1, 4 ** (m - 2)), m)
         logs = self._log_evidence(np.exp(points))
         order = np.argsort(-logs)[:64]
         points, logs = points[:, order], logs[order]

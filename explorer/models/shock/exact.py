@@ -13,7 +13,7 @@ from explorer.models.shock.records import Records
 from explorer.models.shock.summands import Summands
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.even_points import even_points, pick
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_points
 
 if TYPE_CHECKING:
     from explorer.models.shock.model import ShockModel
@@ -60,7 +60,7 @@ class ExactPosterior(ShockPosterior):
         return {name: np.exp(family.log_draws(own, rng)) for name, family, own in shocks}
 
     def _spread(self, points: int) -> Array:
-        first, *levels = even_points(points, len(self.names) + 1)
+        first, *levels = quasi_random_points(points, len(self.names) + 1)
         shocks = zip(
             self._families, self._index[:, pick(self._weights, first)], levels, strict=True
         )

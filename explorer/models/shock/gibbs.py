@@ -18,8 +18,8 @@ from explorer.models.shock.proposal import Proposal, blended_density
 from explorer.models.shock.records import LEAST_LIKELIHOOD, Records
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array
-from explorer.numerics.chains import diagnose
 from explorer.numerics.jit import kernel
+from explorer.numerics.sampling.diagnostics import diagnose
 
 if TYPE_CHECKING:
     from explorer.models.shock.model import ShockModel

@@ -15,7 +15,7 @@ from explorer.models.shock.posterior import PointsPosterior
 from explorer.models.shock.proposal import Proposal, blended_density, blended_points
 from explorer.models.shock.records import Records
 from explorer.numerics.arrays import Array, log_sum_exp, normalised
-from explorer.numerics.even_points import even_points, pick
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_points
 
 if TYPE_CHECKING:
     from explorer.models.shock.model import ShockModel
@@ -129,7 +129,7 @@ class Target:
         if not len(mirrors):
             return 0.0
         tries = max(128 // len(mirrors), 8)
-        chosen = pick(weights, even_points(tries, 1)[0])
+        chosen = pick(weights, quasi_random_points(tries, 1)[0])
         images = logs[:, chosen][mirrors.T].reshape(len(logs), -1)
         there, shares = self.at(images)[1], np.full(len(proposals), 1 / len(proposals))
         unseen = there - blended_density(proposals, images, shares) > total

@@ -23,7 +23,7 @@ from explorer.models.shock.summands import log_most_summands
 from explorer.models.shock.system import System
 from explorer.models.shock.wiring import Wiring, wiring_of
 from explorer.numerics.arrays import Array, frozen, numbers
-from explorer.numerics.gamma import log_gamma_draws
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
 
 MAX_SHOCKS = 32
 MAX_SIMULATED = 10**6

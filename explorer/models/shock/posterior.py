@@ -16,9 +16,9 @@ from explorer.models.shock.predictive import SystemPredictive
 from explorer.models.shock.records import Records, checked_autopsy_data
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.even_points import even_points, pick
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.sample import Sample
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_points
 
 if TYPE_CHECKING:
     from explorer.models.shock.model import ShockModel
@@ -128,7 +128,7 @@ class PointsPosterior(ShockPosterior):
         return dict(zip(self.names, drawn, strict=True))
 
     def _spread(self, points: int) -> Array:
-        chosen = pick(self._weights[self._by_life], even_points(points, 1)[0])
+        chosen = pick(self._weights[self._by_life], quasi_random_points(points, 1)[0])
         return self._rates.take(self._by_life[chosen], axis=1)
 
     @cached_property

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import gammainc, gammaln, ndtr, ndtri
 
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.even_points import even_normals
-from explorer.numerics.gamma import log_gamma_quantiles
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_quantiles
+from explorer.numerics.sampling.quasi_random import quasi_random_normals
 
 # The proposal's tails are fattened. One point in eight is spread wider. Each marginal is mostly
 # the matched gamma, but holds a little of one whose left tail is as heavy as the posterior's can
@@ -120,7 +120,10 @@ def _tables(shapes: Array, means: Array, bounds: Array) -> Array:
 def _base_points(size: int, dimensions: int) -> tuple[Array, Array]:
     wide = size // _WIDE_EVERY
     points = np.hstack(
-        [even_normals(size - wide, dimensions), _WIDE_SCALE * even_normals(wide, dimensions)]
+        [
+            quasi_random_normals(size - wide, dimensions),
+            _WIDE_SCALE * quasi_random_normals(wide, dimensions),
+        ]
     )
     return points, _base_density(points, wide / size)
 

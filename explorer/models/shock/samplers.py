@@ -16,7 +16,7 @@ from explorer.models.shock.posterior import ChainPosterior, ShockPosterior
 from explorer.models.shock.records import Records
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array
-from explorer.numerics.gamma import log_gamma_draws
+from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
 from explorer.numerics.jit import kernel
 
 if TYPE_CHECKING:

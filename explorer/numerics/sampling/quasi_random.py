@@ -1,4 +1,4 @@
-"""Fixed, evenly spread points that stand in for random numbers, so curves do not shimmer."""
+"""Quasi-random (Hammersley) points. They are fixed, so curves made from them do not shimmer."""
 
 from functools import lru_cache
 from itertools import count, islice
@@ -10,7 +10,7 @@ from explorer.numerics.arrays import Array, frozen
 
 
 @lru_cache(maxsize=32)
-def even_points(size: int, dimensions: int) -> Array:
+def quasi_random_points(size: int, dimensions: int) -> Array:
     """A scrambled Hammersley set in the open unit cube, of shape (dimensions, size).
 
     Every coordinate holds each of the midpoints (i + ½)/size once; the first is in order.
@@ -30,9 +30,9 @@ def even_points(size: int, dimensions: int) -> Array:
 
 
 @lru_cache(maxsize=32)
-def even_normals(size: int, dimensions: int) -> Array:
-    """The standard normal quantiles of `even_points`."""
-    return frozen(ndtri(even_points(size, dimensions)))
+def quasi_random_normals(size: int, dimensions: int) -> Array:
+    """The standard normal quantiles of `quasi_random_points`."""
+    return frozen(ndtri(quasi_random_points(size, dimensions)))
 
 
 def pick(weights: Array, levels: Array) -> Array:

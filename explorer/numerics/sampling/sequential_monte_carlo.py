@@ -1,4 +1,4 @@
-"""A population of Markov chains: annealed to a density, and kept there. Points are columns."""
+"""Sequential Monte Carlo with tempering, and parallel Metropolis chains. Points are columns."""
 
 import math
 from collections.abc import Callable
@@ -7,8 +7,8 @@ import numpy as np
 
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, normalised
-from explorer.numerics.even_points import pick
-from explorer.numerics.t_mixture import TMixture
+from explorer.numerics.sampling.quasi_random import pick
+from explorer.numerics.sampling.t_mixture import TMixture
 
 _MOST_STAGES = 200
 # Stands for log 0, so that differences of it are not NaN.

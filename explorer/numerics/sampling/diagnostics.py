@@ -1,4 +1,4 @@
-"""Diagnostics of Markov chains, after Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021)."""
+"""R-hat and effective sample size: Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021)."""
 
 import math
 from collections.abc import Mapping

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from explorer.numerics.ranks import order_statistics
+from explorer.numerics.order_statistics import order_statistics
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 17, 500])

@@ -1,4 +1,4 @@
-"""The three-tangent envelope and two-chord squeeze of a concave function h.
+"""Rejection sampling of exp(h) for a concave h, with a tangent envelope and a chord squeeze.
 
 Berger and Sun (1992), appendix A2. A hull is an array whose rows are the abscissae s1, s2, s3;
 h there; h' there; the left and right ends of each tangent's piece; and the log of each piece's

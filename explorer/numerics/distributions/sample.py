@@ -1,4 +1,4 @@
-"""A distribution known through draws."""
+"""The empirical distribution of weighted draws."""
 
 import math
 from functools import cached_property
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from explorer.errors import probability
 from explorer.numerics.arrays import Array
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 
 
 class Sample(Distribution):

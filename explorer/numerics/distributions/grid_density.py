@@ -1,4 +1,4 @@
-"""A distribution known through its density on a grid."""
+"""A distribution from its log density on a grid, by cubic spline interpolation."""
 
 import math
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.numerics.arrays import Array, safe_exp, safe_log
-from explorer.numerics.distribution import Distribution
+from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.jit import kernel, kernel_part
 
 _CELLS = 4096

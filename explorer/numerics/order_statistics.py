@@ -1,4 +1,4 @@
-"""A few order statistics of each row, at a fraction of the cost of sorting."""
+"""A few order statistics of each row, by quickselect."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""A few weighted points that stand in for very many, in sums of smooth functions."""
+"""Long weighted sums of a smooth function, condensed by Gauss quadrature for discrete measures."""
 
 import math
 

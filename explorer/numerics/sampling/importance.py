@@ -15,17 +15,17 @@ import numpy as np
 from scipy.special import expit
 
 from explorer.numerics.arrays import Array, log_sum_exp, normalised
-from explorer.numerics.chains import FEWEST_EFFECTIVE_DRAWS
-from explorer.numerics.even_points import pick
-from explorer.numerics.population import Chains, Target, anneal
 from explorer.numerics.roots import solve_increasing
-from explorer.numerics.t_mixture import TMixture
+from explorer.numerics.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS
+from explorer.numerics.sampling.quasi_random import pick
+from explorer.numerics.sampling.sequential_monte_carlo import Chains, Target, anneal
+from explorer.numerics.sampling.t_mixture import TMixture
 
 _ROUND = 8192
 # The share of a round's points that must count, for the mixture to be used alone.
 _GOOD_SHARES = 0.75, 0.55, 0.45
 _HOPELESS_SHARE = 0.15
-_SWEEPS, _LESSONS = 8, 6
+_SWEEPS, _ADAPTATIONS = 8, 6
 _MOST_POINTS_PER_DRAW = 20
 
 
@@ -87,18 +87,18 @@ def _weigh(target: Target, proposal: TMixture, size: int) -> WeightedPoints:
 def _with_chains(
     target: Target, proposal: TMixture, population: Array, effective: int, rng: np.random.Generator
 ) -> WeightedPoints:
-    # Chains that had taught the mixture would sit where it is high, and bias the integral low.
-    teachers, chains = (Chains(target, half, rng) for half in np.hsplit(population, 2))
+    # Chains that the mixture was fitted to would sit where it is high, and bias the integral low.
+    pilot, chains = (Chains(target, half, rng) for half in np.hsplit(population, 2))
     d, size = chains.points.shape
-    for lesson in range(_LESSONS):
-        target.stage = 0.55 + 0.2 * lesson / _LESSONS, "Following the posterior's ridges"
-        sample = _bridge(teachers.run(proposal, _SWEEPS + 4), 0.0)
+    for adaptation in range(_ADAPTATIONS):
+        target.stage = 0.55 + 0.2 * adaptation / _ADAPTATIONS, "Following the posterior's ridges"
+        sample = _bridge(pilot.run(proposal, _SWEEPS + 4), 0.0)
         chosen = pick(sample.weights, (np.arange(2 * _ROUND) + 0.5) / (2 * _ROUND))
         chosen, counts = np.unique(chosen, return_counts=True)
         points, weights = sample.points[:, chosen], counts.astype(float)
         proposal = TMixture.fit(points, weights, 3 * (2 + d), 10, rng)
         chains.run(proposal, _SWEEPS)
-        if lesson and chains.renewed.mean() > 0.97:
+        if adaptation and chains.renewed.mean() > 0.97:
             break
     records: list[Array] = []
     budget = _MOST_POINTS_PER_DRAW * effective / (size * _SWEEPS)
@@ -114,10 +114,10 @@ def _with_chains(
             return sample
 
 
-def _bridge(record: Array, stranded: float) -> WeightedPoints:
+def _bridge(record: Array, unmixed: float) -> WeightedPoints:
     """Weigh the record of `Chains.run` as one sample from the proposal and the density together.
 
-    `stranded` is the share of chains that may still be where the annealing left them.
+    `unmixed` is the share of chains that may still be where the annealing left them.
     """
     _, rows, sweeps, size = record.shape
     # The chains' states count as this many independent draws for each proposal.
@@ -139,12 +139,12 @@ def _bridge(record: Array, stranded: float) -> WeightedPoints:
     # The chains are independent, so the spread of their sums gives the errors.
     centred = points.reshape(rows - 1, -1) - (points.reshape(rows - 1, -1) @ flat)[:, None]
     errors = ((centred * flat).reshape(rows - 1, -1, size).sum(axis=1) ** 2).sum(axis=1)
-    variance = (errors / (centred**2 @ flat)).max() + stranded**2
+    variance = (errors / (centred**2 @ flat)).max() + unmixed**2
     error = weights.sum(axis=(0, 1)).std() * math.sqrt(size) / excess(log_integral)[1][0]
     return WeightedPoints(
         points.reshape(rows - 1, -1),
         flat,
         shift + float(log_integral[0]),
         float(1 / variance),
-        math.hypot(error, stranded),
+        math.hypot(error, unmixed),
     )

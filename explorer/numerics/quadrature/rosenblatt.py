@@ -1,4 +1,4 @@
-"""Kernels that turn points of the unit cube into points of a density on a box.
+"""The inverse Rosenblatt transform: from the unit cube to a density that is given on a grid.
 
 Discrete axes come before smooth ones.
 """

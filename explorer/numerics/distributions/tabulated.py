@@ -1,4 +1,4 @@
-"""Distributions that are tabulated on first use, in a coordinate where they are smooth."""
+"""Distributions from a log density function, by adaptive spline tabulation on first use."""
 
 import math
 from abc import abstractmethod
@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from explorer.numerics.arrays import Array, safe_exp, safe_log
-from explorer.numerics.distribution import Distribution
-from explorer.numerics.grid_density import GridDensity
+from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.grid_density import GridDensity
 
 _MOST_POINTS, _MOST_ROUNDS = 1200, 24
 _LARGEST_CELL_ERROR = 1e-7

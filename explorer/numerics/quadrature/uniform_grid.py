@@ -1,4 +1,4 @@
-"""The trapezoid rule on a box that finds its own place, size and steps.
+"""The integral of a density by the trapezoid rule, on an adaptive uniform grid.
 
 For a smooth density that dies away, the rule's error falls exponentially with the number of
 points, and the density's own spectrum says when there are enough.
@@ -12,8 +12,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from explorer.numerics.arrays import Array, log_sum_exp
-from explorer.numerics.box_kernels import SAMPLING_PARTS, accumulate, interpolate, locate
 from explorer.numerics.progress import report
+from explorer.numerics.quadrature.rosenblatt import SAMPLING_PARTS, accumulate, interpolate, locate
 
 MAX_NODES = 3 * 10**6
 _SEARCH_POINTS = 13
@@ -26,8 +26,8 @@ _FREQUENCY = 0.8 * math.pi
 Tables = Callable[[Sequence[Array]], Array]
 
 
-class BoxTooLarge(ArithmeticError):
-    """The density does not fit on a box of MAX_NODES points."""
+class GridTooLarge(ArithmeticError):
+    """The density does not fit on a grid of MAX_NODES points."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Box:
+class UniformGrid:
     """Tables on a grid: first a log density, then any smooth companions."""
 
     points: tuple[Array, ...]
@@ -75,7 +75,7 @@ class Box:
                 return None
         return float(top + math.log(np.exp(logs - top).sum()) - self.log_sum)
 
-    def refined(self, parts: Sequence[int]) -> "Box":
+    def refined(self, parts: Sequence[int]) -> "UniformGrid":
         """Each cell cut into so many parts along each axis, by interpolation."""
         points, tables = list(self.points), self.tables
         for axis in reversed(range(len(parts))):
@@ -83,7 +83,7 @@ class Box:
                 tables = subdivide(tables, axis + 1, parts[axis])
                 z = points[axis]
                 points[axis] = np.linspace(z[0], z[-1], tables.shape[axis + 1])
-        return self if tables is self.tables else Box(tuple(points), self.smooth, tables)
+        return self if tables is self.tables else UniformGrid(tuple(points), self.smooth, tables)
 
     def quantiles(self, levels: Array) -> tuple[Array, Array]:
         """Turn points of the unit cube into points of the density, one axis after another.
@@ -126,8 +126,8 @@ class Box:
         return cdfs[::-1]
 
 
-def cover(tables: Tables, axes: Sequence[Axis], depth: float, ripple: float) -> Box:
-    """A box on which the density `tables(points)[0]` falls by `depth` in logs on every side.
+def adaptive_grid(tables: Tables, axes: Sequence[Axis], depth: float, ripple: float) -> UniformGrid:
+    """A grid on which the density `tables(points)[0]` falls by `depth` in logs on every side.
 
     Steps shrink until the spectrum near the Nyquist frequency is below `ripple`; the error of
     the rule is then between the 2.5th and the 6th power of that.
@@ -174,9 +174,9 @@ def cover(tables: Tables, axes: Sequence[Axis], depth: float, ripple: float) -> 
             count = min(math.ceil((high - low) / wanted - 1e-6), MAX_NODES)
             changes[a] = low + wanted * np.arange(max(count + 1, _STENCIL))
         if not changes:
-            return Box(tuple(points), smooth, values)
+            return UniformGrid(tuple(points), smooth, values)
         points = [changes.get(a, z) for a, z in enumerate(points)]
-    raise BoxTooLarge
+    raise GridTooLarge
 
 
 def _around(values: Array, axis: int) -> Array:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import digamma, gammaln, ndtri
 
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
-from explorer.numerics.distribution import PositiveDistribution
-from explorer.numerics.gamma import gamma_tails
+from explorer.numerics.distributions.base import PositiveDistribution
+from explorer.numerics.distributions.incomplete_gamma import gamma_tails
 from explorer.numerics.jit import kernel
 from explorer.numerics.roots import MOST_STEPS, newton_step
 

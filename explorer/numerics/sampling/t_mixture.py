@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from explorer.numerics.arrays import Array, frozen
-from explorer.numerics.even_points import even_normals, even_points, pick
+from explorer.numerics.sampling.quasi_random import pick, quasi_random_normals, quasi_random_points
 
 _DEGREES = 8
 _GUARD_WEIGHT, _GUARD_WIDTH = 0.04, 1.8
@@ -115,8 +115,8 @@ class TMixture:
 @lru_cache(maxsize=4)
 def _even_students(size: int, d: int) -> Array:
     # Any run of these is itself evenly spread, since the ordered first coordinate is left out.
-    radii = np.sqrt(_DEGREES / chdtri(_DEGREES, even_points(size, d + 2)[1]))
-    return frozen(even_normals(size, d + 2)[2:] * radii)
+    radii = np.sqrt(_DEGREES / chdtri(_DEGREES, quasi_random_points(size, d + 2)[1]))
+    return frozen(quasi_random_normals(size, d + 2)[2:] * radii)
 
 
 @lru_cache(maxsize=16)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from explorer.numerics.chains import convergence_warnings, diagnose
+from explorer.numerics.sampling.diagnostics import convergence_warnings, diagnose
 
 
 def autoregressive(rho, seed=0):

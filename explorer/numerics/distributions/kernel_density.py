@@ -1,4 +1,4 @@
-"""Smooth densities from weighted draws of positive quantities, which may span many decades."""
+"""Kernel density estimates from weighted draws of positive quantities that may span decades."""
 
 import math
 from functools import cached_property
@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from explorer.numerics.arrays import Array, safe_log
-from explorer.numerics.even_points import pick
-from explorer.numerics.sample import Sample
+from explorer.numerics.distributions.sample import Sample
+from explorer.numerics.sampling.quasi_random import pick
 
 _SCORES, _STEP = np.linspace(-3.8, 3.8, 381, retstep=True)
 _BELL = np.exp(-0.5 * np.linspace(-4, 4, 49) ** 2)

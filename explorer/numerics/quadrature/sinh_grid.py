@@ -1,4 +1,4 @@
-"""The trapezoid rule on a grid that finds the mass, for smooth integrands on the line or plane.
+"""Integrals over the whole line, plane or space, by the adaptive sinh-trapezoid rule.
 
 Nodes are even in x, where z = centre + scale × sinh x, so they are dense at the peak and still
 reach long tails. The rule's error is the integrand's content at the grid's own frequency. That
@@ -83,7 +83,7 @@ class Axis:
         )
 
 
-class Sheet(Protocol):
+class Integrands(Protocol):
     """What is known of the integrands on one grid."""
 
     @property
@@ -95,16 +95,16 @@ class Sheet(Protocol):
         """For each axis, any other reason to refine it, on the scale of TOLERANCE."""
 
 
-SheetType = TypeVar("SheetType", bound=Sheet)
+IntegrandsType = TypeVar("IntegrandsType", bound=Integrands)
 
 
 def adapt(
-    evaluate: Callable[[list[Axis]], SheetType], axes: list[Axis], *, twins: bool = False
-) -> SheetType:
+    evaluate: Callable[[list[Axis]], IntegrandsType], axes: list[Axis], *, twins: bool = False
+) -> IntegrandsType:
     """Move, extend and refine the axes until every integrand is resolved. Twins stay equal."""
     for done in range(_MOST_PASSES):
-        sheet = evaluate(axes)
-        logs = sheet.log_cells
+        integrands = evaluate(axes)
+        logs = integrands.log_cells
         flat = logs.reshape(len(logs), -1)
         mass = np.exp(flat - flat.max(axis=1, keepdims=True))
         mass = (mass / mass.sum(axis=1, keepdims=True)).reshape(logs.shape)
@@ -119,9 +119,9 @@ def adapt(
                 profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
                 better.append(_recentred(axis, profile, reach, error))
             else:
-                better.append(_refined(axis, reach, max(error, sheet.roughness[k])))
+                better.append(_refined(axis, reach, max(error, integrands.roughness[k])))
         if all(new is old for new, old in zip(better, axes, strict=True)):
-            return sheet
+            return integrands
         axes = [better[0]] * len(axes) if twins else better
     raise NotConverged
 

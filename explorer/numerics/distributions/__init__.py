@@ -1,0 +1,1 @@
+"""One-dimensional distributions: their interface, and the ways a marginal is held."""

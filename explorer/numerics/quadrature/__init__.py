@@ -1,0 +1,1 @@
+"""Numerical integration: adaptive trapezoid rules, and Gauss rules for long sums."""

@@ -1,0 +1,1 @@
+"""Monte Carlo: importance sampling, quasi-random points and MCMC diagnostics."""
