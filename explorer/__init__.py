@@ -40,15 +40,15 @@ _HOMES = {
     "ShockModel": "models.shock",
     "run_study": "numerics.study",
     "System": "models.shock",
-    "TypeII": "models.poly_weibull.type_ii",
-    "approximate_scale": "models.poly_weibull.approximation",
+    "TypeII": "models.poly_weibull.priors.type_ii",
+    "approximate_scale": "models.poly_weibull.exact.approximation",
     "watching": "numerics.progress",
 }
 _MODULES = {
     "apps": "apps",
     "charts": "charts",
     "decisions": "decisions",
-    "elicit": "models.poly_weibull.elicit",
+    "elicit": "models.poly_weibull.priors.elicit",
     "examples": "data.examples",
 }
 

@@ -1,7 +1,7 @@
 import pytest
 
 import explorer as ex
-from explorer.models.poly_weibull.approximation import approximate_scale
+from explorer.models.poly_weibull.exact.approximation import approximate_scale
 from tests.poly_weibull.cases import REFERENCE, known_shape_case
 
 CASE = REFERENCE["example_2_1_quantile_approximation"]

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, special
 
 import explorer as ex
-from explorer.models.poly_weibull import elicit
+from explorer.models.poly_weibull.priors import elicit
 from tests.poly_weibull.cases import REFERENCE, example_2_2
 
 CASE = REFERENCE["example_1_3_elicitation"]

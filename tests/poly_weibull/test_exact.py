@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import explorer as ex
-from explorer.models.poly_weibull import recursion
+from explorer.models.poly_weibull.exact import recursion
 from tests.poly_weibull.cases import FAILURES, KNOWN_SHAPE_CASES, REFERENCE, known_shape_case
 
 

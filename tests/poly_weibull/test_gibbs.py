@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import explorer as ex
-from explorer.models.poly_weibull import gibbs, shape_step
+from explorer.models.poly_weibull.samplers import gibbs, shape_step
 from explorer.numerics.sampling.diagnostics import effective_size
 from explorer.numerics.sampling.envelope import HULL_SHAPE, envelope, squeeze
 from tests.poly_weibull.cases import REFERENCE, example_2_2, known_shape_case
@@ -84,12 +84,13 @@ def test_short_chains_warn_and_row_order_does_not_matter():
     ],
 )
 def test_shape_step_draws_from_its_density(prior, linear):
-    terms = np.array(shape_step.prior_terms(prior))
-    terms[-2:] = 4, linear
+    coefficients = np.array(shape_step.prior_coefficients(prior))
+    coefficients[-2:] = 4, linear
     x, w = np.array([-1.0, -0.2, 0.3]), np.array([1.0, 2, 1])
     hull, tally, rng = np.empty(HULL_SHAPE), np.zeros(3, np.int64), np.random.default_rng(0)
     draws = [
-        shape_step.draw_shape(prior.mean(), terms, x, w, hull, tally, rng) for _ in range(3000)
+        shape_step.draw_shape(prior.mean(), coefficients, x, w, hull, tally, rng)
+        for _ in range(3000)
     ]
 
     spread = np.ptp(draws)
@@ -100,7 +101,7 @@ def test_shape_step_draws_from_its_density(prior, linear):
     assert stats.kstest(draws, lambda v: np.interp(v, grid, cdf / cdf[-1])).pvalue > 1e-3
     assert tally[shape_step.REJECTED] < 0.25 * tally.sum()
     for shape in grid[::40]:
-        value = shape_step.log_density(shape, terms, x, w)[0]
+        value = shape_step.log_density(shape, coefficients, x, w)[0]
         assert squeeze(hull, shape) - 1e-9 <= value <= envelope(hull, shape) + 1e-9
 
 

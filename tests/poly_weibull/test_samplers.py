@@ -8,11 +8,11 @@ import pytest
 from scipy.special import logsumexp
 
 import explorer as ex
-from explorer.models.poly_weibull import collapsed, latent
-from explorer.models.poly_weibull.collapsed import CollapsedPosterior
-from explorer.models.poly_weibull.exposure_table import tabulate, tabulated_log_exposures
-from explorer.models.poly_weibull.gibbs import GibbsPosterior
-from explorer.models.poly_weibull.latent import LatentPosterior
+from explorer.models.poly_weibull.samplers import collapsed, latent
+from explorer.models.poly_weibull.samplers.collapsed import CollapsedPosterior
+from explorer.models.poly_weibull.samplers.exposure_table import tabulate, tabulated_log_exposures
+from explorer.models.poly_weibull.samplers.gibbs import GibbsPosterior
+from explorer.models.poly_weibull.samplers.latent import LatentPosterior
 from explorer.numerics import progress
 from explorer.numerics.sampling.diagnostics import effective_size
 from tests.poly_weibull.cases import FAILURES, REFERENCE, example_2_2, known_shape_case
@@ -52,23 +52,23 @@ def test_unknown_shapes_match_the_reference(sampler, sweeps):
         assert z_score((post.chains[name] - right[name]["mean"]) ** 2, right[name]["sd"] ** 2) < 4
 
 
-def test_the_gibbs_steps_are_right_without_the_leap():
+def test_the_gibbs_steps_are_right_without_the_jump():
     post = CollapsedPosterior(*example_2_2(), sweeps=20_000, burn_in=40)
     assert worst_z_score(post, REFERENCE["example_2_2"]["right"]) < 4
 
 
-@pytest.mark.parametrize("slip", ["a wrong leap density", "adds one to a", "forgets a failure"])
+@pytest.mark.parametrize("slip", ["a wrong proposal density", "adds one to a", "forgets a failure"])
 def test_a_broken_collapsed_sampler_fails_the_same_check(monkeypatch, slip):
     sweep = collapsed.sweep
 
-    def broken(record, beliefs, failures, found, exposures, widths, leap, *rest):
+    def broken(record, prior, failures, found, exposures, widths, proposal, *rest):
         if slip == "adds one to a":
-            beliefs = beliefs._replace(a=beliefs.a + 1)
+            prior = prior._replace(a=prior.a + 1)
         elif slip == "forgets a failure":
             failures = failures._replace(counts=np.r_[failures.counts[:-1], 0])
         else:
-            leap = leap._replace(inverse=leap.inverse / 2)
-        sweep(record, beliefs, failures, found, exposures, widths, leap, *rest)
+            proposal = proposal._replace(inverse=proposal.inverse / 2)
+        sweep(record, prior, failures, found, exposures, widths, proposal, *rest)
 
     monkeypatch.setattr(collapsed, "sweep", broken)
     post = CollapsedPosterior(*example_2_2(), sweeps=20_000)
@@ -91,7 +91,7 @@ def test_the_samplers_mix_in_the_stated_order():
     assert sizes[2] > max(5 * sizes[1], 20_000 / 2)
 
 
-@pytest.mark.parametrize("burn_in", [40, 1000], ids=["imputation alone", "with leaps"])
+@pytest.mark.parametrize("burn_in", [40, 1000], ids=["imputation alone", "with jumps"])
 @pytest.mark.parametrize(
     "prior",
     [ex.LogNormal(1.5, 1), ex.Beta(0.5, 0.7, 0.3, 3), ex.Gamma(0.6, 1, shift=0.4)],

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import explorer as ex
-from explorer.models.poly_weibull.approximation import matching_log_b, starting_a
-from explorer.models.poly_weibull.type_ii import TypeII
+from explorer.models.poly_weibull.exact.approximation import matching_log_b, starting_a
+from explorer.models.poly_weibull.priors.type_ii import TypeII
 from tests.poly_weibull.cases import REFERENCE, example_2_2, known_shape_case
 
 RIGHT = REFERENCE["example_2_1_type_ii"]["right"]
@@ -45,7 +45,7 @@ def test_the_surface_is_the_exact_evidence(case, hold):
         data = ex.LifeData(np.sort(1000 * rng.weibull(1.2, case)), [900.0] * 30)
     shapes = np.exp(rng.uniform(-2.3, 3, (len(model.causes), 8)))
     right = [exact_log_evidence(model, data, hold, point) for point in shapes.T]
-    assert TypeII(model, data, hold).surface(*shapes) == pytest.approx(right, rel=1e-6)
+    assert TypeII(model, data, hold).log_evidence_at(*shapes) == pytest.approx(right, rel=1e-6)
 
 
 @pytest.mark.parametrize("hold", HOLDS)
@@ -55,7 +55,7 @@ def test_no_point_of_a_fine_grid_beats_the_estimate(seed, hold):
     lives = np.minimum(900 * rng.weibull(0.6, 30), 1500 * rng.weibull(1 + 2 * seed, 30))
     found = TypeII(known_shape_case("example_2_1")[0], ex.LifeData(lives), hold)
     grid = np.geomspace(*found.bounds, 120)
-    assert found.surface(grid, grid[:, None]).max() <= found.log_evidence + 1e-9
+    assert found.log_evidence_at(grid, grid[:, None]).max() <= found.log_evidence + 1e-9
 
 
 def test_a_maximum_at_the_edge_warns():
@@ -72,8 +72,8 @@ def test_what_it_cannot_take_is_refused():
         "too large": lambda: TypeII(model, ex.LifeData(np.arange(1, 5000))),
         "hold must": lambda: TypeII(model, data, "b"),
         "bounds must rise": lambda: TypeII(model, data, bounds=(2, 1)),
-        "one per cause": lambda: TypeII(model, data).surface(1),
-        "must lie from": lambda: TypeII(model, data).surface(1, -1),
+        "one per cause": lambda: TypeII(model, data).log_evidence_at(1),
+        "must lie from": lambda: TypeII(model, data).log_evidence_at(1, -1),
         "Weibull causes only": lambda: TypeII(ex.PolyWeibull([ex.Cause.pareto(1, 3, 1)]), data),
     }
     for advice, attempt in refusals.items():

@@ -23,7 +23,7 @@ from explorer.charts.words import moment, number, percent, plural, subscript, ti
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull import PolyWeibull
-from explorer.models.poly_weibull.approximation import approximate_scale
+from explorer.models.poly_weibull.exact.approximation import approximate_scale
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution

@@ -7,7 +7,7 @@ from explorer.apps._shared import censored, censoring_group
 from explorer.data.examples.berger_sun import bi_weibull_sample
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import Cause, PolyWeibull
-from explorer.models.poly_weibull.gibbs import GibbsPosterior
+from explorer.models.poly_weibull.samplers.gibbs import GibbsPosterior
 from explorer.models.priors import Beta, Gamma
 from explorer.widgets.controls import Choice, Group, Settings, Slider
 

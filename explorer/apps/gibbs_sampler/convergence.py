@@ -10,7 +10,8 @@ from explorer.charts import Axis, Bars, Chart, Line, Rule, Table, View
 from explorer.charts.standard import density_grid
 from explorer.charts.words import number, percent
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull import PolyWeibull, gibbs
+from explorer.models.poly_weibull import PolyWeibull
+from explorer.models.poly_weibull.samplers import gibbs
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.gamma_mixture import GammaMixture
 from explorer.widgets.controls import Settings

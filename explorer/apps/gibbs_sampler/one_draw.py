@@ -9,8 +9,8 @@ from explorer.apps.gibbs_sampler import controls
 from explorer.charts import Axis, Bars, Chart, Label, Line, Points, View
 from explorer.charts.chart import Mark
 from explorer.charts.words import percent, subscript
-from explorer.models.poly_weibull import gibbs, shape_step
 from explorer.models.poly_weibull.observations import Observations
+from explorer.models.poly_weibull.samplers import gibbs, shape_step
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.jit import kernel
@@ -45,11 +45,11 @@ def examine(settings: Settings) -> Draw:
     )
     state, prior = run.record[0, settings.sweep - 1, :, j], model.causes[j].shape
     assert isinstance(prior, Prior)
-    terms = np.array(shape_step.prior_terms(prior))
-    terms[shape_step.LOG_POWER] = state[gibbs.COUNT] + 1
-    terms[shape_step.LINEAR] = state[gibbs.LINEAR_TERM]
+    coefficients = np.array(shape_step.prior_coefficients(prior))
+    coefficients[shape_step.LOG_POWER] = state[gibbs.COUNT] + 1
+    coefficients[shape_step.LINEAR] = state[gibbs.LINEAR_TERM]
     log_times, weights = gibbs.exposure_rows(model, Observations.of(data, model.causes))
-    given = terms, log_times[j] - state[gibbs.LOG_SCALE], weights[j]
+    given = coefficients, log_times[j] - state[gibbs.LOG_SCALE], weights[j]
 
     mode, spread = shape_step.find_mode(state[gibbs.SHAPE], *given, 1e-3)
     s1, s3 = shape_step.tangent_points(mode, settings.s1 * spread, settings.s3 * spread, *given)
@@ -75,24 +75,24 @@ def examine(settings: Settings) -> Draw:
 
 
 @kernel
-def _curves(grid: Array, hull: Array, terms: Array, x: Array, w: Array) -> Array:
+def _curves(grid: Array, hull: Array, coefficients: Array, x: Array, w: Array) -> Array:
     out = np.empty((3, grid.size))
     for i in range(grid.size):
-        out[0, i] = shape_step.log_density(grid[i], terms, x, w)[0]
+        out[0, i] = shape_step.log_density(grid[i], coefficients, x, w)[0]
         out[1, i] = envelope.envelope(hull, grid[i])
         out[2, i] = envelope.squeeze(hull, grid[i])
     return out
 
 
 @kernel
-def _proposals(luck: Array, hull: Array, terms: Array, x: Array, w: Array) -> Array:
+def _proposals(luck: Array, hull: Array, coefficients: Array, x: Array, w: Array) -> Array:
     """Each proposal's place, its log height under the envelope, and its fate."""
     out = np.empty((3, luck.shape[0]))
     for i in range(luck.shape[0]):
         shape, log_u = envelope.propose(hull, luck[i, 0], luck[i, 1]), np.log(luck[i, 2])
         out[0, i] = shape
         out[1, i] = envelope.envelope(hull, shape) + log_u
-        out[2, i] = shape_step.judge(hull, shape, log_u, terms, x, w)
+        out[2, i] = shape_step.judge(hull, shape, log_u, coefficients, x, w)
     return out
 
 

@@ -15,15 +15,16 @@ from explorer.apps.papers._berger_sun_common import (
     scale_charts,
     worst_gap,
 )
-from explorer.apps.unknown_shapes.evidence import pair, surface_chart
+from explorer.apps.unknown_shapes.evidence import evidence_chart, pair
 from explorer.charts import Axis, Chart, Contours, Points, Table, View
 from explorer.charts.standard import credible_levels
 from explorer.charts.words import number, percent
 from explorer.data.examples.berger_sun import bi_weibull_sample
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull import Cause, PolyWeibull, elicit
+from explorer.models.poly_weibull import Cause, PolyWeibull
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
-from explorer.models.poly_weibull.type_ii import TypeII
+from explorer.models.poly_weibull.priors import elicit
+from explorer.models.poly_weibull.priors.type_ii import TypeII
 from explorer.models.priors import Beta, Gamma
 
 PRINTED_RANGE, USED_RANGE = (0.1, 0.9), (0.2, 0.8)
@@ -77,11 +78,11 @@ def elicitation() -> View:
 
 def type_ii() -> View:
     found = [TypeII(EXAMPLE_2_1, bi_weibull_sample(), hold) for hold in ("moments", "a_and_b")]
-    ratio = math.exp(found[0].log_evidence - found[0].surface(*TYPE_II))
+    ratio = math.exp(found[0].log_evidence - found[0].log_evidence_at(*TYPE_II))
     return View(
         f"The Type II estimate does not reproduce: {TYPE_II} is printed, and the paper's "
         f"recipe gives {pair(found[0].shapes)}.",
-        [surface_chart(each, TYPE_II, "printed") for each in found],
+        [evidence_chart(each, TYPE_II, "printed") for each in found],
         findings=[
             f"The surface is flat: its maximum is only {number(ratio, 2)} times its height at the "
             "printed point, so these 20 failures say little about the shapes.",

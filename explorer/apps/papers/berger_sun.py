@@ -24,7 +24,7 @@ from explorer.charts.standard import age_grid, reliability_chart
 from explorer.charts.words import number, percent, subscript
 from explorer.data.examples.berger_sun import bi_weibull_sample
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.approximation import approximate_scale
+from explorer.models.poly_weibull.exact.approximation import approximate_scale
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 
 # As printed, in the order of MOMENTS.

@@ -12,8 +12,9 @@ from explorer.apps._shared import rounded
 from explorer.apps.prior_knowledge.controls import LONGEST, SHORTEST
 from explorer.data.life import LifeData
 from explorer.errors import InputError
-from explorer.models.poly_weibull import Cause, PolyWeibull, elicit
+from explorer.models.poly_weibull import Cause, PolyWeibull
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
+from explorer.models.poly_weibull.priors import elicit
 from explorer.models.priors import Prior
 from explorer.widgets.controls import Settings
 

@@ -15,8 +15,8 @@ from explorer.charts.chart import Mark
 from explorer.charts.standard import age_grid, density_grid, density_line, live_band
 from explorer.charts.view import Link
 from explorer.charts.words import moment, number, percent, titled
-from explorer.models.poly_weibull import implied
-from explorer.models.poly_weibull.statements import Moments, Quantiles
+from explorer.models.poly_weibull.priors import implied
+from explorer.models.poly_weibull.priors.statements import Moments, Quantiles
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import safe_exp
 from explorer.numerics.distributions.base import Distribution

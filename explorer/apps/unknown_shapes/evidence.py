@@ -13,7 +13,7 @@ from explorer.charts.words import number
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull import PolyWeibull
-from explorer.models.poly_weibull.type_ii import TypeII
+from explorer.models.poly_weibull.priors.type_ii import TypeII
 from explorer.numerics.arrays import Array
 
 _MOST_FAILURES_WHILE_DRAGGING = 150
@@ -37,7 +37,7 @@ def evidence_outline(scene: Scene, x: Array, y: Array) -> tuple[list[Mark], str]
         return [], "With this many failures, the Type II surface is drawn only on its own tab."
     x, y = (np.unique(np.clip(shapes, 1e-3, 1e4)) for shapes in (x, y))
     try:
-        logs = type_ii(scene, scene.settings.hold).surface(x, y[:, None])
+        logs = type_ii(scene, scene.settings.hold).log_evidence_at(x, y[:, None])
     except InputError as error:
         return [], f"There is no Type II surface. {error}"
     levels = (logs.max() - np.log(_FACTORS[1:])).tolist()
@@ -50,12 +50,12 @@ def evidence_outline(scene: Scene, x: Array, y: Array) -> tuple[list[Mark], str]
     ], note
 
 
-def surface_chart(found: TypeII, marked: tuple[float, float], label: str) -> Chart:
+def evidence_chart(found: TypeII, marked: tuple[float, float], label: str) -> Chart:
     """The surface over the range of the search, with its maximum and one more point."""
     # The grid is densest at the maximum, where the hill may be narrow.
     ends, steps = np.log(found.bounds), np.linspace(0, 1, _NODES // 2 + 1)[:, None] ** 1.7
     x, y = (np.exp(np.unique(top + steps * (ends - top))) for top in np.log(found.shapes))
-    logs, best = found.surface(x, y[:, None]), found.log_evidence
+    logs, best = found.log_evidence_at(x, y[:, None]), found.log_evidence
     levels = (best - np.log(_FACTORS)).tolist()
     marks = [
         Contours(x, y, logs, levels, label="evidence", color="other", fill=True),
@@ -79,9 +79,9 @@ def type_ii_view(scene: Scene) -> View:
         except InputError as error:
             warnings.append(str(error))
             continue
-        charts.append(surface_chart(found, scene.modes, "most likely beforehand"))
+        charts.append(evidence_chart(found, scene.modes, "most likely beforehand"))
         warnings += [f"Holding {words}: {warning}" for warning in found.warnings]
-        gain = found.log_evidence - found.surface(*scene.modes)
+        gain = found.log_evidence - found.log_evidence_at(*scene.modes)
         times = number(math.exp(gain), 2) if gain < 690 else "over 10³⁰⁰"
         rows.append([f"Type II, holding {words}", *map(number, found.shapes), times])
         parts.append(f"{pair(found.shapes)} holding {words}")

@@ -26,7 +26,7 @@ def _reference_time(settings: Settings) -> str:
 def _type_ii(settings: Settings) -> str:
     scene = Scene(settings)
     found, held = type_ii(scene, "moments"), type_ii(scene, "a_and_b")
-    gain = found.log_evidence - found.surface(*scene.modes)
+    gain = found.log_evidence - found.log_evidence_at(*scene.modes)
     return (
         f"No. Holding the moments, the peak is at {pair(found.shapes, 2)}, though its log evidence "
         f"is only {gain:.1f} above that at the true shapes. Holding a and b it is at "
@@ -62,7 +62,7 @@ def _mixing(settings: Settings) -> str:
     return (
         f"The one that imputes least. An independent draw takes about {latent} sweeps with latent "
         f"lives, {gibbs} with the causes alone, and {collapsed} when the scale is integrated out "
-        "and the chain may leap. Whatever is imputed holds the parameters where they are."
+        "and the chain may jump. Whatever is imputed holds the parameters where they are."
     )
 
 

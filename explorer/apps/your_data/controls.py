@@ -11,7 +11,7 @@ from explorer.apps._shared import LEAST_TIME, MOST_TIME, censoring_group
 from explorer.apps.your_data.fitting import MODELS, shown_data, uses_names
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.defaults import MAX_CAUSES
+from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
 from explorer.widgets.controls import Choice, Group, Settings, Slider, Span, Toggle
 
 TABS = {

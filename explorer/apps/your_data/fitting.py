@@ -12,7 +12,7 @@ from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull
 from explorer.models.poly_weibull import Cause, PolyWeibull
-from explorer.models.poly_weibull.defaults import MAX_CAUSES
+from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Gamma, LogNormal, Prior
 from explorer.widgets.controls import Settings

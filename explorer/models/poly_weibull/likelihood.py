@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.cause_probabilities import interval_shares
 from explorer.models.poly_weibull.families import log_clocks, slopes
 from explorer.models.poly_weibull.observations import exchangeable_groups, possible_causes
-from explorer.models.poly_weibull.shares import interval_shares
+from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.numerics import simd
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.jit import vector_kernel

@@ -10,7 +10,7 @@ from scipy.special import digamma, gammaln, loggamma
 
 from explorer.models.poly_weibull.curves import scale_density
 from explorer.models.poly_weibull.mixture import RateMixture
-from explorer.models.poly_weibull.shape_scale import ShapeScale
+from explorer.models.poly_weibull.priors.shape_transform import ShapeTransform
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.distributions.grid_density import GridDensity
 from explorer.numerics.distributions.tabulated import Tabulated
@@ -79,7 +79,7 @@ def parts_for_scale(mass: Array, shapes: Array, log_rates: Array, spreads: Array
 class ShapeMarginal(Tabulated):
     """A continuous shape, from its posterior mass at the nodes of an axis."""
 
-    scale: ShapeScale
+    scale: ShapeTransform
     axis: Axis
     mass: Array
 

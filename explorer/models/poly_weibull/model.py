@@ -8,9 +8,9 @@ import numpy as np
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
-from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.defaults import default_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.priors.defaults import default_causes
 from explorer.models.poly_weibull.routes import fit
 from explorer.models.poly_weibull.simulation import simulate
 from explorer.models.posterior import generator

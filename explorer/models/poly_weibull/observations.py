@@ -7,8 +7,8 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
-from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.families import WEIBULL, Family, log_clocks, slopes
+from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array, log_sum_exp
 

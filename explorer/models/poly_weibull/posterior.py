@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
-from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.marginals import describe_scale
 from explorer.models.poly_weibull.mixture import RateMixture, Rates
-from explorer.models.poly_weibull.notes import prior_notes
 from explorer.models.poly_weibull.observations import other_families, possible_causes
 from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.priors.warnings import prior_notes
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp, numbers, safe_exp, safe_log

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
-from explorer.models.poly_weibull.collapsed import CollapsedPosterior
-from explorer.models.poly_weibull.exact import ExactPosterior, exact_cost
-from explorer.models.poly_weibull.gibbs import GibbsPosterior
-from explorer.models.poly_weibull.importance import ImportancePosterior
-from explorer.models.poly_weibull.latent import LatentPosterior
+from explorer.models.poly_weibull.exact.posterior import ExactPosterior, exact_cost
+from explorer.models.poly_weibull.exact.recursion import count_states
 from explorer.models.poly_weibull.observations import other_families
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
-from explorer.models.poly_weibull.quadrature import OutOfReach, QuadraturePosterior
-from explorer.models.poly_weibull.recursion import count_states
+from explorer.models.poly_weibull.quadrature.posterior import OutOfReach, QuadraturePosterior
+from explorer.models.poly_weibull.samplers.collapsed import CollapsedPosterior
+from explorer.models.poly_weibull.samplers.gibbs import GibbsPosterior
+from explorer.models.poly_weibull.samplers.importance import ImportancePosterior
+from explorer.models.poly_weibull.samplers.latent import LatentPosterior
 from explorer.models.posterior import check_method, check_options
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, positive, whole
-from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws

@@ -28,7 +28,7 @@ MAX_KEPT_SWEEPS = 10**6
 _FIRST_SWEEPS, _MOST_SWEEPS = 1250, 40_000
 # In diagram nodes visited: between progress reports, and in all before the sampler gives up.
 _WORK_PER_REPORT, _MOST_WORK = 5 * 10**6, 10**9
-_SWEEPS_PER_LEAP, _SWEEPS_PER_RESAMPLING = 2, 25
+_SWEEPS_PER_JUMP, _SWEEPS_PER_RESAMPLING = 2, 25
 _CANDIDATES = 16
 
 
@@ -121,13 +121,13 @@ def _sweep(
     rng: np.random.Generator,
 ) -> None:
     """Advance `rates` in place. Small steps cannot cross between mirror-image modes, or reach a
-    rate so high that its shock has always come; so some sweeps first offer a Metropolis leap, to
+    rate so high that its shock has always come; so some sweeps first offer a Metropolis jump, to
     a mirror image or to one rate drawn afresh from the prior."""
     values, chances = np.zeros(nodes.shape[0] + 2), np.empty((a.size, 2))
     trial, totals = np.empty((2, a.size)), np.empty((2, 2, a.size))
     values[TRUE] = 1.0
     for sweep in range(out.shape[0]):
-        leaping = rng.random() * _SWEEPS_PER_LEAP < 1
+        jumping = rng.random() * _SWEEPS_PER_JUMP < 1
         mirrored = mirrors.shape[0] > 0 and rng.random() < 0.5
         chosen = int(rng.random() * (mirrors.shape[0] if mirrored else a.size))
         for shock in range(a.size):
@@ -136,7 +136,7 @@ def _sweep(
         if not mirrored:
             trial[1, chosen] = max(rng.standard_gamma(a[chosen]) / b[chosen], 1e-300)
         log_ratio = 0.0
-        for side in range(2 if leaping else 1):
+        for side in range(2 if jumping else 1):
             log_target = 0.0
             for shock in range(a.size):
                 theta = trial[side, shock]
@@ -156,7 +156,7 @@ def _sweep(
                         chances[shock, 0], chances[shock, 1] = alive, dead
                     value = alive * (values[nodes[k, 1]] + z * values[nodes[k, 3]])
                     values[node] = value + dead * values[nodes[k, 2]]
-                if leaping:
+                if jumping:
                     log_target += rows[row, 2] * math.log(values[root] + LEAST_LIKELIHOOD)
                 for _ in range(rows[row, 2]):
                     node = root
@@ -178,7 +178,7 @@ def _sweep(
                             totals[side, 0, shock] += 1
                             node = nodes[k, 3]
             log_ratio = log_target - log_ratio
-        side = 1 if leaping and math.log(rng.random()) < log_ratio else 0
+        side = 1 if jumping and math.log(rng.random()) < log_ratio else 0
         for shock in range(a.size):
             drawn = rng.standard_gamma(totals[side, 0, shock]) / totals[side, 1, shock]
             out[sweep, shock] = rates[shock] = max(drawn, 1e-300)

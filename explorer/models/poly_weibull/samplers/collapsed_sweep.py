@@ -1,4 +1,4 @@
-"""One sweep of the collapsed sampler: a leap, the labels, then each shape and its scale.
+"""One collapsed Gibbs sweep: an independence step, the labels, then each shape and its scale.
 
 Given the labels, a shape has the log density
 
@@ -13,15 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.models.poly_weibull.exposure_table import Exposures, tabulated_log_exposure
-from explorer.models.poly_weibull.free_shape import KIND, LISTED, shape_at
-from explorer.models.poly_weibull.imputation import (
-    Found,
-    add_exposure,
-    found_log_likelihood,
-    impute,
-)
-from explorer.models.poly_weibull.labels import (
+from explorer.models.poly_weibull.samplers.allocation import (
     FAILURES,
     LOG_TIME_SUM,
     Failures,
@@ -30,8 +22,7 @@ from explorer.models.poly_weibull.labels import (
     pick,
     weigh_causes,
 )
-from explorer.models.poly_weibull.leap import Leap, propose_leap
-from explorer.models.poly_weibull.sampling import (
+from explorer.models.poly_weibull.samplers.chains import (
     COUNT,
     LINEAR_TERM,
     LOG_EXPOSURE,
@@ -40,7 +31,16 @@ from explorer.models.poly_weibull.sampling import (
     SHAPE_IN,
     log_gamma_draw,
 )
-from explorer.models.poly_weibull.shape_step import ACCEPTED, REJECTED
+from explorer.models.poly_weibull.samplers.exposure_table import Exposures, tabulated_log_exposure
+from explorer.models.poly_weibull.samplers.imputation import (
+    Found,
+    add_exposure,
+    found_log_likelihood,
+    impute,
+)
+from explorer.models.poly_weibull.samplers.independence_step import Proposal, propose
+from explorer.models.poly_weibull.samplers.shape_prior import KIND, LISTED, shape_at
+from explorer.models.poly_weibull.samplers.shape_step import ACCEPTED, REJECTED
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import bare_kernel, inlined
 
@@ -51,7 +51,7 @@ _MOST_SHRINKS = 200
 _WIDEST_LOG_SHAPE = 600.0
 
 
-class Beliefs(NamedTuple):
+class Priors(NamedTuple):
     """The prior, by cause. `listed` holds known and discrete shapes over their log weights."""
 
     a: Array
@@ -65,44 +65,49 @@ class Workspace(NamedTuple):
     states: Array
     points: Array
     shares: Array
-    blame: Array
+    allocated: Array
     odds: Array
 
 
 @bare_kernel
 def sweep(
     record: Array,
-    beliefs: Beliefs,
+    prior: Priors,
     failures: Failures,
     found: Found,
     exposures: Exposures,
     widths: Array,
-    leap: Leap,
-    room: Workspace,
+    proposal: Proposal,
+    workspace: Workspace,
     tally: Array,
     rng: np.random.Generator,
 ) -> None:
     """Fill `record`, of shape (sweeps, 6, causes)."""
-    a, priors, listed = beliefs
-    state, other, blame, odds = room.states[0], room.states[1], room.blame, room.odds
+    a, priors, listed = prior
+    state, other, allocated, odds = (
+        workspace.states[0],
+        workspace.states[1],
+        workspace.allocated,
+        workspace.odds,
+    )
     for j in range(a.size):
         _place(state, j, state[POSITION, j], priors, exposures)
     for number in range(record.shape[0]):
-        side = _leap(beliefs, failures, found, exposures, leap, room, rng)
-        draw_labels(blame, room.shares[side], failures, rng)
+        side = _independence_step(prior, failures, found, exposures, proposal, workspace, rng)
+        draw_labels(allocated, workspace.shares[side], failures, rng)
         if found.times.size:
-            impute(blame, state[BETA], state[LOG_THETA], found, rng)
+            impute(allocated, state[BETA], state[LOG_THETA], found, rng)
         for j in range(a.size):
             if priors[j, KIND] != LISTED:
                 # Slice sampling by shrinkage: Neal (2003).
                 here = state[POSITION, j]
-                level = _log_density(state, j, a[j], blame, found) - rng.standard_exponential()
+                level = _log_density(state, j, a[j], allocated, found) - rng.standard_exponential()
                 left = here - widths[j] * rng.random()
                 right = left + widths[j]
                 for _ in range(_MOST_SHRINKS):
                     z = left + (right - left) * rng.random()
                     _place(other, j, z, priors, exposures)
-                    if _log_density(other, j, a[j], blame, found) >= level:
+                    if _log_density(other, j, a[j], allocated, found) >= level:
                         _copy_cause(state, other, j)
                         tally[ACCEPTED] += 1
                         break
@@ -113,17 +118,17 @@ def sweep(
                     odds[k] = listed[j, 1, k]
                     if odds[k] > -np.inf:
                         _place(other, j, listed[j, 0, k], priors, exposures)
-                        odds[k] += _log_density(other, j, a[j], blame, found)
+                        odds[k] += _log_density(other, j, a[j], allocated, found)
                 normalise(odds)
                 _place(state, j, listed[j, 0, pick(odds, rng.random())], priors, exposures)
-            count, shape = blame[FAILURES, j], state[BETA, j]
+            count, shape = allocated[FAILURES, j], state[BETA, j]
             log_exposure = _log_exposure(state, j, found)
             state[LOG_THETA, j] = (log_exposure - log_gamma_draw(a[j] + count, rng)) / shape
             record[number, COUNT, j] = count
             record[number, SHAPE_IN, j] = record[number, SHAPE, j] = shape
             record[number, LOG_EXPOSURE, j] = log_exposure
             record[number, LOG_SCALE, j] = state[LOG_THETA, j]
-            record[number, LINEAR_TERM, j] = blame[LOG_TIME_SUM, j]
+            record[number, LINEAR_TERM, j] = allocated[LOG_TIME_SUM, j]
 
 
 @inlined
@@ -153,28 +158,33 @@ def _log_exposure(state: Array, j: int, found: Found) -> float:
 
 
 @inlined
-def _log_density(state: Array, j: int, a: float, blame: Array, found: Found) -> float:
+def _log_density(state: Array, j: int, a: float, allocated: Array, found: Found) -> float:
     """h, as a density of the position."""
-    count = blame[FAILURES, j]
-    value = count * state[LOG_BETA, j] + state[BETA, j] * blame[LOG_TIME_SUM, j]
+    count = allocated[FAILURES, j]
+    value = count * state[LOG_BETA, j] + state[BETA, j] * allocated[LOG_TIME_SUM, j]
     return state[LOG_PRIOR, j] + value - (a + count) * _log_exposure(state, j, found)
 
 
 @inlined
-def _leap(
-    beliefs: Beliefs,
+def _independence_step(
+    prior: Priors,
     failures: Failures,
     found: Found,
     exposures: Exposures,
-    leap: Leap,
-    room: Workspace,
+    proposal: Proposal,
+    workspace: Workspace,
     rng: np.random.Generator,
 ) -> int:
-    """Try a leap. Return which of `room.shares` holds (40) at the chain's state afterwards."""
-    a, priors, _ = beliefs
-    state, other, here, there = room.states[0], room.states[1], room.points[0], room.points[1]
-    gain = -weigh_causes(room.shares[0], state[BETA], state[LOG_THETA], failures)
-    if not leap.centre.size:
+    """Try the step. Return which of `workspace.shares` holds (40) at the state afterwards."""
+    a, priors, _ = prior
+    state, other, here, there = (
+        workspace.states[0],
+        workspace.states[1],
+        workspace.points[0],
+        workspace.points[1],
+    )
+    gain = -weigh_causes(workspace.shares[0], state[BETA], state[LOG_THETA], failures)
+    if not proposal.centre.size:
         return 0
     k = a.size
     for j in range(a.size):
@@ -182,7 +192,7 @@ def _leap(
         if priors[j, KIND] != LISTED:
             here[k] = state[POSITION, j]
             k += 1
-    gain += propose_leap(there, here, leap, rng)
+    gain += propose(there, here, proposal, rng)
     k = a.size
     for j in range(a.size):
         _copy_cause(other, state, j)
@@ -193,7 +203,7 @@ def _leap(
         # The gamma prior and the survival of every unit: λ^a exp(-G), with λ = θ^-β.
         gain += other[LOG_PRIOR, j] - state[LOG_PRIOR, j] - math.exp(there[j]) + math.exp(here[j])
         gain += a[j] * (there[j] - other[OWN_EXPOSURE, j] - here[j] + state[OWN_EXPOSURE, j])
-    gain += weigh_causes(room.shares[1], other[BETA], other[LOG_THETA], failures)
+    gain += weigh_causes(workspace.shares[1], other[BETA], other[LOG_THETA], failures)
     if found.times.size:
         gain += found_log_likelihood(other[BETA], other[LOG_THETA], found)
         gain -= found_log_likelihood(state[BETA], state[LOG_THETA], found)

@@ -1,4 +1,4 @@
-"""Solving an engineer's statement for a and log b, or finding the nearest that can be solved.
+"""Root searches that solve an elicited statement for a and log b, or find the nearest solvable.
 
 For any a, one equation of a statement gives log b. What is left of the other is the `gap`, which
 is positive where the prior is narrower than stated.
@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from explorer.models.poly_weibull import implied
-from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.priors import implied
+from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.numerics.arrays import Array
 from explorer.numerics.roots import solve_increasing
 

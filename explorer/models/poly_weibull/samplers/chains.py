@@ -1,4 +1,4 @@
-"""What the three Gibbs samplers share: chains, their record, and the posterior made from it."""
+"""What the three Gibbs samplers share: Markov chains, and the Rao-Blackwellised posterior."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,9 +11,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
-from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.families import WEIBULL
-from explorer.models.poly_weibull.labels import Failures, add_shares
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.observations import (
     Observations,
@@ -21,6 +19,8 @@ from explorer.models.poly_weibull.observations import (
     possible_causes,
 )
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.samplers.allocation import Failures, add_shares
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics import progress

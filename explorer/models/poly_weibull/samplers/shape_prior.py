@@ -1,4 +1,4 @@
-"""A continuous shape prior on the whole line, where a slice sampler has no ends to mind.
+"""A shape's prior on the whole line, in the form that the slice sampler's kernel takes.
 
 β = low + exp(z) for a gamma or log-normal prior, and low + (high - low) expit(z) for a beta.
 A row of `priors` holds the kind, the ends and two parameters.

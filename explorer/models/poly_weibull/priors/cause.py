@@ -1,4 +1,4 @@
-"""One way to fail, and what is believed of it beforehand."""
+"""A competing cause of failure, with its conjugate gamma prior and the prior of its shape."""
 
 import math
 from dataclasses import dataclass, field

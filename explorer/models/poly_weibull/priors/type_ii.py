@@ -10,13 +10,14 @@ from scipy.special import gammaln
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive
-from explorer.models.poly_weibull import implied, recursion
-from explorer.models.poly_weibull.approximation import matching_log_b, starting_a
-from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.grid_recursion import GridRecursion
+from explorer.models.poly_weibull.exact import recursion
+from explorer.models.poly_weibull.exact.approximation import matching_log_b, starting_a
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.model import PolyWeibull
-from explorer.models.poly_weibull.sampling import check_weibull
+from explorer.models.poly_weibull.priors import implied
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.quadrature.grid_recursion import GridRecursion
+from explorer.models.poly_weibull.samplers.chains import check_weibull
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, numbers
 from explorer.numerics.optimize import maximize
@@ -76,7 +77,7 @@ class TypeII:
             )
         self._moments  # noqa: B018
 
-    def surface(self, *shapes: ArrayLike) -> Array:
+    def log_evidence_at(self, *shapes: ArrayLike) -> Array:
         """The log evidence at these shapes, an array for each cause; the arrays broadcast."""
         if len(shapes) != len(self.model.causes):
             raise InputError(f"Give {len(self.model.causes)} shapes, one per cause.", "shapes")
@@ -93,6 +94,8 @@ class TypeII:
         if ((points < _SHAPE_RANGE[0]) | (points > _SHAPE_RANGE[1])).any():
             raise InputError("Shapes must lie from 0.001 to 10,000.", "shapes")
         return self._log_evidence(points).reshape(size)[()]
+
+    surface = log_evidence_at
 
     @property
     def shapes(self) -> Array:

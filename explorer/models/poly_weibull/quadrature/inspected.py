@@ -18,8 +18,8 @@ from explorer.models.poly_weibull.marginals import (
 )
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.points import RatePoints
-from explorer.models.poly_weibull.shape_grid import Nodes
-from explorer.models.poly_weibull.shape_scale import shape_scale
+from explorer.models.poly_weibull.priors.shape_transform import shape_transform
+from explorer.models.poly_weibull.quadrature.shape_grid import Nodes
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.quadrature.sinh_grid import Axis, refine, scatter
@@ -140,7 +140,7 @@ class InspectedGrid:
             shapes, modes, spreads = (column[index[0]] for column in (own.shapes, modes, spreads))
         else:
             row, fine = scatter(self.mass, index, 0, levels[2]), own.axis.finer(4)
-            scale = shape_scale(self.seen.causes[0].shape)[0]
+            scale = shape_transform(self.seen.causes[0].shape)[0]
             shapes, knots = scale.shape(own.axis.at(row)), scale.shape(fine.z)
             modes, spreads = (np.interp(shapes, knots, c) for c in _peaks(self.seen, knots))
         log_rates = modes + spreads * y - shapes * self.seen.log_references[0]

@@ -8,14 +8,14 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
-from explorer.models.poly_weibull.grid_recursion import GridRecursion
-from explorer.models.poly_weibull.inspected import InspectedGrid
+from explorer.models.poly_weibull.exact.recursion import count_states
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.marginals import ShapeMarginal
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior, moment_limits
-from explorer.models.poly_weibull.recursion import count_states
-from explorer.models.poly_weibull.shape_grid import Nodes, ShapeGrid
-from explorer.models.poly_weibull.shape_scale import shape_scale
+from explorer.models.poly_weibull.priors.shape_transform import shape_transform
+from explorer.models.poly_weibull.quadrature.grid_recursion import GridRecursion
+from explorer.models.poly_weibull.quadrature.inspected import InspectedGrid
+from explorer.models.poly_weibull.quadrature.shape_grid import Nodes, ShapeGrid
 from explorer.models.priors import Discrete
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp
@@ -63,7 +63,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
 
     def _solve(self, orders: Array, limits: tuple[int, int]) -> ShapeGrid | InspectedGrid:
         seen, causes, done = self._seen, self._seen.causes, 0
-        axes = [Axis.around(*shape_scale(causes[j].shape)[1:]) for j in self._continuous]
+        axes = [Axis.around(*shape_transform(causes[j].shape)[1:]) for j in self._continuous]
         twins = self._continuous in seen.groups
         self._check_size(((1 + twins) * _USUAL_NODES) ** len(axes), limits)
         steps = None if seen.spans.counts.size else GridRecursion.of(seen)
@@ -112,7 +112,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
         own, mass = self._mixture.nodes[cause], self._mixture.shape_mass(cause)
         if own.axis is None:
             return Discrete(own.shapes, mass)
-        return ShapeMarginal(shape_scale(self.model.causes[cause].shape)[0], own.axis, mass)
+        return ShapeMarginal(shape_transform(self.model.causes[cause].shape)[0], own.axis, mass)
 
     def _log_moment(self, orders: Array) -> float:
         # The grid reaches the tails of the first two moments; others need their own.
@@ -140,7 +140,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
             logs = log_sum_exp(logs, axis=1)
         log_widths = np.zeros(())
         for j, values in zip(self._continuous, shapes, strict=True):
-            scale, axis = shape_scale(self.model.causes[j].shape)[0], grid.nodes[j].axis
+            scale, axis = shape_transform(self.model.causes[j].shape)[0], grid.nodes[j].axis
             assert axis is not None
             z = scale.coordinate(values)
             inside = np.clip(z, axis.z[0], axis.z[-1])
@@ -157,7 +157,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
 
     def _continuous_mode(self) -> Array:
         """Close in on the peak with ever smaller grids."""
-        scales = [shape_scale(self.model.causes[j].shape)[0] for j in self._continuous]
+        scales = [shape_transform(self.model.causes[j].shape)[0] for j in self._continuous]
         axes = [axis for own in self._mixture.nodes if (axis := own.axis)]
         places = [np.arange(axis.size, dtype=float) for axis in axes]
         for step in 0.1 ** np.arange(1, 8):

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import expit, gammainc, gammainccinv, gammaln, logit, ndtr
 
-from explorer.models.poly_weibull.shape_scale import ShapeScale, shape_scale
+from explorer.models.poly_weibull.priors.shape_transform import ShapeTransform, shape_transform
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.roots import solve_increasing
@@ -128,7 +128,7 @@ def _median(shape: Prior) -> float:
 @lru_cache(maxsize=16)
 def _edges(shape: Prior, scores: tuple[float, ...]) -> Array:
     """Panel ends in z. Where quantiles round to an end of the range, panels just double."""
-    scale, centre, _ = shape_scale(shape)
+    scale, centre, _ = shape_transform(shape)
     z = np.r_[scale.coordinate(shape.ppf(ndtr(scores))), centre]
     inner, beyond = np.unique(z[np.isfinite(z)]), 3 * 2.0 ** np.arange(8)
     below = inner[0] - beyond[::-1] if z[0] == -np.inf else []
@@ -136,7 +136,7 @@ def _edges(shape: Prior, scores: tuple[float, ...]) -> Array:
     return np.concatenate([below, inner, above])
 
 
-def _panels(scale: ShapeScale, edges: Array) -> tuple[Array, Array]:
+def _panels(scale: ShapeTransform, edges: Array) -> tuple[Array, Array]:
     """Gauss nodes as shapes, with log weights, for edges along the last axis."""
     half = np.diff(edges)[..., None] / 2
     z = (edges[..., :-1, None] + half * (1 + _GAUSS_NODES)).reshape(*edges.shape[:-1], -1)
@@ -146,7 +146,7 @@ def _panels(scale: ShapeScale, edges: Array) -> tuple[Array, Array]:
 def _rule(shape: Prior, breaks: Array) -> tuple[Array, Array]:
     if isinstance(shape, Discrete):
         return np.array(shape.values), np.array(shape.weights)
-    scale, fixed = shape_scale(shape)[0], _edges(shape, _BODY)
+    scale, fixed = shape_transform(shape)[0], _edges(shape, _BODY)
     edges = np.empty((len(breaks), fixed.size + breaks.shape[1]))
     edges[:, : fixed.size] = fixed
     inside = scale.coordinate(np.clip(breaks, scale.low, scale.low + scale.width))
@@ -162,5 +162,5 @@ def _moment_rule(shape: float | Prior) -> tuple[Array, Array]:
         return np.array([shape]), np.zeros(1)
     if isinstance(shape, Discrete):
         return np.array(shape.values), np.log(shape.weights)
-    shapes, log_weights = _panels(shape_scale(shape)[0], _edges(shape, _DEEP))
+    shapes, log_weights = _panels(shape_transform(shape)[0], _edges(shape, _DEEP))
     return shapes, log_weights - log_sum_exp(log_weights)

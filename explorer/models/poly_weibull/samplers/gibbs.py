@@ -5,17 +5,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull import shape_step
-from explorer.models.poly_weibull.exposure_table import log_exposure
-from explorer.models.poly_weibull.labels import (
+from explorer.models.poly_weibull.observations import Observations
+from explorer.models.poly_weibull.samplers import shape_step
+from explorer.models.poly_weibull.samplers.allocation import (
     FAILURES,
     LOG_TIME_SUM,
     Failures,
     draw_labels,
     weigh_causes,
 )
-from explorer.models.poly_weibull.observations import Observations
-from explorer.models.poly_weibull.sampling import (
+from explorer.models.poly_weibull.samplers.chains import (
     COUNT,
     LINEAR_TERM,
     LOG_EXPOSURE,
@@ -29,7 +28,8 @@ from explorer.models.poly_weibull.sampling import (
     exposure_rows,
     log_gamma_draw,
 )
-from explorer.models.poly_weibull.shape_step import LINEAR, LOG_POWER, draw_shape
+from explorer.models.poly_weibull.samplers.exposure_table import log_exposure
+from explorer.models.poly_weibull.samplers.shape_step import LINEAR, LOG_POWER, draw_shape
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import kernel, kernel_part
@@ -61,8 +61,11 @@ class GibbsChain(Chain):
     def __init__(self, model: "PolyWeibull", seen: Observations, rng: np.random.Generator) -> None:
         priors = [cause.shape for cause in model.causes]
         self.unknown = np.array([isinstance(prior, Prior) for prior in priors])
-        self.terms = np.array(
-            [shape_step.prior_terms(p) if isinstance(p, Prior) else [0.0] * 7 for p in priors]
+        self.coefficients = np.array(
+            [
+                shape_step.prior_coefficients(p) if isinstance(p, Prior) else [0.0] * 7
+                for p in priors
+            ]
         )
         super().__init__(model, seen, rng)
         self.log_times, self.weights = exposure_rows(model, seen)
@@ -72,7 +75,7 @@ class GibbsChain(Chain):
 
     def advance(self, record: Array) -> None:
         _sweep(record, self.shapes, self.log_scales, self.failures, self.shares, self.log_times,
-               self.weights, self.a, self.unknown, self.terms, self.hull, self.tally,
+               self.weights, self.a, self.unknown, self.coefficients, self.hull, self.tally,
                self.rng)  # fmt: skip
 
 
@@ -87,24 +90,36 @@ def _sweep(
     weights: Array,
     a: Array,
     unknown: Array,
-    terms: Array,
+    coefficients: Array,
     hull: Array,
     tally: Array,
     rng: np.random.Generator,
 ) -> None:
-    blame, x = np.empty((2, a.size)), np.empty(log_times.shape[1])
+    allocated, x = np.empty((2, a.size)), np.empty(log_times.shape[1])
     for sweep in range(record.shape[0]):
         weigh_causes(shares, shapes, log_scales, failures)
-        draw_labels(blame, shares, failures, rng)
+        draw_labels(allocated, shares, failures, rng)
         row = record[sweep]
         for j in range(a.size):
-            row[COUNT, j], row[SHAPE_IN, j] = blame[FAILURES, j], shapes[j]
+            row[COUNT, j], row[SHAPE_IN, j] = allocated[FAILURES, j], shapes[j]
             if unknown[j] or sweep == 0:
                 row[LOG_EXPOSURE, j] = log_exposure(shapes[j], log_times[j], weights[j])
             else:
                 row[LOG_EXPOSURE, j] = record[0, LOG_EXPOSURE, j]
-            update_cause(row, j, a[j], blame[LOG_TIME_SUM, j], unknown[j], terms[j], log_times[j],
-                         weights[j], x, hull, tally, rng)  # fmt: skip
+            update_cause(
+                row,
+                j,
+                a[j],
+                allocated[LOG_TIME_SUM, j],
+                unknown[j],
+                coefficients[j],
+                log_times[j],
+                weights[j],
+                x,
+                hull,
+                tally,
+                rng,
+            )
             shapes[j], log_scales[j] = row[SHAPE, j], row[LOG_SCALE, j]
             if np.isnan(shapes[j]):
                 return
@@ -117,7 +132,7 @@ def update_cause(
     a: float,
     log_time_sum: float,
     unknown: bool,
-    terms: Array,
+    coefficients: Array,
     log_times: Array,
     weights: Array,
     x: Array,
@@ -128,10 +143,10 @@ def update_cause(
     """Draw cause j's scale (36) and shape (41), from the first half of its record to the second."""
     count, shape = row[COUNT, j], row[SHAPE_IN, j]
     log_scale = (row[LOG_EXPOSURE, j] - log_gamma_draw(a + count, rng)) / shape
-    terms[LOG_POWER] = count + 1
-    terms[LINEAR] = log_time_sum - (a + count) * log_scale
+    coefficients[LOG_POWER] = count + 1
+    coefficients[LINEAR] = log_time_sum - (a + count) * log_scale
     if unknown:
         for i in range(x.size):
             x[i] = log_times[i] - log_scale
-        shape = draw_shape(shape, terms, x, weights, hull, tally, rng)
-    row[LOG_SCALE, j], row[LINEAR_TERM, j], row[SHAPE, j] = log_scale, terms[LINEAR], shape
+        shape = draw_shape(shape, coefficients, x, weights, hull, tally, rng)
+    row[LOG_SCALE, j], row[LINEAR_TERM, j], row[SHAPE, j] = log_scale, coefficients[LINEAR], shape

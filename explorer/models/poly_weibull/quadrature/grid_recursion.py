@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.models.poly_weibull.exact.recursion import cause_counts, count_states, lattice
 from explorer.models.poly_weibull.likelihood import Likelihood
-from explorer.models.poly_weibull.recursion import cause_counts, count_states, lattice
 from explorer.numerics import progress, simd
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import vector_kernel

@@ -1,11 +1,11 @@
-"""Plain sentences for the cases in which the prior, not the data, decides the answer."""
+"""Warnings for the cases in which the prior, not the data, decides the answer."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array
 

@@ -1,4 +1,4 @@
-"""An unbounded coordinate z for an unknown shape, in which its prior has light tails."""
+"""The logit transform of an unknown shape to the whole line, where its prior has light tails."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _LOG_ROOT_TAU = 0.5 * math.log(2 * math.pi)
 
 
 @dataclass(frozen=True)
-class ShapeScale:
+class ShapeTransform:
     """z is the logit of β's place in its range; for a discrete prior, a normal score."""
 
     prior: Prior
@@ -58,10 +58,10 @@ class ShapeScale:
 
 
 @lru_cache(maxsize=64)
-def shape_scale(prior: Prior) -> tuple[ShapeScale, float, float]:
+def shape_transform(prior: Prior) -> tuple[ShapeTransform, float, float]:
     """The coordinate for a prior, with the prior's centre and spread in it."""
     low, high = prior.support()
-    scale = ShapeScale(prior, low, min(high, LARGEST_SHAPE) - low)
+    scale = ShapeTransform(prior, low, min(high, LARGEST_SHAPE) - low)
     if isinstance(prior, Discrete):
         return scale, 0.0, 1.0
     quantiles = prior.ppf([0.16, 0.5, 0.84])

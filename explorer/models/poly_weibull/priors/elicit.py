@@ -13,9 +13,15 @@ from typing import Any
 import numpy as np
 
 from explorer.errors import InputError, positive, probability
-from explorer.models.poly_weibull import implied
-from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.statements import LEAST_A, MOST_A, Moments, Quantiles, Statement
+from explorer.models.poly_weibull.priors import implied
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.priors.statements import (
+    LEAST_A,
+    MOST_A,
+    Moments,
+    Quantiles,
+    Statement,
+)
 from explorer.models.priors import Beta, Gamma, LogNormal, Prior
 from explorer.numerics.arrays import Array, safe_exp
 

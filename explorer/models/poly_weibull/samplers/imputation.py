@@ -1,4 +1,4 @@
-"""When, and of what, a unit failed that was only found failed."""
+"""Data augmentation: the time and the cause of a failure that is left- or interval-censored."""
 
 import math
 from collections.abc import Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.cause import Cause
-from explorer.models.poly_weibull.labels import FAILURES, LOG_TIME_SUM, normalise, pick
 from explorer.models.poly_weibull.observations import possible_causes
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.samplers.allocation import FAILURES, LOG_TIME_SUM, normalise, pick
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.jit import bare_kernel, kernel_part
 
@@ -59,9 +59,9 @@ def found_log_likelihood(shapes: Array, log_scales: Array, found: Found) -> floa
 
 @bare_kernel
 def impute(
-    blame: Array, shapes: Array, log_scales: Array, found: Found, rng: np.random.Generator
+    allocated: Array, shapes: Array, log_scales: Array, found: Found, rng: np.random.Generator
 ) -> None:
-    """Redraw each unit's time and cause from h_j(t) R(t) on its span, and add them to `blame`.
+    """Redraw each unit's time and cause from h_j(t) R(t) on its span, and add them to `allocated`.
 
     A cause is proposed by its chance of striking in the span were it alone, with a time from
     its own law; the pair stands if no other cause strikes first. One try in `causes` succeeds
@@ -94,8 +94,8 @@ def impute(
                     found.times[unit], found.labels[unit] = time, j
                     break
             time, j = found.times[unit], found.labels[unit]
-            blame[FAILURES, j] += 1
-            blame[LOG_TIME_SUM, j] += time - log_references[j]
+            allocated[FAILURES, j] += 1
+            allocated[LOG_TIME_SUM, j] += time - log_references[j]
             unit, latest = unit + 1, max(latest, time)
     found.latest[0] = latest
 

@@ -8,9 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import gammaln
 
-from explorer.models.poly_weibull.cause import Cause
 from explorer.models.poly_weibull.curves import scale_densities
-from explorer.models.poly_weibull.grid_recursion import GridRecursion
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.marginals import (
     Description,
@@ -19,7 +17,9 @@ from explorer.models.poly_weibull.marginals import (
     parts_for_scale,
 )
 from explorer.models.poly_weibull.mixture import RateMixture
-from explorer.models.poly_weibull.shape_scale import shape_scale
+from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.priors.shape_transform import shape_transform
+from explorer.models.poly_weibull.quadrature.grid_recursion import GridRecursion
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws, log_gamma_quantiles
@@ -54,7 +54,7 @@ class Nodes:
 @lru_cache(maxsize=16)
 def _continuous_nodes(prior: Prior, axis: Axis) -> Nodes:
     # Every fit under a prior starts from the same axis.
-    scale = shape_scale(prior)[0]
+    scale = shape_transform(prior)[0]
     return Nodes(scale.shape(axis.z), scale.log_prior(axis.z) + axis.log_widths, axis)
 
 
@@ -287,7 +287,7 @@ class ShapeGrid:
                 chosen, log_exposure = own.shapes[index[j]], self._log_exposures[j][index[j]]
             else:
                 z = own.axis.at(scatter(cells, (*index, state), j, next(rows)))
-                chosen = shape_scale(self.seen.causes[j].shape)[0].shape(z)
+                chosen = shape_transform(self.seen.causes[j].shape)[0].shape(z)
                 log_exposure = self.seen.log_exposure(j, chosen)
             shapes[:, j], log_exposures[:, j] = chosen, self._absolute(j, chosen, log_exposure)
         columns = np.array([shapes, self.steps.a + self.steps.counts[state], log_exposures])

@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.exposure_table import log_exposure
-from explorer.models.poly_weibull.gibbs import GibbsChain, update_cause
-from explorer.models.poly_weibull.labels import Failures, pick, weigh_causes
 from explorer.models.poly_weibull.observations import Observations
-from explorer.models.poly_weibull.sampling import (
+from explorer.models.poly_weibull.samplers.allocation import Failures, pick, weigh_causes
+from explorer.models.poly_weibull.samplers.chains import (
     COUNT,
     LOG_EXPOSURE,
     LOG_SCALE,
@@ -19,6 +17,8 @@ from explorer.models.poly_weibull.sampling import (
     Chain,
     SampledPosterior,
 )
+from explorer.models.poly_weibull.samplers.exposure_table import log_exposure
+from explorer.models.poly_weibull.samplers.gibbs import GibbsChain, update_cause
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import kernel
 
@@ -54,7 +54,7 @@ class _LatentChain(GibbsChain):
 
     def advance(self, record: Array) -> None:
         _sweep(record, self.shapes, self.log_scales, self.failures, self.shares, self.log_times,
-               self.weights, self.a, self.unknown, self.terms, self.hull, self.tally,
+               self.weights, self.a, self.unknown, self.coefficients, self.hull, self.tally,
                self.rng)  # fmt: skip
 
 
@@ -69,7 +69,7 @@ def _sweep(
     weights: Array,
     a: Array,
     unknown: Array,
-    terms: Array,
+    coefficients: Array,
     hull: Array,
     tally: Array,
     rng: np.random.Generator,
@@ -94,7 +94,7 @@ def _sweep(
             log_time_sum = 0.0
             for i in range(units):
                 log_time_sum += log_times[j, i]
-            update_cause(row, j, a[j], log_time_sum, unknown[j], terms[j], log_times[j],
+            update_cause(row, j, a[j], log_time_sum, unknown[j], coefficients[j], log_times[j],
                          weights[j], x, hull, tally, rng)  # fmt: skip
             shapes[j], log_scales[j] = row[SHAPE, j], row[LOG_SCALE, j]
             if np.isnan(shapes[j]):

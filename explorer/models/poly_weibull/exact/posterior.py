@@ -8,7 +8,7 @@ from scipy.special import gammaln
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
-from explorer.models.poly_weibull import recursion
+from explorer.models.poly_weibull.exact import recursion
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.observations import Observations
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior

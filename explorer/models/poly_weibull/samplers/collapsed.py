@@ -5,26 +5,26 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull import free_shape
-from explorer.models.poly_weibull.collapsed_sweep import (
-    LOG_THETA,
-    POSITION,
-    STATE_ROWS,
-    Beliefs,
-    Workspace,
-    sweep,
-)
-from explorer.models.poly_weibull.exposure_table import tabulate, tabulated_log_exposures
-from explorer.models.poly_weibull.imputation import found_failed, impute
-from explorer.models.poly_weibull.leap import fitted_leap, no_leap
 from explorer.models.poly_weibull.observations import Observations
-from explorer.models.poly_weibull.sampling import (
+from explorer.models.poly_weibull.samplers import shape_prior
+from explorer.models.poly_weibull.samplers.chains import (
     LOG_SCALE,
     SHAPE,
     Chain,
     SampledPosterior,
     exposure_rows,
 )
+from explorer.models.poly_weibull.samplers.collapsed_sweep import (
+    LOG_THETA,
+    POSITION,
+    STATE_ROWS,
+    Priors,
+    Workspace,
+    sweep,
+)
+from explorer.models.poly_weibull.samplers.exposure_table import tabulate, tabulated_log_exposures
+from explorer.models.poly_weibull.samplers.imputation import found_failed, impute
+from explorer.models.poly_weibull.samplers.independence_step import fitted_proposal, no_proposal
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array
@@ -42,8 +42,8 @@ class CollapsedPosterior(SampledPosterior):
     """Takes any shape prior, and units found failed, whose times it imputes.
 
     A continuous shape moves by slice sampling and a discrete one by enumeration. Each sweep
-    also tries a leap of all the parameters, from a proposal fitted to the burn-in. The record's
-    LINEAR_TERM is the sum of the cause's log failure times.
+    also tries an independence step in all the parameters, from a proposal fitted to the
+    burn-in. The record's LINEAR_TERM is the sum of the cause's log failure times.
     """
 
     method = "collapsed"
@@ -66,13 +66,13 @@ class CollapsedPosterior(SampledPosterior):
     def _imputed_shares(self) -> Array:
         rng, one_each = np.random.default_rng(0), np.ones_like(self.data.count)
         found = found_failed(self.data.replace(count=one_each), self.model.causes, rng)
-        rows, blame = np.arange(found.counts.size), np.zeros((2, len(self.model.causes)))
+        rows, allocated = np.arange(found.counts.size), np.zeros((2, len(self.model.causes)))
         shapes, log_scales = self._thinned(5 * rows.size)
         log_scales -= found.log_references
         tally = np.zeros(found.possible.shape)
         for k in range(0, len(shapes), 1 + len(shapes) // _MOST_IMPUTATIONS):
             progress.report(k / len(shapes), "Tracing each failure's cause")
-            impute(blame, shapes[k], log_scales[k], found, rng)
+            impute(allocated, shapes[k], log_scales[k], found, rng)
             tally[rows, found.labels] += 1
         return tally / tally.sum(axis=1, keepdims=True)
 
@@ -83,23 +83,23 @@ class _CollapsedChain(Chain):
     ) -> None:
         super().__init__(model, seen, rng)
         causes, listed = self.a.size, _listed_shapes(model)
-        priors = np.array([free_shape.prior_row(cause.shape) for cause in model.causes])
-        self.beliefs = Beliefs(self.a, priors, listed)
+        priors = np.array([shape_prior.prior_row(cause.shape) for cause in model.causes])
+        self.prior = Priors(self.a, priors, listed)
         self.exposures = tabulate(*exposure_rows(model, seen))
         self.found = found_failed(data, model.causes, rng)
-        self.room = Workspace(
+        self.workspace = Workspace(
             states=np.zeros((2, STATE_ROWS, causes)),
             points=np.zeros((2, 2 * causes)),
             shares=np.zeros((2, *self.shares.shape)),
-            blame=np.zeros((2, causes)),
+            allocated=np.zeros((2, causes)),
             odds=np.zeros(listed.shape[2]),
         )
-        self.continuous = np.flatnonzero(priors[:, free_shape.KIND] != free_shape.LISTED)
-        self.widths, self.leap, positions = np.zeros(causes), no_leap(), self.shapes.copy()
+        self.continuous = np.flatnonzero(priors[:, shape_prior.KIND] != shape_prior.LISTED)
+        self.widths, self.proposal, positions = np.zeros(causes), no_proposal(), self.shapes.copy()
         for j in self.continuous:
-            positions[j] = free_shape.position(priors[j], self.shapes[j])
-            self.widths[j] = _SLICE_WIDTH * free_shape.prior_spread(priors[j])
-        self.room.states[0, [POSITION, LOG_THETA]] = positions, self.log_scales
+            positions[j] = shape_prior.position(priors[j], self.shapes[j])
+            self.widths[j] = _SLICE_WIDTH * shape_prior.prior_spread(priors[j])
+        self.workspace.states[0, [POSITION, LOG_THETA]] = positions, self.log_scales
         tries = max(6, listed.shape[2]) * (4 + 2 * self.found.times.size)
         # Early sweeps fill the table of exposures, at a pass over the data for each node.
         self.work = causes * (seen.failure_counts.sum() + tries + seen.log_times.size)
@@ -110,18 +110,16 @@ class _CollapsedChain(Chain):
         record = record[len(record) // 5 :]
         shapes = record[:, SHAPE].T.copy()
         log_g = tabulated_log_exposures(shapes, self.exposures) - shapes * record[:, LOG_SCALE].T
-        positions = [
-            free_shape.position(self.beliefs.priors[j], shapes[j]) for j in self.continuous
-        ]
+        positions = [shape_prior.position(self.prior.priors[j], shapes[j]) for j in self.continuous]
         for j, z in zip(self.continuous, positions, strict=True):
             self.widths[j] = max(_SLICE_WIDTH * z.std(), self.widths[j] / 10)
-        # A leap needs the likelihood, which has no closed form for a span of some causes only.
+        # That step needs the likelihood, which has no closed form for a span of some causes only.
         if self.found.possible.all():
-            self.leap = fitted_leap(np.vstack([log_g, *positions]))
+            self.proposal = fitted_proposal(np.vstack([log_g, *positions]))
 
     def advance(self, record: Array) -> None:
-        sweep(record, self.beliefs, self.failures, self.found, self.exposures, self.widths,
-              self.leap, self.room, self.tally, self.rng)  # fmt: skip
+        sweep(record, self.prior, self.failures, self.found, self.exposures, self.widths,
+              self.proposal, self.workspace, self.tally, self.rng)  # fmt: skip
 
 
 def _listed_shapes(model: "PolyWeibull") -> Array:

@@ -1,4 +1,4 @@
-"""Which cause killed a unit, at given parameter values: Berger and Sun (1992), equation (40).
+"""The probability of each cause of a failure: Berger and Sun (1992), equation (40).
 
 Shapes and log rates have the shape (causes, points).
 """

@@ -9,12 +9,12 @@ from scipy.special import digamma, gammaln, ndtri, polygamma
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
-from explorer.models.poly_weibull.defaults import MAX_CAUSES
+from explorer.models.poly_weibull.cause_probabilities import mean_shares
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.points import RatePoints
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
-from explorer.models.poly_weibull.shape_scale import shape_scale
-from explorer.models.poly_weibull.shares import mean_shares
+from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
+from explorer.models.poly_weibull.priors.shape_transform import shape_transform
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array, log_sum_exp
@@ -44,7 +44,7 @@ class Coordinates:
     def __init__(self, likelihood: Likelihood) -> None:
         self.likelihood, causes = likelihood, likelihood.causes
         self._scales = {
-            j: shape_scale(c.shape) for j, c in enumerate(causes) if isinstance(c.shape, Prior)
+            j: shape_transform(c.shape) for j, c in enumerate(causes) if isinstance(c.shape, Prior)
         }
         self.log_constant = likelihood.constant + float(
             likelihood.a @ likelihood.log_b

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
-from explorer.models.poly_weibull.cause import Cause
+from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.priors import Beta, LogNormal, Prior
 
 MAX_CAUSES = 5

@@ -1,4 +1,4 @@
-"""The cause of each failure, given the parameters: Berger and Sun (1992), equation (40)."""
+"""The Gibbs step that allocates each failure to a cause: Berger and Sun (1992), equation (40)."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import inlined, kernel, kernel_part
 
-# The rows of a blame table: each cause's failures, and the sum of their log times.
+# The rows of a allocated table: each cause's failures, and the sum of their log times.
 FAILURES, LOG_TIME_SUM = range(2)
 
 
@@ -53,15 +53,17 @@ def weigh_causes(shares: Array, shapes: Array, log_scales: Array, failures: Fail
 
 
 @kernel_part
-def draw_labels(blame: Array, shares: Array, failures: Failures, rng: np.random.Generator) -> None:
-    """Draw a cause for every failure, and total them by cause in `blame`."""
-    for j in range(blame.shape[1]):
-        blame[FAILURES, j] = blame[LOG_TIME_SUM, j] = 0.0
+def draw_labels(
+    allocated: Array, shares: Array, failures: Failures, rng: np.random.Generator
+) -> None:
+    """Draw a cause for every failure, and total them by cause in `allocated`."""
+    for j in range(allocated.shape[1]):
+        allocated[FAILURES, j] = allocated[LOG_TIME_SUM, j] = 0.0
     for i in range(failures.counts.size):
         for _ in range(failures.counts[i]):
             j = pick(shares[i], rng.random())
-            blame[FAILURES, j] += 1
-            blame[LOG_TIME_SUM, j] += failures.log_times[i, j]
+            allocated[FAILURES, j] += 1
+            allocated[LOG_TIME_SUM, j] += failures.log_times[i, j]
 
 
 @inlined

@@ -1,0 +1,1 @@
+"""The priors of the causes: their form, the default, elicitation and Type II likelihood."""

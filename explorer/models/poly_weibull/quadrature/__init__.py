@@ -1,0 +1,1 @@
+"""The posterior for unknown shapes, by numerical integration."""

@@ -1,0 +1,1 @@
+"""Monte Carlo routes: three Gibbs samplers, and adaptive importance sampling."""
