@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from explorer import apps
-from explorer.hosting.audience import new_token
+from explorer.hosting.access import new_token
 from explorer.widgets.controls import Slider
 from explorer.widgets.page import Page
 from tools.browser import PROJECTOR, Visitor, chromium

@@ -10,7 +10,7 @@ from contextlib import suppress
 from explorer import __version__
 from explorer.apps import fit_command
 from explorer.errors import InputError
-from explorer.hosting.audience import MAX_PAGES, Audience, new_token
+from explorer.hosting.access import MAX_PAGES, Access, new_token
 
 
 def _port(text: str) -> int:
@@ -88,9 +88,9 @@ def _serve(arguments: argparse.Namespace) -> int:
     token = "" if arguments.no_token else arguments.token or os.environ.get("EXPLORER_TOKEN", "")
     if arguments.host and not (token or arguments.no_token):
         token = new_token()
-    audience = Audience(arguments.host, token, arguments.max_pages, arguments.work_seconds)
+    access = Access(arguments.host, token, arguments.max_pages, arguments.work_seconds)
     try:
-        serve(arguments.port, not arguments.no_browser, audience, compile_first=True)
+        serve(arguments.port, not arguments.no_browser, access, compile_first=True)
     except InputError as error:
         print(error, file=sys.stderr)
         return 1

@@ -15,7 +15,7 @@ from typing import Any
 
 import psutil
 
-from explorer.hosting.nursery import KERNEL_NAME
+from explorer.hosting.fork_server import KERNEL_NAME
 
 # Without the warm-up, which the `explorer` command would run first.
 SERVE = [sys.executable, "-c", "from explorer.hosting.server import serve; serve({port}, False)"]

@@ -42,8 +42,8 @@ def report(
     page: str, settings: Mapping[str, Any] | None = None, data: Any = None, data_name: str = ""
 ) -> "Report":
     """Every tab of the page. `render("html")` or `render("pdf")` gives the file's bytes."""
-    from explorer.widgets import takeaway
+    from explorer.widgets import export
 
     declared = load(page)
     data = declared.checked_data(data)
-    return takeaway.report(declared, declared.checked(settings), data, data_name)
+    return export.report(declared, declared.checked(settings), data, data_name)

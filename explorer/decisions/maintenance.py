@@ -12,7 +12,7 @@ from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array, safe_log
 
 _AGES = 128
-_SCOUTS = 64
+_PILOT_LIVES = 64
 MAX_COST_RATIO = 1e9
 
 
@@ -77,11 +77,11 @@ def _checked_ratio(cost_ratio: float) -> float:
 
 
 def _ages(predictive: Predictive, first: float, last: float, focus: float) -> Array:
-    """Ages from `first` to `last`, closest near `focus` and where some scouting lives fall."""
+    """Ages from `first` to `last`, closest near `focus` and where some pilot lives fall."""
     low, high, centre = np.clip(safe_log([first, last, focus]), -690, 690)
-    scouts, log_ages = predictive.lives(_SCOUTS), np.linspace(low, max(high, low + 1), _AGES)
+    pilot, log_ages = predictive.lives(_PILOT_LIVES), np.linspace(low, max(high, low + 1), _AGES)
     for _ in range(2):
-        hazards = np.minimum(scouts.cumulative_hazard(np.exp(log_ages)), 12)
+        hazards = np.minimum(pilot.cumulative_hazard(np.exp(log_ages)), 12)
         # The fourth root attends to small hazards more than R would, and less than log H.
         falling = np.diff(hazards**0.25, axis=1).mean(axis=0)
         near = np.diff(np.arcsinh(log_ages - centre))

@@ -15,9 +15,9 @@ from voila.app import Voila
 from voila.static_file_handler import TemplateStaticFileHandler
 
 from explorer.hosting import handlers
-from explorer.hosting.audience import Audience
+from explorer.hosting.access import Access
 from explorer.hosting.connection import GuardedConnection
-from explorer.hosting.forking import Nursery
+from explorer.hosting.fork_client import ForkServer
 from explorer.hosting.kernels import OwnPython, PageKernels
 from explorer.hosting.settings import configure_voila, landing_page, notebooks_folder
 
@@ -53,13 +53,13 @@ class CompileOnce(jinja2.ext.Extension):
         environment.bytecode_cache = self._shared
 
 
-def _configuration(audience: Audience) -> Config:
+def _configuration(access: Access) -> Config:
     c = Config()
     configure_voila(c)
     c.VoilaConfiguration.kernel_spec_manager_class = OwnPython
     c.VoilaConfiguration.multi_kernel_manager_class = PageKernels
     c.VoilaConfiguration.http_keep_alive_timeout = 2
-    c.Voila.update(root_dir=str(notebooks_folder()), config_file_paths=[], token=audience.token)
+    c.Voila.update(root_dir=str(notebooks_folder()), config_file_paths=[], token=access.token)
     c.Voila.update(log_level=logging.ERROR, identity_provider_class=handlers.Door)
     c.Voila.update(log_format="%(asctime)s %(message)s", log_datefmt="%H:%M:%S")
     c.Voila.authorizer_class = handlers.OwnKernelOnly
@@ -69,15 +69,15 @@ def _configuration(audience: Audience) -> Config:
     c.KernelRestarter.update(restart_limit=0, time_to_dead=1.0)
     # The page waits for each frame before it asks for the next, and must not miss one.
     c.ZMQChannelsWebsocketConnection.limit_rate = False
-    if audience.is_room:
+    if access.is_room:
         c.MappingKernelManager.update(cull_idle_timeout=_FORGOTTEN_TAB_SECONDS, cull_connected=True)
     return c
 
 
-def _routes(voila: Voila, audience: Audience) -> list[Any]:
+def _routes(voila: Voila, access: Access) -> list[Any]:
     pages = {"voila_configuration": voila.voila_configuration}
     lesson = pages | {"template_paths": voila.template_paths, "config": voila.config}
-    lesson |= {"audience": audience, "arriving": []}
+    lesson |= {"access": access, "arriving": []}
     notebooks = "|".join(re.escape(path.name) for path in notebooks_folder().glob("*.ipynb"))
     return [
         *(route for route in voila.init_handlers() if route[0].startswith(_KEPT_ROUTES)),
@@ -89,25 +89,25 @@ def _routes(voila: Voila, audience: Audience) -> list[Any]:
     ]
 
 
-def application(audience: Audience, scratch: Path, nursery: Nursery | None) -> web.Application:
+def application(access: Access, scratch: Path, fork_server: ForkServer | None) -> web.Application:
     """The web application. Its kernels' connection files go in `scratch`."""
     if CompileOnce not in JINJA_EXTENSIONS:
         JINJA_EXTENSIONS.append(CompileOnce)  # type: ignore[arg-type]
     # Refused requests are a visitor's business, and their addresses may hold the token.
     for name in ("tornado.general", "tornado.application"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    voila = Voila(config=_configuration(audience), connection_dir=str(scratch))
+    voila = Voila(config=_configuration(access), connection_dir=str(scratch))
     voila.initialize([])
     settings = voila.init_settings()
-    voila.kernel_manager.nursery = nursery
+    voila.kernel_manager.fork_server = fork_server
     settings |= {
         "contents_manager": _Lessons(parent=voila),
         "jinja2_env": settings["voila_jinja2_env"],
         "jinja_template_vars": landing_page(),
         # Answering to any Host would let other web sites reach loopback by DNS tricks. A room's
         # names are unknown to us, and its token keeps those sites out.
-        "allow_remote_access": audience.is_room,
+        "allow_remote_access": access.is_room,
         "default_handler_class": handlers.Missing,
         "log_function": lambda _: None,
     }
-    return web.Application(_routes(voila, audience), **settings)
+    return web.Application(_routes(voila, access), **settings)

@@ -16,7 +16,7 @@ from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.treehandler import TornadoVoilaTreeHandler
 
-from explorer.hosting.audience import Audience
+from explorer.hosting.access import Access
 from explorer.hosting.connection import GRACE_SECONDS, end_if_unwatched
 
 _VISITOR_COOKIE = "explorer-visitor"
@@ -106,7 +106,7 @@ class Lesson(Visited, TornadoVoilaHandler):
     """Opens a page, if there is room for its kernel."""
 
     def initialize(self, **options: Any) -> None:
-        self._audience: Audience = options.pop("audience")
+        self._access: Access = options.pop("access")
         self._arriving: list[str] = options.pop("arriving")
         self._kernel_id: str | None = None
         self._left = False
@@ -137,15 +137,15 @@ class Lesson(Visited, TornadoVoilaHandler):
 
     def _refusal(self) -> Refusal | None:
         seats = Counter([*self.settings["kernel_manager"].owners.values(), *self._arriving])
-        if seats.total() >= self._audience.max_pages:
+        if seats.total() >= self._access.max_pages:
             advice = (
-                f"Its limit on open pages (--max-pages) is {self._audience.max_pages}. "
+                f"Its limit on open pages (--max-pages) is {self._access.max_pages}. "
                 "Try again when someone has closed one."
             )
             return Refusal(503, "The server is full", advice)
-        if seats[self.visitor] >= self._audience.pages_each:
+        if seats[self.visitor] >= self._access.pages_each:
             advice = (
-                f"Each visitor may have {self._audience.pages_each} pages open on this shared "
+                f"Each visitor may have {self._access.pages_each} pages open on this shared "
                 "server. Close one of your tabs, and try again."
             )
             return Refusal(429, "You have too many pages open", advice)

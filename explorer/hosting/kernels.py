@@ -15,7 +15,7 @@ from jupyter_server.services.kernels.kernelmanager import (
 )
 from traitlets import default
 
-from explorer.hosting.forking import Nursery
+from explorer.hosting.fork_client import ForkServer
 
 _LONGEST_SOCKET_PATH = 100
 _KERNEL_OPTIONS = ["--HistoryManager.enabled=False"]
@@ -30,13 +30,13 @@ class OwnPython(KernelSpecManager):
 
 
 class FromNursery(LocalProvisioner):
-    nursery: Nursery
+    fork_server: ForkServer
 
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
         env = options["env"]
         page = PurePosixPath(env["SCRIPT_NAME"]).stem
         arguments = cmd[cmd.index("-f") :]
-        forked: Any = await self.nursery.fork(page, arguments, env, options["cwd"])
+        forked: Any = await self.fork_server.fork(page, arguments, env, options["cwd"])
         self.process, self.pid, self.pgid = forked, forked.pid, forked.pid
         return self.connection_info
 
@@ -58,16 +58,16 @@ class PageKernel(ServerKernelManager):
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         kernels: Any = self.parent
-        if kernels.nursery:
+        if kernels.fork_server:
             self.provisioner = FromNursery(kernel_spec=self.kernel_spec, parent=self)
-            self.provisioner.nursery = kernels.nursery
+            self.provisioner.fork_server = kernels.fork_server
         await super().start_kernel(**options, extra_arguments=_KERNEL_OPTIONS)
 
 
 class PageKernels(AsyncMappingKernelManager):
     """All the kernels, and the visitor that each belongs to."""
 
-    nursery: Nursery | None = None
+    fork_server: ForkServer | None = None
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

@@ -18,8 +18,8 @@ from tornado.netutil import bind_sockets
 
 from explorer.errors import InputError
 from explorer.hosting import cache, warm
-from explorer.hosting.audience import Audience
-from explorer.hosting.forking import CAN_FORK, Nursery
+from explorer.hosting.access import Access
+from explorer.hosting.fork_client import CAN_FORK, ForkServer
 from explorer.hosting.settings import tune_kernels
 
 DEFAULT_PORT = 8866
@@ -32,25 +32,25 @@ _LARGEST_FORM = 1 << 16  # Data comes over the websocket; only the token is post
 def serve(
     port: int | None,
     open_browser: bool,
-    audience: Audience | None = None,
+    access: Access | None = None,
     compile_first: bool = False,
 ) -> None:
     """Serve the pages until interrupted. Without a port, take the first free one from 8866."""
-    audience = audience or Audience()
+    access = access or Access()
     with ExitStack() as stack:
-        sockets = [stack.enter_context(s) for s in _listen(audience.host or _LOOPBACK, port)]
+        sockets = [stack.enter_context(s) for s in _listen(access.host or _LOOPBACK, port)]
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="explorer-")))
-        _prepare_for_kernels(audience, scratch)
+        _prepare_for_kernels(access, scratch)
         if compile_first:
             warm.warm_up(only_if_cold=True)
-        nursery = None
+        fork_server = None
         if CAN_FORK:
-            nursery = Nursery(eager=cache.is_warm(), memory_each=audience.memory_each)
-            stack.enter_context(closing(nursery))
+            fork_server = ForkServer(eager=cache.is_warm(), memory_each=access.memory_each)
+            stack.enter_context(closing(fork_server))
         # The sockets to the kernels cannot use the loop that is the default on Windows.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
             asyncio.set_event_loop(runner.get_loop())
-            runner.run(_run(sockets, audience, scratch, nursery, open_browser))
+            runner.run(_run(sockets, access, scratch, fork_server, open_browser))
     print("Stopped.")
 
 
@@ -75,9 +75,9 @@ def _listen(host: str, port: int | None) -> list[socket.socket]:
     )
 
 
-def _prepare_for_kernels(audience: Audience, scratch: Path) -> None:
+def _prepare_for_kernels(access: Access, scratch: Path) -> None:
     """Set what kernels inherit from this process."""
-    os.environ.update(audience.environment(), IPYTHONDIR=str(scratch))
+    os.environ.update(access.environment(), IPYTHONDIR=str(scratch))
     tune_kernels()
     os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # Pages use no debugger.
     if not cache.is_writable():
@@ -92,7 +92,7 @@ def _prepare_for_kernels(audience: Audience, scratch: Path) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         # Each open page takes about twenty descriptors, and the usual limit is 256 or 1,024.
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = 256 + 40 * audience.max_pages
+        wanted = 256 + 40 * access.max_pages
         if 0 <= soft < wanted:
             with suppress(ValueError, OSError):
                 enough = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
@@ -101,15 +101,15 @@ def _prepare_for_kernels(audience: Audience, scratch: Path) -> None:
 
 async def _run(
     sockets: list[socket.socket],
-    audience: Audience,
+    access: Access,
     scratch: Path,
-    nursery: Nursery | None,
+    fork_server: ForkServer | None,
     open_browser: bool,
 ) -> None:
-    # Voila takes a second or two to import, which the nursery spends loading the pages.
+    # Voila takes a second or two to import, which the fork server spends loading the pages.
     from explorer.hosting.application import application
 
-    app = application(audience, scratch, nursery)
+    app = application(access, scratch, fork_server)
     http = HTTPServer(app, max_body_size=_LARGEST_FORM)
     http.add_sockets(sockets)
     stop, loop = asyncio.Event(), asyncio.get_running_loop()
@@ -118,11 +118,11 @@ async def _run(
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
 
-    here, *elsewhere = addresses(audience, sockets[0].getsockname()[1])
+    here, *elsewhere = addresses(access, sockets[0].getsockname()[1])
     print(f"Reliability Explorer is at {here}")
     for address in elsewhere:
         print(f"  From other machines: {address}")
-    if audience.is_room and not audience.token:
+    if access.is_room and not access.token:
         print("  There is no token: anyone who can reach this machine may open the pages.")
     print("Press Ctrl+C to stop.", flush=True)
     if open_browser:
@@ -134,10 +134,10 @@ async def _run(
     await asyncio.gather(*map(kernels.shutdown_kernel, kernels.list_kernel_ids()))
 
 
-def addresses(audience: Audience, port: int) -> list[str]:
+def addresses(access: Access, port: int) -> list[str]:
     """The landing page's address on this machine, and then on its networks."""
-    hosts = [audience.host or _LOOPBACK]
-    if audience.host in _EVERY_ADDRESS:
+    hosts = [access.host or _LOOPBACK]
+    if access.host in _EVERY_ADDRESS:
         import psutil
 
         six = ":" in hosts[0]
@@ -145,5 +145,5 @@ def addresses(audience: Audience, port: int) -> list[str]:
         found = [a.address for n in psutil.net_if_addrs().values() for a in n if a.family == family]
         reachable = [a for a in found if not a.startswith(("127.", "169.254.", "::1", "fe80"))]
         hosts = ["::1" if six else _LOOPBACK, *reachable]
-    query = f"?{urlencode({'token': audience.token})}" if audience.token else ""
+    query = f"?{urlencode({'token': access.token})}" if access.token else ""
     return [f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}" for host in hosts]

@@ -10,7 +10,7 @@ from explorer.charts.chart import Bars, Box, Chart, Label
 from explorer.charts.layout import Layout, lay_out
 from explorer.charts.view import View
 from explorer.errors import InputError
-from explorer.widgets import stored, wire
+from explorer.widgets import messages, stored
 from explorer.widgets.controls import Settings, Span
 from explorer.widgets.own_data import OwnData
 from explorer.widgets.page import Exercise, Page
@@ -125,7 +125,7 @@ class Session:
                 lay_out(self._with_ghosts(chart), self.layouts.get(chart.key), dragging)
                 for chart in fresh.charts
             ]
-            view, buffer = wire.view_message(fresh, layouts)
+            view, buffer = messages.view_message(fresh, layouts)
             self.view, self.layouts = fresh, {layout.chart.key: layout for layout in layouts}
         except Exception as error:
             field = getattr(error, "field", None)

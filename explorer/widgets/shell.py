@@ -13,7 +13,7 @@ from explorer.charts.spreadsheet import chart_csv, table_csv
 from explorer.data.reading import MAX_BYTES
 from explorer.errors import InputError
 from explorer.numerics import progress
-from explorer.widgets import assets, stored, takeaway, wire
+from explorer.widgets import assets, export, messages, stored
 from explorer.widgets.about import About
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Page
@@ -48,7 +48,7 @@ class App(anywidget.AnyWidget):
         self._worker = Worker(self._show_progress)
         self._upload = bytearray()
         super().__init__()
-        declaration = wire.page_message(page) | {"onward": onward and asdict(onward)}
+        declaration = messages.page_message(page) | {"onward": onward and asdict(onward)}
         limits = {"maxDataBytes": MAX_BYTES, "maxScenarioBytes": stored.MAX_SCENARIO_BYTES}
         self.set_trait("declaration", declaration | limits)
         self.on_msg(self._receive)
@@ -154,9 +154,9 @@ class App(anywidget.AnyWidget):
         if what == "scenario":
             return f"{slug}-scenario", "json", session.scenario()
         if what == "script":
-            return slug, "py", takeaway.script(page, session.values, self.data).encode()
+            return slug, "py", export.script(page, session.values, self.data).encode()
         if what == "report":
-            report = takeaway.report(page, session.values, self.data, session.own.name)
+            report = export.report(page, session.values, self.data, session.own.name)
             return f"{slug}-report", kind, report.render(kind)
         tables = {table.key: table for table in session.view.tables} if session.view else {}
         if what == "table" and key in tables:

@@ -10,9 +10,9 @@ from tools.serving import Served, serving, wait_until
 
 TOKEN = "chalk-and-talk"
 _ROOM = f"""
-from explorer.hosting.audience import Audience
+from explorer.hosting.access import Access
 from explorer.hosting.server import serve
-serve({{port}}, False, Audience("127.0.0.1", "{TOKEN}", max_pages=8))
+serve({{port}}, False, Access("127.0.0.1", "{TOKEN}", max_pages=8))
 """
 
 

@@ -12,7 +12,7 @@ import pytest
 from explorer import cli
 from explorer.errors import InputError
 from explorer.hosting import server
-from explorer.hosting.audience import Audience
+from explorer.hosting.access import Access
 from explorer.numerics import progress
 from explorer.widgets.worker import Worker, work_limit
 from tools.client import Client
@@ -22,38 +22,38 @@ PAGE = "competing-risks"
 
 
 @pytest.fixture
-def audience_of(monkeypatch):
-    """The audience that these arguments would serve. Nothing is bound."""
+def access_of(monkeypatch):
+    """The access that these arguments would give. Nothing is bound."""
     monkeypatch.delenv("EXPLORER_TOKEN", raising=False)
     calls = []
     monkeypatch.setattr(server, "serve", lambda *arguments, **_: calls.append(arguments[2]))
     return lambda *arguments: (cli.main(arguments), calls[-1])[1]
 
 
-def test_only_host_opens_a_room_and_it_has_a_token_by_default(audience_of, monkeypatch):
-    assert audience_of() == Audience(host=None, token="")
-    first, second = (audience_of("--host", "127.0.0.1").token for _ in range(2))
+def test_only_host_opens_a_room_and_it_has_a_token_by_default(access_of, monkeypatch):
+    assert access_of() == Access(host=None, token="")
+    first, second = (access_of("--host", "127.0.0.1").token for _ in range(2))
     assert re.fullmatch(r"\w{4}-\w{4}-\w{4}", first) and first != second
-    assert audience_of("--host", "127.0.0.1", "--token", "mine").token == "mine"
+    assert access_of("--host", "127.0.0.1", "--token", "mine").token == "mine"
     monkeypatch.setenv("EXPLORER_TOKEN", "kept")
-    assert audience_of("--host", "127.0.0.1").token == "kept"
-    assert audience_of("--host", "127.0.0.1", "--no-token").token == ""
-    limited = audience_of("--max-pages", "3", "--work-seconds", "2.5")
+    assert access_of("--host", "127.0.0.1").token == "kept"
+    assert access_of("--host", "127.0.0.1", "--no-token").token == ""
+    limited = access_of("--max-pages", "3", "--work-seconds", "2.5")
     assert (limited.max_pages, limited.environment()) == (3, {"EXPLORER_WORK_SECONDS": "2.5"})
 
 
 @pytest.mark.parametrize(
     "argument", ["--host=", "--token=", "--port=0", "--max-pages=0", "--work-seconds=nan"]
 )
-def test_bad_arguments_are_refused(audience_of, argument, capsys):
+def test_bad_arguments_are_refused(access_of, argument, capsys):
     with pytest.raises(SystemExit):
-        audience_of(argument)
+        access_of(argument)
     assert f"argument {argument.partition('=')[0]}" in capsys.readouterr().err
 
 
 def test_the_printed_addresses():
-    assert server.addresses(Audience("::1", "a b"), 80) == ["http://[::1]:80/?token=a+b"]
-    here, *elsewhere = server.addresses(Audience("0.0.0.0", "t"), 80)
+    assert server.addresses(Access("::1", "a b"), 80) == ["http://[::1]:80/?token=a+b"]
+    here, *elsewhere = server.addresses(Access("0.0.0.0", "t"), 80)
     assert here == "http://127.0.0.1:80/?token=t" and here not in elsewhere
 
 
@@ -147,8 +147,8 @@ def test_a_study_leaves_no_thread_in_the_process_that_forks():
     code = """
 import threading
 from explorer import run_study
-from explorer.hosting import nursery
-nursery.make_tqdm_safe_to_fork()
+from explorer.hosting import fork_server
+fork_server.make_tqdm_safe_to_fork()
 run_study(lambda case, rng: {"x": 1.0}, [0], 2, seed=1)
 assert threading.active_count() == 1, threading.enumerate()
 """

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 from websockets.exceptions import InvalidStatus
 
-from explorer.hosting.forking import CAN_FORK
+from explorer.hosting.fork_client import CAN_FORK
 from explorer.hosting.settings import notebooks_folder
 from tools.client import Client, message
 

@@ -6,7 +6,7 @@ from scipy import integrate, optimize, stats
 
 import explorer as ex
 from explorer.data.examples.kundu_howlader import guinea_pigs
-from explorer.models.inverse_weibull import terms
+from explorer.models.inverse_weibull import log_posterior
 from tests.inverse_weibull.cases import (
     KNOWN_SHAPE_CASES,
     MIXED,
@@ -199,7 +199,7 @@ def test_condensing_many_times_changes_nothing_that_shows(monkeypatch):
         return post._surface.terms.counts.size, post.log_evidence, values
 
     size, evidence, values = figures()
-    monkeypatch.setattr(terms, "_FEW_ROWS", 10**9)
+    monkeypatch.setattr(log_posterior, "_FEW_ROWS", 10**9)
     full_size, full_evidence, full_values = figures()
     assert size < full_size / 2
     assert evidence == pytest.approx(full_evidence, abs=1e-5)

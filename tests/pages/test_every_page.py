@@ -9,7 +9,7 @@ import pytest
 
 from explorer import apps
 from explorer.charts import Band, Contours, Line, Points, Steps
-from explorer.widgets import takeaway
+from explorer.widgets import export
 from explorer.widgets.controls import Choice, Slider, Toggle
 from explorer.widgets.session import Session
 from tests.support import ROOT
@@ -109,7 +109,7 @@ def test_a_link_and_a_scenario_restore_the_page(page):
 def test_the_script_prints_the_pages_numbers(page, capsys):
     session = Session(page, page.exercises[0].settings)
     session.frame()
-    exec(takeaway.script(page, session.values, None), {})
+    exec(export.script(page, session.values, None), {})
     assert session.view.text() in capsys.readouterr().out
 
 

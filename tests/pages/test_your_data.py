@@ -10,7 +10,7 @@ from explorer.apps.your_data import PAGE, figures, fitting
 from explorer.apps.your_data.plots import plotting_positions
 from explorer.charts.layout import lay_out
 from explorer.data.examples.fleet import SCALES, SHAPES, pump_fleet
-from explorer.widgets.takeaway import script
+from explorer.widgets.export import script
 from tests.decisions.cases import Known
 
 LIVES = np.random.default_rng(0).weibull(2, 25)

@@ -7,7 +7,7 @@ import explorer as ex
 from explorer import apps
 from explorer.charts import View
 from explorer.numerics import progress
-from explorer.widgets import takeaway
+from explorer.widgets import export
 from explorer.widgets.about import About
 from explorer.widgets.controls import Group, Slider, Text
 from explorer.widgets.page import Page
@@ -125,7 +125,7 @@ def test_users_text_is_no_code_in_a_script(capsys):
     nasty = '\'"""\nraise SystemExit #\\'
     data = ex.LifeData.from_rows([5, 9], [5, 9], causes=[nasty, None], unit=nasty)
     names = {}
-    exec(takeaway.script(PAGE, PAGE.checked(), data), names)
+    exec(export.script(PAGE, PAGE.checked(), data), names)
     assert names["data"] == data
     assert apps.view("competing-risks", data=data).headline in capsys.readouterr().out
 

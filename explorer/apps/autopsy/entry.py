@@ -6,7 +6,7 @@ import re
 from explorer.data.autopsy import AutopsyData, in_order
 from explorer.errors import InputError
 from explorer.models.shock import System
-from explorer.models.shock.wiring import wiring_of
+from explorer.models.shock.structure import wiring_of
 
 Shock = tuple[str, ...]
 

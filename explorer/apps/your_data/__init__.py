@@ -4,11 +4,11 @@ from explorer.apps.catalogue import PAGES
 from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.causes import causes_tab
 from explorer.apps.your_data.controls import GROUPS, TABS
+from explorer.apps.your_data.json_output import figures
 from explorer.apps.your_data.lesson import EXERCISES, library_calls
+from explorer.apps.your_data.model_checks import checks_tab, models_tab
 from explorer.apps.your_data.overview import answer_tab
 from explorer.apps.your_data.planning import demonstration_tab, fleet_tab, maintenance_tab
-from explorer.apps.your_data.raw import figures
-from explorer.apps.your_data.scrutiny import checks_tab, models_tab
 from explorer.charts.view import View
 from explorer.data.life import LifeData
 from explorer.widgets.controls import Settings

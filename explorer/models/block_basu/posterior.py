@@ -26,11 +26,11 @@ from explorer.models.block_basu.pair import correlation
 from explorer.models.block_basu.staggered import correct_for
 from explorer.models.pairs.checks import unseen_cautions
 from explorer.models.pairs.exponent import Exponent
+from explorer.models.pairs.gamma_sums import LomaxSum
 from explorer.models.pairs.grid import OnShares, RateGrid
 from explorer.models.pairs.kernel import Exposures, RateKernel
 from explorer.models.pairs.predictive import DrawnPredictive, SummedPredictive
 from explorer.models.pairs.shares import OWN, RATES, Quantity, Shares
-from explorer.models.pairs.terms import LomaxSum
 from explorer.models.pairs.weibull_fit import weibull_mle
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS, Predictive

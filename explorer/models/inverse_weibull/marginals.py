@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from explorer.models.inverse_weibull.surface import (
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
+from explorer.models.inverse_weibull.quadrature import (
     DEPTH,
     HIGH,
     LOG_MASS,
@@ -15,7 +16,6 @@ from explorer.models.inverse_weibull.surface import (
     SPREAD,
     Surface,
 )
-from explorer.models.inverse_weibull.terms import Terms
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.grid_density import GridDensity
@@ -59,7 +59,7 @@ class ShapeMarginal(_Marginal):
         return float(np.exp(self._surface.log_weights) @ (self._surface.shapes - self.mean()) ** 2)
 
 
-def rate_moments(terms: Terms, shape_known: bool) -> tuple[float, str]:
+def rate_moments(terms: LogPosterior, shape_known: bool) -> tuple[float, str]:
     """The first of the orders 1 and 2 at which λ has no moment (else inf), and the reason."""
     for order in () if shape_known else (1, 2):
         if not terms.falls_at_large_shape(order):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.errors import InputError
-from explorer.models.inverse_weibull.terms import Terms
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.numerics.arrays import Array, safe_exp
 from explorer.numerics.jit import kernel
 from explorer.numerics.quadrature.gamma_integral import log_integrand, peak, slopes
@@ -20,7 +20,7 @@ class Ridge:
     """The density at the best η for one α."""
 
     eta: float
-    #: The log density, without `Terms.log_shape_factor`.
+    #: The log density, without `LogPosterior.log_shape_factor`.
     height: float
     #: Its slope in log α, and minus its second derivative in α times α².
     slope: float
@@ -30,7 +30,7 @@ class Ridge:
     drift: float
 
 
-def ridge(terms: Terms, shape: float) -> Ridge:
+def ridge(terms: LogPosterior, shape: float) -> Ridge:
     """Maximise over η. For Type II data the slopes are the two score equations."""
     eta, height, slope, bend, eta_bend, drift = _ridge(
         shape,
@@ -45,7 +45,7 @@ def ridge(terms: Terms, shape: float) -> Ridge:
     return Ridge(eta, height, slope, terms.shape_order + shape * shape * bend, eta_bend, drift)
 
 
-def best_log_shape(terms: Terms) -> float:
+def best_log_shape(terms: LogPosterior) -> float:
     """The log α at the top of the ridge; ±inf if the ridge rises for ever."""
 
     def fall(log_shape: Array) -> tuple[Array, Array]:
@@ -75,7 +75,7 @@ class MaximumLikelihood:
         return float(safe_exp(self.log_rate))
 
 
-def maximise(terms: Terms, shape: float | None) -> MaximumLikelihood:
+def maximise(terms: LogPosterior, shape: float | None) -> MaximumLikelihood:
     """The estimate from terms without a prior; `shape` is α where that is known."""
     if not terms.failed_y.size or terms.small_rate_order == 0:
         raise InputError(

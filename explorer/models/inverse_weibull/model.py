@@ -8,6 +8,7 @@ import numpy as np
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
+from explorer.models.inverse_weibull.log_posterior import LogPosterior, log_posterior_of
 from explorer.models.inverse_weibull.mode import MaximumLikelihood, maximise
 from explorer.models.inverse_weibull.posterior import InverseWeibullPosterior, QuadraturePosterior
 from explorer.models.inverse_weibull.propriety import check_proper
@@ -18,7 +19,6 @@ from explorer.models.inverse_weibull.sampling import (
     health,
 )
 from explorer.models.inverse_weibull.signed_mixture import SignedMixturePosterior
-from explorer.models.inverse_weibull.terms import Terms, gather
 from explorer.models.posterior import MAX_DRAWS, check_method, generator
 from explorer.models.priors import Gamma, Prior
 from explorer.numerics.arrays import safe_exp
@@ -73,7 +73,7 @@ class InverseWeibull:
         data = checked_life_data(data)
         if not data.n_units:
             raise InputError("A default prior takes its time scale from data; add some.", "data")
-        centre = gather(data, NON_INFORMATIVE, NON_INFORMATIVE, 1.0).centre
+        centre = log_posterior_of(data, NON_INFORMATIVE, NON_INFORMATIVE, 1.0).centre
         return cls(Gamma(0.5, 0.05), Gamma(0.5, 0.25), math.exp(centre))
 
     @property
@@ -85,9 +85,9 @@ class InverseWeibull:
         """Whether the prior is a probability distribution."""
         return self.rate.proper and (not isinstance(self.shape, Gamma) or self.shape.proper)
 
-    def _terms(self, data: LifeData) -> Terms:
+    def _terms(self, data: LifeData) -> LogPosterior:
         shape = self.shape if isinstance(self.shape, Gamma) else NON_INFORMATIVE
-        terms = gather(checked_life_data(data), shape, self.rate, self.reference)
+        terms = log_posterior_of(checked_life_data(data), shape, self.rate, self.reference)
         check_proper(terms, self.known_shape is not None)
         return terms
 
@@ -111,7 +111,7 @@ class InverseWeibull:
 
     def maximum_likelihood(self, data: LifeData) -> MaximumLikelihood:
         """The estimate that ignores the priors. A known shape stays fixed."""
-        terms = gather(checked_life_data(data), NON_INFORMATIVE, NON_INFORMATIVE, 1.0)
+        terms = log_posterior_of(checked_life_data(data), NON_INFORMATIVE, NON_INFORMATIVE, 1.0)
         return maximise(terms, self.known_shape)
 
     def algorithm_health(self, data: LifeData) -> AlgorithmHealth:

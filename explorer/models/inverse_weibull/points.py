@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from explorer.errors import InputError
-from explorer.models.inverse_weibull.surface import HIGH, LOG_SHAPE, LOW, STEP, Surface
+from explorer.models.inverse_weibull.quadrature import HIGH, LOG_SHAPE, LOW, STEP, Surface
 from explorer.numerics.arrays import Array
 from explorer.numerics.jit import kernel
 from explorer.numerics.sampling.quasi_random import pick, quasi_random_points

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError, positive, whole
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.models.inverse_weibull.marginals import RateMarginal, ShapeMarginal, rate_moments
 from explorer.models.inverse_weibull.points import Points, SurfacePoints
 from explorer.models.inverse_weibull.predictive import InverseWeibullPredictive
-from explorer.models.inverse_weibull.surface import survey
-from explorer.models.inverse_weibull.terms import Terms
+from explorer.models.inverse_weibull.quadrature import integrate_grid
 from explorer.models.inverse_weibull.waiting import FailureAge, WaitingTime
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete
@@ -33,7 +33,7 @@ class InverseWeibullPosterior(Posterior):
     data: LifeData
     _points: Points
 
-    def __init__(self, model: "InverseWeibull", data: LifeData, terms: Terms) -> None:
+    def __init__(self, model: "InverseWeibull", data: LifeData, terms: LogPosterior) -> None:
         self.model, self.data, self._terms = model, data, terms
         self._shape = model.known_shape
         self.names = ("alpha", "lambda") if self._shape is None else ("lambda",)
@@ -108,9 +108,9 @@ class QuadraturePosterior(InverseWeibullPosterior):
 
     method = "quadrature"
 
-    def __init__(self, model: "InverseWeibull", data: LifeData, terms: Terms) -> None:
+    def __init__(self, model: "InverseWeibull", data: LifeData, terms: LogPosterior) -> None:
         super().__init__(model, data, terms)
-        self._surface = surface = survey(terms, self._shape)
+        self._surface = surface = integrate_grid(terms, self._shape)
         self._points = SurfacePoints(surface)
         if model.proper:
             self.log_evidence = surface.log_total

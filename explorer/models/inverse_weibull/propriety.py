@@ -1,7 +1,7 @@
 """Whether a posterior exists, and whether its tails are within reach."""
 
 from explorer.errors import InputError
-from explorer.models.inverse_weibull.terms import Terms
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
 
 #: Tails like α^order or λ^order with a lower order reach past the smallest float.
 LEAST_ORDER = 0.1
@@ -9,7 +9,7 @@ LEAST_ORDER = 0.1
 _ADVICE = "Use a proper prior, such as that of InverseWeibull.default(data)."
 
 
-def check_proper(terms: Terms, shape_known: bool) -> None:
+def check_proper(terms: LogPosterior, shape_known: bool) -> None:
     """Refuse a density that does not fall in every direction; being log-concave, it must."""
     if not terms.failed_y.size:
         raise _improper("no unit has failed, and the prior of λ has the rate 0", "rate")

@@ -9,14 +9,14 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
 from explorer.models.inverse_weibull.devroye import devroye
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.models.inverse_weibull.marginals import rate_moments
 from explorer.models.inverse_weibull.mode import best_log_shape
 from explorer.models.inverse_weibull.points import DrawnPoints
 from explorer.models.inverse_weibull.posterior import InverseWeibullPosterior
 from explorer.models.inverse_weibull.propriety import check_proper
+from explorer.models.inverse_weibull.quadrature import Surface, integrate_grid, log_integrands
 from explorer.models.inverse_weibull.signed_mixture import has_signed_mixture, lost_digits
-from explorer.models.inverse_weibull.surface import Surface, log_integrands, survey
-from explorer.models.inverse_weibull.terms import Terms
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, safe_exp
@@ -48,11 +48,11 @@ class AlgorithmHealth:
     lost_digits: float | None
 
 
-def health(terms: Terms, shape: float | None) -> AlgorithmHealth:
+def health(terms: LogPosterior, shape: float | None) -> AlgorithmHealth:
     return _health(terms, shape, _proposal(terms, shape))
 
 
-def _proposal(terms: Terms, shape: float | None) -> Surface:
+def _proposal(terms: LogPosterior, shape: float | None) -> Surface:
     proposal = terms.with_survivors(0)
     try:
         check_proper(proposal, shape is not None)
@@ -62,11 +62,11 @@ def _proposal(terms: Terms, shape: float | None) -> Surface:
             "posterior here. Use method='auto'.",
             "method",
         ) from None
-    return survey(proposal, shape)
+    return integrate_grid(proposal, shape)
 
 
-def _health(terms: Terms, shape: float | None, proposal: Surface) -> AlgorithmHealth:
-    once, twice = survey(terms, shape), survey(terms.with_survivors(2), shape)
+def _health(terms: LogPosterior, shape: float | None, proposal: Surface) -> AlgorithmHealth:
+    once, twice = integrate_grid(terms, shape), integrate_grid(terms.with_survivors(2), shape)
     return AlgorithmHealth(
         min(math.exp(once.log_total - proposal.log_total), 1.0),
         min(math.exp(2 * once.log_total - proposal.log_total - twice.log_total), 1.0),
@@ -74,7 +74,9 @@ def _health(terms: Terms, shape: float | None, proposal: Surface) -> AlgorithmHe
     )
 
 
-def _propose_rates(terms: Terms, shapes: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _propose_rates(
+    terms: LogPosterior, shapes: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """η from g1 of equation (16) at each shape, and log h of equation (18) there."""
     eta = log_gamma_draws(np.full(shapes.size, terms.rate_order), rng) - terms.log_exposure(shapes)
     no_exposure, rows = np.full(shapes.size, -np.inf), np.arange(shapes.size)
@@ -114,7 +116,12 @@ class RejectionPosterior(_SampledPosterior):
     method = "rejection"
 
     def __init__(
-        self, model: "InverseWeibull", data: LifeData, terms: Terms, draws: int, seed: int | None
+        self,
+        model: "InverseWeibull",
+        data: LifeData,
+        terms: LogPosterior,
+        draws: int,
+        seed: int | None,
     ) -> None:
         super().__init__(model, data, terms)
         if self._shape is None:
@@ -157,7 +164,12 @@ class ImportancePosterior(_SampledPosterior):
     method = "importance"
 
     def __init__(
-        self, model: "InverseWeibull", data: LifeData, terms: Terms, draws: int, seed: int | None
+        self,
+        model: "InverseWeibull",
+        data: LifeData,
+        terms: LogPosterior,
+        draws: int,
+        seed: int | None,
     ) -> None:
         super().__init__(model, data, terms)
         draws, rng = whole(draws, "draws", 100, MOST_DRAWS), generator(seed)

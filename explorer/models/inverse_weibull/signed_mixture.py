@@ -8,9 +8,9 @@ from scipy.special import gammainc, gammaincc, gammaln
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.models.inverse_weibull.posterior import QuadraturePosterior
-from explorer.models.inverse_weibull.surface import Surface
-from explorer.models.inverse_weibull.terms import Terms
+from explorer.models.inverse_weibull.quadrature import Surface
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
 from explorer.numerics.distributions.base import Distribution, PositiveDistribution
 
@@ -22,11 +22,11 @@ MOST_TERMS = 10**5
 _WARN_AT_LOST_DIGITS, _REFUSE_AT_LOST_DIGITS = 6, 11
 
 
-def has_signed_mixture(terms: Terms) -> bool:
+def has_signed_mixture(terms: LogPosterior) -> bool:
     return terms.counts.size <= 1 and terms.counts.sum() < MOST_TERMS and terms.rate_order > 0
 
 
-def _components(terms: Terms, shape: float) -> tuple[Array, Array]:
+def _components(terms: LogPosterior, shape: float) -> tuple[Array, Array]:
     """log d_j, and the log size of each term Γ(m) C(n - r, j) d_j^-m of equation (10)."""
     shapes, survivors = np.array([shape]), terms.counts.sum()
     j, log_rates = np.arange(survivors + 1), terms.log_exposure(shapes)
@@ -47,7 +47,7 @@ def lost_digits(surface: Surface) -> float:
 class SignedGammaMixture(PositiveDistribution):
     """Equations (9)-(11), in floating point as printed."""
 
-    def __init__(self, terms: Terms, shape: float) -> None:
+    def __init__(self, terms: LogPosterior, shape: float) -> None:
         log_rates, logs = _components(terms, shape)
         signed = np.exp(logs - logs.max()) * (-1.0) ** np.arange(logs.size)
         self._weights, self._order = signed / signed.sum(), terms.rate_order
@@ -78,7 +78,7 @@ class SignedMixturePosterior(QuadraturePosterior):
 
     method = "signed-mixture"
 
-    def __init__(self, model: "InverseWeibull", data: LifeData, terms: Terms) -> None:
+    def __init__(self, model: "InverseWeibull", data: LifeData, terms: LogPosterior) -> None:
         if model.known_shape is None or not has_signed_mixture(terms):
             raise InputError(
                 f"The signed mixture needs a known shape, a failure and under {MOST_TERMS:,} "

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import betaln, ndtr
 
 from explorer.errors import InputError
+from explorer.models.inverse_weibull.log_posterior import condense
 from explorer.models.inverse_weibull.points import Nodes, Points
-from explorer.models.inverse_weibull.surface import WIDEST_BIN
-from explorer.models.inverse_weibull.terms import condense
+from explorer.models.inverse_weibull.quadrature import WIDEST_BIN
 from explorer.models.inverse_weibull.waiting_kernels import averages, conditional_laws
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution, PositiveDistribution

@@ -7,10 +7,10 @@ import numpy as np
 from explorer.models.marshall_olkin.likelihood import count_terms, expand
 from explorer.models.marshall_olkin.posterior import MarshallOlkinPosterior
 from explorer.models.marshall_olkin.sums import GridSums
+from explorer.models.pairs.gamma_sums import GammaSums
 from explorer.models.pairs.grid import RateGrid
 from explorer.models.pairs.kernel import RateKernel
 from explorer.models.pairs.shares import RATES, Shares
-from explorer.models.pairs.terms import RateTerms
 from explorer.models.priors import Discrete
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
@@ -55,11 +55,11 @@ class ExactSums(GridSums):
         return RateGrid(self.kernel, depth=25, ripple=2e-4)
 
     @cached_property
-    def terms(self) -> RateTerms:
+    def gamma_sums(self) -> GammaSums:
         betas, log_exposures, shapes, _ = self.mixture
         j, k = np.nonzero(self.log_weights > _NEGLIGIBLE_LOG_WEIGHT)
         loads = np.eye(3)[:, :, None] * np.exp(np.minimum(-log_exposures[j].T, 300))
-        return RateTerms(np.exp(self.log_weights[j, k]), betas[j], shapes[:, k], loads)
+        return GammaSums(np.exp(self.log_weights[j, k]), betas[j], shapes[:, k], loads)
 
     def points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         betas, log_exposures, shapes, _ = self.mixture

@@ -14,6 +14,7 @@ from explorer.errors import InputError, positive, whole
 from explorer.models.marshall_olkin.lives import ShockLives
 from explorer.models.marshall_olkin.sums import GridSums
 from explorer.models.pairs.checks import ages, unseen_cautions
+from explorer.models.pairs.gamma_sums import LomaxSum
 from explorer.models.pairs.kernel import RateKernel
 from explorer.models.pairs.predictive import SummedPredictive
 from explorer.models.pairs.shares import (
@@ -25,7 +26,6 @@ from explorer.models.pairs.shares import (
     RateSum,
     Shares,
 )
-from explorer.models.pairs.terms import LomaxSum
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
 from explorer.models.priors import Gamma
@@ -187,7 +187,7 @@ class MarshallOlkinPosterior(Posterior):
     def joint_sf(self, x: ArrayLike, y: ArrayLike) -> Any:
         """P(X > x, Y > y) for a new pair."""
         x, y = ages(x, y)
-        logs = self._sums.terms.log_survival(self._log_times(x, y))
+        logs = self._sums.gamma_sums.log_survival(self._log_times(x, y))
         return np.exp(np.minimum(logs, 0)).reshape(x.shape)[()]
 
     def conditional_sf(self, t: ArrayLike, other_failed_at: ArrayLike, which: int = 1) -> Any:
@@ -199,11 +199,11 @@ class MarshallOlkinPosterior(Posterior):
         t, other = ages(t, other_failed_at)
         if (other == 0).any():
             raise InputError("other_failed_at must be above 0.", "other_failed_at")
-        at, terms = 1 - own, self._sums.terms
+        at, sums = 1 - own, self._sums.gamma_sums
 
         def log_density(t: Array, other: Array, failing: RateSum) -> Array:
             pair = (other, t) if own else (t, other)
-            return terms.log_survival(self._log_times(*pair), failing, at)
+            return sums.log_survival(self._log_times(*pair), failing, at)
 
         logs, before = np.empty(t.shape), t < other
         logs[before] = log_density(t[before], other[before], (at, 2))

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from explorer.models.pairs.gamma_sums import GammaSums, LomaxSum
 from explorer.models.pairs.grid import RateGrid
 from explorer.models.pairs.kernel import RateKernel
 from explorer.models.pairs.shares import RateSum, Shares
-from explorer.models.pairs.terms import LomaxSum, RateTerms
 from explorer.numerics.arrays import Array
 
 
@@ -31,8 +31,8 @@ class GridSums:
         return self.grid.uniform.log_integral
 
     @cached_property
-    def terms(self) -> RateTerms:
-        return self.grid.terms()
+    def gamma_sums(self) -> GammaSums:
+        return self.grid.gamma_sums()
 
     def points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         return self.grid.points(size, rng)
@@ -44,5 +44,5 @@ class GridSums:
 
     def weibull(self, rates: RateSum) -> LomaxSum:
         if rates not in self._curves:
-            self._curves[rates] = self.terms.weibull(rates)
+            self._curves[rates] = self.gamma_sums.weibull(rates)
         return self._curves[rates]

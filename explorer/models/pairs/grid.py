@@ -13,10 +13,10 @@ from scipy.special import gammaln
 
 from explorer.errors import InputError
 from explorer.models.pairs.exponent import WIDEST_STEP, Exponent
+from explorer.models.pairs.gamma_sums import GammaSums, merge_gammas
 from explorer.models.pairs.kernel import RateKernel
 from explorer.models.pairs.marginal import Marginal, mixture_curve
 from explorer.models.pairs.shares import COMMON, ONLY_1, ONLY_2, Quantity, Shares
-from explorer.models.pairs.terms import RateTerms, merge_gammas
 from explorer.models.priors import Beta
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
@@ -192,10 +192,10 @@ class RateGrid:
         shapes = np.broadcast_to(self._shapes(grid.tables, live), weights.shape)
         return weights / weights.sum(), shares, shapes, log_means
 
-    def terms(self) -> RateTerms:
+    def gamma_sums(self) -> GammaSums:
         weights, shares, shapes, log_means = self.nodes(lambda shares: 0.0)
         loads = np.exp([shares.log((m,)) + log_means for m in range(3)]) / shapes
-        return RateTerms(weights, shares.exponent, shapes[None], loads[None])
+        return GammaSums(weights, shares.exponent, shapes[None], loads[None])
 
     def points(self, size: int, rng: np.random.Generator | None = None) -> tuple[Shares, Array]:
         """Shares and log total rates: random draws, or without `rng` evenly spread points."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from explorer.models.pairs.terms import LomaxSum
+from explorer.models.pairs.gamma_sums import LomaxSum
 from explorer.models.predictive import Lives, Predictive
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
 

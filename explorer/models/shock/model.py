@@ -19,9 +19,9 @@ from explorer.models.shock.gibbs import GibbsPosterior
 from explorer.models.shock.importance import ImportancePosterior
 from explorer.models.shock.posterior import ShockPosterior
 from explorer.models.shock.records import Records, checked_autopsy_data, records_of
+from explorer.models.shock.structure import Wiring, wiring_of
 from explorer.models.shock.summands import log_most_summands
 from explorer.models.shock.system import System
-from explorer.models.shock.wiring import Wiring, wiring_of
 from explorer.numerics.arrays import Array, frozen, numbers
 from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
 

@@ -8,7 +8,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.models.predictive import Lives, Predictive
 from explorer.models.shock.diagram import Diagram
-from explorer.models.shock.wiring import Wiring
+from explorer.models.shock.structure import Wiring
 from explorer.numerics.arrays import Array, safe_log
 
 #: The posterior means of some diagrams at flat times, of shape (diagrams, times).

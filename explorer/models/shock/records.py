@@ -10,7 +10,7 @@ import numpy as np
 from explorer.data.autopsy import AutopsyData
 from explorer.errors import InputError
 from explorer.models.shock.diagram import Diagram
-from explorer.models.shock.wiring import Wiring
+from explorer.models.shock.structure import Wiring
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.models.inverse_weibull.mode import best_log_shape, ridge
-from explorer.models.inverse_weibull.terms import Terms
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.jit import kernel
 from explorer.numerics.progress import report
@@ -32,7 +32,7 @@ class Surface:
     coefficient of variation of e^η given α; and the ends and the step of the rule in η.
     """
 
-    terms: Terms
+    terms: LogPosterior
     rows: Array
     #: The spacing in log α; 1 for a known shape.
     step: float
@@ -120,19 +120,19 @@ class Surface:
         return surface
 
 
-def survey(terms: Terms, shape: float | None) -> Surface:
+def integrate_grid(terms: LogPosterior, shape: float | None) -> Surface:
     """The surface of a proper posterior; `shape` is α where that is known."""
     everything = np.concatenate([terms.failed_y, terms.outlived_y])
     width = WIDEST_BIN / shape if shape else max(np.ptp(everything) / 128, 1e-300)
     while True:
         used = terms.condensed(width)
-        surface = _survey(used, shape)
+        surface = _integrate_grid(used, shape)
         if shape or used is terms or surface.large_shape * width <= WIDEST_BIN:
             return surface
         width = 0.8 * WIDEST_BIN / surface.large_shape
 
 
-def _survey(terms: Terms, shape: float | None) -> Surface:
+def _integrate_grid(terms: LogPosterior, shape: float | None) -> Surface:
     if shape is not None:
         return Surface(terms, _rows(terms, np.array([math.log(shape)])), 1.0)
     top = min(max(best_log_shape(terms), -40.0), 40.0)
@@ -152,7 +152,7 @@ def _rows_needed(logs: Array, floor: float) -> int:
     return math.ceil(min((logs[-1] - floor) / fall + 1, logs.size)) if fall > 0.05 else 16
 
 
-def _rows(terms: Terms, log_shapes: Array) -> Array:
+def _rows(terms: LogPosterior, log_shapes: Array) -> Array:
     rows = np.empty((7, log_shapes.size))
     size = max(1, _TERMS_AT_ONCE // max(terms.counts.size, 1))
     for start in range(0, log_shapes.size, size):

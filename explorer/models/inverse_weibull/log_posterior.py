@@ -26,7 +26,7 @@ _FEW_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class LogPosterior:
     centre: float
     constant: float
     shape_order: float
@@ -82,7 +82,7 @@ class Terms:
         """The part of the log density that is free of η."""
         return self.constant + self.shape_order * log_shapes - self.shape_rate * np.exp(log_shapes)
 
-    def with_survivors(self, times: int) -> "Terms":
+    def with_survivors(self, times: int) -> "LogPosterior":
         """With h of (18) raised to a power; 0 gives the proposal of Algorithms 1 and 2."""
         keep = slice(None if times else 0)
         return replace(
@@ -92,7 +92,7 @@ class Terms:
             counts=times * self.counts[keep],
         )
 
-    def condensed(self, width: float) -> "Terms":
+    def condensed(self, width: float) -> "LogPosterior":
         """With many failure or running times replaced by two per `width` of log time."""
         running = self.gaps == np.inf
         if max(self.failed_y.size, running.sum()) <= _FEW_ROWS:
@@ -109,7 +109,7 @@ class Terms:
         )
 
 
-def gather(data: LifeData, shape: Gamma, rate: Gamma, reference: float) -> Terms:
+def log_posterior_of(data: LifeData, shape: Gamma, rate: Gamma, reference: float) -> LogPosterior:
     """The terms for these priors, where `rate` is the prior of λ reference^-α."""
     failed, exact, count = ~data.is_suspension, data.is_failure, data.count.astype(float)
     logs = np.log(data.times)
@@ -133,7 +133,7 @@ def gather(data: LifeData, shape: Gamma, rate: Gamma, reference: float) -> Terms
 
     r = float(count[exact].sum())
     scaling = sum(p.a * math.log(p.b) - math.lgamma(p.a) for p in (shape, rate) if p.proper)
-    return Terms(
+    return LogPosterior(
         centre=centre,
         constant=scaling - float(count[exact] @ logs[exact]),
         shape_order=shape.a + r,

@@ -1,7 +1,7 @@
-"""A process that loads the pages once, and forks a kernel for each visitor. Linux only.
+"""A fork server: it loads the pages once, and forks a kernel for each visitor. Linux only.
 
 A fork starts in a fraction of the time of a new Python, and shares the libraries and the compiled
-kernels with its siblings. The nursery sees only the examples, so it has no user's data to pass on.
+kernels with its siblings. It sees only the examples, so it has no user's data to pass on.
 Each request is a line of JSON on a socket, and the reply is the new kernel's process id.
 """
 
@@ -24,7 +24,7 @@ from explorer.apps import PAGES, load, view
 
 #: What `ps` and `top` call a forked kernel.
 KERNEL_NAME = "explorer-kernel"
-# Visitors come in bunches, and each would wait for a chore begun just after the one before.
+# Visitors come in bunches, and each would wait for a preload begun just after the one before.
 _LULL_SECONDS = 1.0
 _EVERY_KERNEL_NEEDS = (
     "ipykernel.kernelapp",
@@ -35,7 +35,7 @@ _EVERY_KERNEL_NEEDS = (
 )
 
 
-def _chores() -> Iterator[Callable[[], object]]:
+def _preloads() -> Iterator[Callable[[], object]]:
     """What is worth loading while nobody waits, in short steps, most wanted first."""
     for slug in PAGES:
         yield partial(view, slug)
@@ -45,16 +45,16 @@ def _chores() -> Iterator[Callable[[], object]]:
     yield partial(import_module, "explorer.charts.figure")
 
 
-def _next_kernel(line: socket.socket, chores: Iterator[Callable[[], object]]) -> Any:
-    """Answer requests. Returns one in each child, and None in the nursery once the server goes."""
+def _next_kernel(line: socket.socket, preloads: Iterator[Callable[[], object]]) -> Any:
+    """Answer requests. Returns one in each child, and None here once the web server goes."""
     requests, opened = line.makefile("rb"), set[str]()
     while True:
         lull = _LULL_SECONDS if opened else 0.0
         # A page that fails here fails again in its own kernel, where the visitor is told.
-        while not select.select([line], [], [], lull)[0] and (chore := next(chores, None)):
+        while not select.select([line], [], [], lull)[0] and (preload := next(preloads, None)):
             lull = 0.0
             with suppress(Exception):
-                chore()
+                preload()
         if not (text := requests.readline()):
             return None
         request = json.loads(text)
@@ -79,7 +79,7 @@ def _fork() -> int:
     return os.fork()
 
 
-def _become_kernel(request: dict[str, Any], nursery: int) -> None:
+def _become_kernel(request: dict[str, Any], fork_server: int) -> None:
     import resource
 
     import ipywidgets
@@ -96,7 +96,7 @@ def _become_kernel(request: dict[str, Any], nursery: int) -> None:
     if request["memory"]:
         with suppress(ValueError):  # The limit is lower already.
             resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
-    app = IPKernelApp.instance(parent_handle=nursery, kernel_class=QuietKernel)
+    app = IPKernelApp.instance(parent_handle=fork_server, kernel_class=QuietKernel)
     app.initialize(request["arguments"])
     ipywidgets.register_comm_target()  # Its import, which does this in a kernel, came too early.
     app.start()
@@ -116,11 +116,11 @@ def main(descriptor: int, eager: bool) -> None:
         with suppress(ImportError):
             import_module(name)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # Leave no zombies.
-    nursery, request = os.getpid(), None
+    fork_server, request = os.getpid(), None
     with socket.socket(fileno=descriptor) as line, suppress(ConnectionError):
-        request = _next_kernel(line, _chores() if eager else iter(()))
+        request = _next_kernel(line, _preloads() if eager else iter(()))
     if request:
-        _become_kernel(request, nursery)
+        _become_kernel(request, fork_server)
 
 
 if __name__ == "__main__":

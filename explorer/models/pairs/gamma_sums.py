@@ -88,7 +88,7 @@ class LomaxSum:
 
 
 @dataclass(frozen=True, eq=False)
-class RateTerms:
+class GammaSums:
     """In term k the rates are Σ_m G_m loads[m, :, k], for independent Gamma(shapes[m, k], 1)."""
 
     weights: Array

@@ -1,4 +1,4 @@
-"""A page's present state as a Python script or a report."""
+"""Exports of a page's present state: a Python script, or a report."""
 
 import datetime
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The server's side of the nursery: asking it for kernels, and watching them."""
+"""The server's side of the fork server: asking it for kernels, and watching them."""
 
 import asyncio
 import json
@@ -16,7 +16,7 @@ CAN_FORK = sys.platform == "linux"
 
 
 class Forked:
-    """A kernel that is the nursery's child, behind the part of Popen that Jupyter uses."""
+    """A kernel that is the fork server's child, behind the part of Popen that Jupyter uses."""
 
     stdin = stdout = stderr = None
 
@@ -44,7 +44,7 @@ class Forked:
         self.send_signal(signal.SIGTERM)
 
 
-class Nursery:
+class ForkServer:
     """If `eager`, it loads every page while idle; otherwise each when it is first asked for."""
 
     def __init__(self, eager: bool, memory_each: int | None) -> None:
@@ -58,7 +58,7 @@ class Nursery:
         arguments = [str(theirs.fileno()), "eager" if self._eager else "lazy"]
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "explorer.hosting.nursery", *arguments],
+                [sys.executable, "-P", "-m", "explorer.hosting.fork_server", *arguments],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,  # Ctrl+C is for the server, which ends the rest in order.

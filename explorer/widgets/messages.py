@@ -1,4 +1,4 @@
-"""Declarations and views in the form that the browser gets."""
+"""The messages that carry a page's declaration and its views to the browser."""
 
 from dataclasses import asdict
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""Who a server is for, and what each visitor may take of it."""
+"""Access to a server: its address, its token, and each visitor's resource limits."""
 
 import os
 import secrets
@@ -16,7 +16,7 @@ def new_token() -> str:
 
 
 @dataclass(frozen=True)
-class Audience:
+class Access:
     """One person on this machine, or a room if `host` names an address to listen on."""
 
     host: str | None = None
