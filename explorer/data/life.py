@@ -1,7 +1,7 @@
 """Lifetimes of single units, with any kind of censoring."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,27 +9,46 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.data.columns import FrozenColumns, column, time_column
+from explorer.data.covariates import covariate_columns, is_text, joined, level_codes, stored
+from explorer.data.life_checks import (
+    MAX_UNITS,
+    Causes,
+    cause_set,
+    check_entry,
+    check_rows,
+    check_truncation,
+)
 from explorer.errors import InputError, positive, whole
-from explorer.numerics.arrays import Array, frozen, numbers
+from explorer.numerics.arrays import Array, frozen, numbers, read_only
 
-MAX_UNITS = 10**12
-Causes = frozenset[str] | None
+__all__ = ["MAX_UNITS", "LifeData", "checked_life_data"]
+
+_COLUMNS = "lower", "upper", "count", "causes", "entry", "truncation", "covariates", "unit", "notes"
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LifeData(FrozenColumns):
-    """Rows of `count` units, each known to have failed in (lower, upper].
+    """The lives of single units. `from_rows` also takes counts, causes and further columns.
 
-    lower == upper: failed then. upper == inf: still running. lower == 0: found failed.
-    `causes` is None, or holds for each row the names of its possible causes (None: any).
+    Parameters
+    ----------
+    failures, suspensions, left : array_like
+        The ages at which units failed, were still running, and were found failed.
+    intervals : array_like
+        Pairs (lower, upper) of ages between which a unit failed.
+    unit : str
+        The unit of time, such as "hours".
     """
 
     lower: Array
     upper: Array
     count: Array
     causes: tuple[Causes, ...] | None
+    entry: Array | None
+    truncation: Array | None
     unit: str
     notes: tuple[str, ...]
+    _covariates: dict[str, Array]
 
     def __init__(
         self,
@@ -57,12 +76,42 @@ class LifeData(FrozenColumns):
         count: ArrayLike | None = None,
         causes: Iterable[str | Iterable[str] | None] | None = None,
         *,
+        entry: ArrayLike | None = None,
+        truncation: ArrayLike | None = None,
+        covariates: Mapping[str, Any] | None = None,
         unit: str = "",
         notes: Sequence[str] = (),
     ) -> Self:
-        """Build from columns. A row's cause is None, a name, or a set of possible names."""
+        """Build from rows of `count` units, each known to have failed in (lower, upper].
+
+        Parameters
+        ----------
+        lower, upper : array_like
+            Equal: failed then. `upper` infinite: still running. `lower` 0: found failed.
+        count : array_like, optional
+            The units in each row.
+        causes : list, optional
+            For each row None, the name of its cause, or a set of possible names.
+        entry : array_like, optional
+            The age at which watching began (late entry, or left truncation); 0 if new.
+        truncation : array_like, optional
+            The age by which a unit had to fail to be recorded (right truncation); inf if none.
+        covariates : mapping, optional
+            Columns of numbers or of text, by name.
+        unit : str
+            The unit of time.
+        notes : sequence of str
+            Remarks on how the data was read.
+
+        Returns
+        -------
+        LifeData
+        """
         data = cls.__new__(cls)
-        data._fill(time_column(lower, "lower"), column(upper, "upper"), count, causes, unit, notes)
+        ends = time_column(lower, "lower"), column(upper, "upper")
+        entered = None if entry is None else time_column(entry, "entry")
+        cut = None if truncation is None else column(truncation, "truncation")
+        data._fill(*ends, count, causes, unit, notes, entered, cut, covariates)
         return data
 
     def _fill(
@@ -73,24 +122,32 @@ class LifeData(FrozenColumns):
         causes: Iterable[Any] | None,
         unit: str,
         notes: Sequence[str] = (),
+        entry: Array | None = None,
+        truncation: Array | None = None,
+        covariates: object = None,
     ) -> None:
         units = np.ones(lower.size) if count is None else column(count, "count")
         # A set has no order to match the rows, and a name would be read letter by letter.
         if isinstance(causes, str | Set | Mapping) or not isinstance(causes, Iterable | None):
             raise InputError("causes must be a list with one entry per row.", "causes")
-        named = None if causes is None else [_cause_set(c, row) for row, c in enumerate(causes)]
-        sizes = {"upper": upper.size, "count": units.size}
-        sizes["causes"] = lower.size if named is None else len(named)
-        for name, size in sizes.items():
-            if size != lower.size:
-                raise InputError(f"{name} has {size} rows but lower has {lower.size}.", name)
-        _check_rows(lower, upper, units)
+        named = None if causes is None else [cause_set(c, row) for row, c in enumerate(causes)]
+        others = {"upper": upper, "count": units, "causes": named}
+        for name, values in (others | {"entry": entry, "truncation": truncation}).items():
+            if values is not None and len(values) != lower.size:
+                raise InputError(f"{name} has {len(values)} rows but lower has {lower.size}.", name)
+        described = covariate_columns(covariates, lower.size)
+        check_rows(lower, upper, units)
+        if entry is not None:
+            check_entry(lower, upper, entry)
+        if truncation is not None:
+            check_truncation(lower, upper, entry, truncation)
         if not isinstance(unit, str):
             raise InputError("unit must be text, such as 'hours'.", "unit")
-        unborn = (lower == 0) & (upper == np.inf)
-        if dropped := int(units[unborn].sum()):
-            notes = (*notes, f"Left out {dropped:,} running at time 0, which tell nothing.")
-        keep = ~unborn & (units > 0)
+        unwatched = (lower == (0 if entry is None else entry)) & (upper == np.inf)
+        if dropped := int(units[unwatched].sum()):
+            when = "their entry age" if lower[unwatched].any() else "time 0"
+            notes = (*notes, f"Left out {dropped:,} running at {when}, which tell nothing.")
+        keep = ~unwatched & (units > 0)
         if named is not None:
             named = [None if upper[i] == np.inf else named[i] for i in np.flatnonzero(keep)]
         self.__dict__.update(
@@ -98,9 +155,34 @@ class LifeData(FrozenColumns):
             upper=frozen(upper[keep]),
             count=frozen(units[keep], np.int64),
             causes=tuple(named) if named and any(named) else None,
+            entry=_unless_all(entry, keep, 0),
+            truncation=_unless_all(truncation, keep, np.inf),
             unit=unit,
             notes=tuple(notes),
+            _covariates={name: frozen(x[keep], x.dtype.type) for name, x in described.items()},
         )
+
+    @property
+    def covariates(self) -> dict[str, Array]:
+        """Read-only columns by name: floats, NaN where missing; or text, empty where missing."""
+        return {name: read_only(values) for name, values in self._covariates.items()}
+
+    @property
+    def entry_ages(self) -> Array:
+        """`entry`, or zeros where the data has none."""
+        return np.zeros(self.lower.size) if self.entry is None else self.entry
+
+    @property
+    def truncation_ages(self) -> Array:
+        """`truncation`, or infinities where the data has none."""
+        return np.full(self.lower.size, np.inf) if self.truncation is None else self.truncation
+
+    @property
+    def failure_window(self) -> tuple[Array, Array]:
+        """`lower` and `upper`, narrowed to the ages between entry and truncation."""
+        lower = self.lower if self.entry is None else np.maximum(self.lower, self.entry)
+        upper = self.upper if self.truncation is None else np.minimum(self.upper, self.truncation)
+        return lower, upper
 
     @property
     def is_failure(self) -> Array:
@@ -169,24 +251,44 @@ class LifeData(FrozenColumns):
             "running": self.n_suspensions,
         }
         parts += [f"{units:,} {state}" for state, units in others.items() if units]
+        if self.entry is not None:
+            parts.append(f"{self.count[self.entry > 0].sum():,} entered late")
+        if self.truncation is not None:
+            parts.append(f"{self.count[self.truncation < np.inf].sum():,} right-truncated")
         return ", ".join(parts + [f"in {self.unit}"] * bool(self.unit))
 
     def replace(self, **columns: Any) -> "LifeData":
-        """A copy with some of lower, upper, count, causes and unit replaced."""
-        kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        """A copy with some of the arguments of `from_rows` replaced."""
+        kept = {name: getattr(self, name) for name in _COLUMNS}
         if strangers := columns.keys() - kept.keys():
             name = min(strangers)
             raise InputError(f"replace takes {', '.join(kept)}; not {name!r}.", name)
         return LifeData.from_rows(**(kept | columns))
 
+    def take(self, rows: Array | Sequence[int] | slice, **columns: Any) -> "LifeData":
+        """A copy with only these rows (a mask, indices or a slice), and `columns` replaced."""
+        chosen = np.arange(self.lower.size)[rows]
+        arrays = {name: getattr(self, name) for name in _COLUMNS[:6] if name != "causes"}
+        taken: dict[str, Any] = {n: x[chosen] for n, x in arrays.items() if x is not None}
+        taken["causes"] = self.causes and [self.causes[row] for row in chosen]
+        taken["covariates"] = {name: x[chosen] for name, x in self._covariates.items()}
+        return self.replace(**(taken | columns))
+
     def stopped_at(self, time: float) -> "LifeData":
         """The data had the test ended at `time` (Type I censoring).
 
-        A unit whose inspection interval spans `time` is running as of its last inspection.
+        A unit whose inspection interval spans `time` is running as of its last inspection. One
+        that would have entered later is left out.
         """
         time = positive(time, "time")
         upper = np.where(self.upper > time, np.inf, self.upper)
-        return self.replace(lower=np.minimum(self.lower, time), upper=upper)
+        lower = np.minimum(self.lower, time)
+        if self.entry is None and self.truncation is None:
+            return self.replace(lower=lower, upper=upper)
+        # A truncated unit is known to have failed by its truncation age.
+        upper = np.where(self.truncation_ages <= time, self.failure_window[1], upper)
+        seen = (upper < np.inf) | (lower > self.entry_ages)
+        return self.take(seen, lower=lower[seen], upper=upper[seen])
 
     def stopped_at_failure(self, r: int) -> "LifeData":
         """The data had the test ended at the r-th exact failure (Type II censoring)."""
@@ -200,42 +302,62 @@ class LifeData(FrozenColumns):
         # Failures tied with the r-th but past it in number are still running.
         count = self.count.copy()
         count[rows] = np.clip(r - before, 0, self.count[rows])
-        later = LifeData.from_rows([time], [np.inf], [self.n_failures - r], unit=self.unit)
-        return self.replace(count=count).stopped_at(time) + later
+        stopped = self.replace(count=count).stopped_at(time)
+        if self.is_plain:
+            later = LifeData.from_rows([time], [np.inf], [self.n_failures - r], unit=self.unit)
+            return stopped + later
+        rest = (self.count > count) & (self.entry_ages < time) & (self.truncation_ages > time)
+        size, units = rest.sum(), (self.count - count)[rest]
+        ends = {"lower": np.full(size, time), "upper": np.full(size, np.inf)}
+        return stopped + self.take(rest, count=units, notes=(), **ends)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no entry ages, truncation ages or covariates."""
+        return self.entry is None and self.truncation is None and not self._covariates
 
     def merged(self) -> "LifeData":
         """Sorted, with equal rows counted together: the same for any order of the rows."""
         kinds = sorted(set(self.causes or ()), key=lambda names: sorted(names or ()))
         code = {names: i for i, names in enumerate(kinds)}
         codes = np.array([code[c] for c in self.causes]) if self.causes else 0 * self.count
-        order = np.lexsort((codes, self.upper, self.lower))
-        keys = np.array([self.lower[order], self.upper[order], codes[order]])
+        ages = [x for x in (self.entry, self.truncation) if x is not None]
+        levels = [level_codes(self._covariates[name]) for name in sorted(self._covariates)]
+        keys = np.array([self.lower, self.upper, codes, *ages, *levels])
+        order = np.lexsort(keys[::-1])
+        keys = keys[:, order]
         starts = np.flatnonzero(np.r_[order.size > 0, (keys[:, 1:] != keys[:, :-1]).any(axis=0)])
-        rows = order[starts]
-        return self.replace(
-            lower=self.lower[rows],
-            upper=self.upper[rows],
-            count=np.add.reduceat(self.count[order], starts),
-            causes=self.causes and [self.causes[row] for row in rows],
-        )
+        return self.take(order[starts], count=np.add.reduceat(self.count[order], starts))
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold; None stands for an open upper end."""
-        return {
+        """Plain values that JSON can hold. None stands for an open end or a missing number.
+
+        The keys "entry", "truncation" and "covariates" appear only where the data has them.
+        """
+        columns = {
             "lower": self.lower.tolist(),
-            "upper": [None if end == np.inf else end for end in self.upper.tolist()],
+            "upper": _open_ended(self.upper),
             "count": self.count.tolist(),
             "causes": self.causes and [names and sorted(names) for names in self.causes],
             "unit": self.unit,
         }
+        if self.entry is not None:
+            columns["entry"] = self.entry.tolist()
+        if self.truncation is not None:
+            columns["truncation"] = _open_ended(self.truncation)
+        if self._covariates:
+            columns["covariates"] = {name: stored(x) for name, x in self._covariates.items()}
+        return columns
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`."""
         try:
-            upper = [np.inf if end is None else end for end in stored["upper"]]
-            count, causes = stored.get("count"), stored.get("causes")
-            return cls.from_rows(stored["lower"], upper, count, causes, unit=stored.get("unit", ""))
+            given = {name: stored[name] for name in _COLUMNS[:-1] if name in stored}
+            for name in ("upper", "truncation"):
+                if given.get(name) is not None:
+                    given[name] = [np.inf if end is None else end for end in given[name]]
+            return cls.from_rows(**given)
         except (KeyError, TypeError):
             raise InputError("Stored life data needs the lists 'lower' and 'upper'.") from None
 
@@ -253,14 +375,21 @@ class LifeData(FrozenColumns):
             np.r_[self.upper, other.upper],
             np.r_[self.count, other.count],
             causes,
+            entry=np.r_[self.entry_ages, other.entry_ages],
+            truncation=np.r_[self.truncation_ages, other.truncation_ages],
+            covariates=joined([data._covariates for data in both if data.lower.size] or [{}]),
             unit=self.unit or other.unit,
             notes=self.notes + other.notes,
         )
 
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
-        columns = (self.lower, self.upper, self.count)
-        return (*(values.tobytes() for values in columns), self.causes, self.unit)
+        columns = (self.lower, self.upper, self.count, self.entry, self.truncation)
+        ages = (None if values is None else values.tobytes() for values in columns)
+        described = frozenset(
+            (name, tuple(x) if is_text(x) else x.tobytes()) for name, x in self._covariates.items()
+        )
+        return (*ages, self.causes, described, self.unit)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LifeData) and self._identity == other._identity
@@ -272,30 +401,12 @@ class LifeData(FrozenColumns):
         return f"<LifeData: {self.describe()}>"
 
 
-def _cause_set(entry: Any, row: int) -> Causes:
-    if entry is None:
-        return None
-    names = list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
-    if not names or not all(isinstance(name, str) and name for name in names):
-        raise InputError(
-            f"Row {row + 1}: a cause must be None, a name or a set of names.", "causes"
-        )
-    return frozenset(map(str, names))
+def _unless_all(ages: Array | None, keep: Array, usual: float) -> Array | None:
+    return None if ages is None or (ages[keep] == usual).all() else frozen(ages[keep])
 
 
-def _check_rows(lower: Array, upper: Array, units: Array) -> None:
-    problems = {
-        "times must be finite and not negative.": (lower < 0) | (lower == np.inf),
-        "the upper time is below the lower one; swap them.": upper < lower,
-        "a failure at time 0 has no likelihood. Enter it as found failed at the first "
-        "positive time, or remove it.": upper == 0,
-        "the count must be a whole number, 0 or more.": (units < 0) | (units != np.floor(units)),
-    }
-    for problem, rows in problems.items():
-        if rows.any():
-            raise InputError(f"Row {np.argmax(rows) + 1}: {problem}")
-    if units.sum() > MAX_UNITS:
-        raise InputError(f"The counts add up to more than {MAX_UNITS:,} units.", "count")
+def _open_ended(ages: Array) -> list[float | None]:
+    return [None if end == np.inf else end for end in ages.tolist()]
 
 
 def checked_life_data(data: object) -> LifeData:

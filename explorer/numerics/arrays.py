@@ -19,6 +19,13 @@ def frozen(values: ArrayLike, dtype: type = float) -> Array:
     return array
 
 
+def read_only(array: Array) -> Array:
+    """A view that cannot be written to."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 def numbers(values: ArrayLike, name: str) -> Array:
     """`values` as a float array without NaN."""
     try:
