@@ -47,6 +47,12 @@ def level_codes(column: Array) -> Array:
     return np.fromiter(map(codes.__getitem__, column), np.intp, column.size)
 
 
+def varying(columns: Mapping[str, Array]) -> list[str]:
+    """The names of the columns that hold more than one value, missing ones aside."""
+    known = {name: column[~is_missing(column)] for name, column in columns.items()}
+    return [name for name, values in known.items() if (values[1:] != values[:-1]).any()]
+
+
 def stored(column: Array) -> list[Any]:
     """Values that JSON can hold; None stands for a missing number."""
     return [None if value != value else value for value in column.tolist()]

@@ -201,6 +201,12 @@ class LifeData(FrozenColumns):
     def is_interval(self) -> Array:
         return ~(self.is_failure | self.is_suspension | self.is_left)
 
+    @property
+    def all_found_failed(self) -> bool:
+        """Whether there are units, and each had failed by the first look after its entry."""
+        unseen = (self.lower <= self.entry_ages) & ~self.is_failure
+        return bool(unseen.size and unseen.all())
+
     @cached_property
     def n_failures(self) -> int:
         return int(self.count[self.is_failure].sum())

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from explorer.data.covariates import varying
 from explorer.errors import InputError, probability, whole
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
@@ -80,7 +81,14 @@ class Posterior(ABC):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the figures, in plain sentences."""
-        return self._cautions + convergence_warnings(self.diagnostics)
+        return self._cautions + self._pooling_warning + convergence_warnings(self.diagnostics)
+
+    @cached_property
+    def _pooling_warning(self) -> tuple[str, ...]:
+        columns, used = getattr(self.data, "covariates", {}), getattr(self.model, "effects", {})
+        pooled = ", ".join(repr(name) for name in varying(columns) if name not in used)
+        advice = "to tell them apart, give ex.LifeModel effects"
+        return (f"The fit pools units that differ in {pooled}; {advice}.",) if pooled else ()
 
     @cached_property
     def _marginals(self) -> dict[str, Distribution]:

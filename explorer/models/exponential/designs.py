@@ -45,5 +45,7 @@ def best_inspection() -> float:
 
 def rough_mean_life(data: LifeData) -> float:
     """The time on test per failure, with each untimed failure halfway through its interval."""
-    on_test = float(data.count @ (data.lower / 2 + data.times / 2))
+    ages = data.failure_window[0] / 2 + data.times / 2
+    # Units that all failed as they entered were on test for no time, so their ages must serve.
+    on_test = float(data.count @ (ages - data.entry_ages)) or float(data.count @ ages)
     return on_test / max(data.n_units - data.n_suspensions, 1)

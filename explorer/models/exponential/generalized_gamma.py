@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
 from explorer.data.life import MAX_UNITS, LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError, finite, positive, whole
 from explorer.models.exponential.family import GammaFamily
 from explorer.models.exponential.mixture import FamilyMixture
@@ -158,12 +159,16 @@ class GeneralizedGamma(Prior):
 
 
 def updated(prior: Gamma | GeneralizedGamma, data: LifeData) -> GeneralizedGamma:
-    """The conjugate update. A failure between u and v adds u to b, and v - u to the times."""
+    """The conjugate update. A failure between u and v adds u to b, and v - u to the times.
+
+    A constant rate has no memory, so a unit that entered late counts its ages from its entry.
+    """
+    lower, upper = supported_life_data(data, "The exponential model", entry=True).failure_window
     rows = data.is_left | data.is_interval
-    times, counts = (data.upper - data.lower)[rows], data.count[rows]
+    times, counts = (upper - lower)[rows], data.count[rows]
     if isinstance(prior, GeneralizedGamma):
         times, counts = np.r_[prior.times, times], np.r_[prior.counts, counts]
-    a, b = prior.a + data.n_failures, prior.b + float(data.count @ data.lower)
+    a, b = prior.a + data.n_failures, prior.b + float(data.count @ (lower - data.entry_ages))
     if b == 0:
         raise InputError(
             "The posterior is improper: no unit is known to have run for any time, so nothing "

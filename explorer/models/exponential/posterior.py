@@ -38,7 +38,7 @@ class ExponentialPosterior(Posterior):
     def __init__(self, model: "Exponential", data: LifeData) -> None:
         self.model, self.data = model, data
         self._law = updated(model.prior, data)
-        if data.n_units and data.n_left == data.n_units:
+        if data.all_found_failed:
             self._cautions = (
                 "Every unit was found failed, so only the prior bounds the failure rate from "
                 "above. Inspect some units earlier.",

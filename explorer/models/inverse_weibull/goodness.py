@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import kolmogorov
 
 from explorer.data.kaplan_meier import kaplan_meier
-from explorer.data.life import LifeData, checked_life_data
+from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.inverse_weibull.model import InverseWeibull
 from explorer.numerics.arrays import safe_exp
@@ -46,7 +47,8 @@ def kolmogorov_smirnov(
     """
     if (alpha is None) != (rate is None):
         raise InputError("Give both alpha and rate, or neither.", "rate")
-    if not checked_life_data(data).n_failures or data.n_left or data.n_interval:
+    data = supported_life_data(data, "The Kolmogorov-Smirnov check")
+    if not data.n_failures or data.n_left or data.n_interval:
         raise InputError(
             "The Kolmogorov-Smirnov check needs exact failures, with or without suspensions. For "
             "inspection data use decisions.predictive_check.",
@@ -72,7 +74,8 @@ def kolmogorov_smirnov(
 
 def is_type_ii(data: LifeData) -> bool:
     """Whether all units failed at known times or ran just to the last of these."""
-    if not data.n_failures or data.n_left or data.n_interval:
+    truncated = data.entry is not None or data.truncation is not None
+    if truncated or not data.n_failures or data.n_left or data.n_interval:
         return False
     return bool((data.lower[data.is_suspension] == data.lower[data.is_failure].max()).all())
 

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from explorer.data.life import LifeData, checked_life_data
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.inverse_weibull.log_posterior import LogPosterior, log_posterior_of
 from explorer.models.inverse_weibull.mode import MaximumLikelihood, maximise
@@ -87,7 +88,8 @@ class InverseWeibull:
 
     def _terms(self, data: LifeData) -> LogPosterior:
         shape = self.shape if isinstance(self.shape, Gamma) else NON_INFORMATIVE
-        terms = log_posterior_of(checked_life_data(data), shape, self.rate, self.reference)
+        data = supported_life_data(data, "The inverse Weibull model")
+        terms = log_posterior_of(data, shape, self.rate, self.reference)
         check_proper(terms, self.known_shape is not None)
         return terms
 
@@ -111,7 +113,8 @@ class InverseWeibull:
 
     def maximum_likelihood(self, data: LifeData) -> MaximumLikelihood:
         """The estimate that ignores the priors. A known shape stays fixed."""
-        terms = log_posterior_of(checked_life_data(data), NON_INFORMATIVE, NON_INFORMATIVE, 1.0)
+        data = supported_life_data(data, "The inverse Weibull model")
+        terms = log_posterior_of(data, NON_INFORMATIVE, NON_INFORMATIVE, 1.0)
         return maximise(terms, self.known_shape)
 
     def algorithm_health(self, data: LifeData) -> AlgorithmHealth:

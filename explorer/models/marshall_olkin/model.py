@@ -38,7 +38,7 @@ class ComponentTest:
     weight: float = 1.0
 
     def __post_init__(self) -> None:
-        if not right_censored(self.data, "data").n_units:
+        if not right_censored(self.data, "data", "A component test").n_units:
             raise InputError("A component test needs at least one unit.", "data")
         if not isinstance(self.informs, str) or self.informs not in INFORMED:
             raise InputError(f"informs must be one of {', '.join(INFORMED)}.", "informs")

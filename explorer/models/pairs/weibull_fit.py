@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
 from explorer.numerics.roots import solve_increasing
@@ -31,15 +32,15 @@ class EqualShapeTest:
     separate: tuple[WeibullFit, WeibullFit]
 
 
-def right_censored(data: object, name: str) -> LifeData:
+def right_censored(data: object, name: str, method: str) -> LifeData:
     if not isinstance(data, LifeData) or data.n_left or data.n_interval:
         raise InputError(f"{name} must be LifeData with only failures and suspensions.", name)
-    return data
+    return supported_life_data(data, method)
 
 
 def weibull_mle(*samples: LifeData) -> WeibullFit:
     """The Weibull fit of one sample, or of several with a common shape."""
-    listed = [right_censored(data, "data") for data in samples]
+    listed = [right_censored(data, "data", "weibull_mle") for data in samples]
     if not listed or not all(data.n_failures for data in listed):
         raise InputError("A Weibull fit needs at least one failure in every sample.", "data")
     if all((data.lower[data.is_failure] == data.lower.max()).all() for data in listed):

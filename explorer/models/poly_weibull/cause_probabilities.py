@@ -58,7 +58,7 @@ def mean_shares(
 ) -> Array:
     """Each failed row's probability of each cause, averaged over weighted points."""
     failed = ~data.is_suspension
-    lower, upper = safe_log(data.lower[failed]), np.log(data.upper[failed])
+    lower, upper = (safe_log(end[failed]) for end in data.failure_window)
     shares, unsure = possible.astype(float), possible.sum(axis=1) > 1
     for kind in np.unique(possible[unsure], axis=0):
         own = (possible == kind).all(axis=1)

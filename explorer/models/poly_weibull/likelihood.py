@@ -13,6 +13,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull.cause_probabilities import interval_shares
+from explorer.models.poly_weibull.exposure import LateExposure, log_power_sums, watched_from_new
 from explorer.models.poly_weibull.families import log_clocks, slopes
 from explorer.models.poly_weibull.observations import exchangeable_groups, possible_causes
 from explorer.models.poly_weibull.priors.cause import Cause
@@ -49,7 +50,7 @@ class Rows:
 
 
 class Likelihood:
-    """Equation (5) of Berger and Sun (1992), with censored failures and known causes.
+    """Equation (5) of Berger and Sun (1992), with censored failures, known causes and late entry.
 
     With `fineness` above 0, long lists of times are replaced by Gauss rules, after which the
     cost no longer depends on the size of the data.
@@ -62,7 +63,8 @@ class Likelihood:
         self.a = np.array([cause.a for cause in causes])
         self.log_b = np.log([cause.b for cause in causes])
         failed = ~data.is_suspension
-        lower, upper, counts = data.lower[failed], data.upper[failed], data.count[failed]
+        lower, upper = (end[failed] for end in data.failure_window)
+        counts = data.count[failed]
         self.failed = counts, possible = counts, possible_causes(data, causes)[failed]
         self.groups = exchangeable_groups(causes, possible)
         exact = lower == upper
@@ -84,12 +86,17 @@ class Likelihood:
             self.certain_sums[j] = units @ (family.log_clock(log_t) - self.log_references[j])
             self.constant += float(units @ (np.log(family.slope(log_t)) - log_t))
 
-        survived = data.lower > 0
+        survived = watched_from_new(data)
         log_t, units = _tally(data.lower[survived], data.count[survived])
-        self._top = log_t[-1] if log_t.size else 0.0
+        self._top = float(np.log(data.lower.max(initial=0) or 1.0))
+        self._late = LateExposure.of(data, fineness)
+        longest = max(
+            log_t.size, self.open.counts.size, self._late.at_risk.size if self._late else 0
+        )
         #: Whether any list of times is long enough to be replaced.
-        self.condensed = log_t.size > FEWEST_TO_CONDENSE * fineness > 0
-        log_t, units = self._condensed(log_t, units)
+        self.condensed = longest > FEWEST_TO_CONDENSE * fineness > 0
+        if log_t.size and fineness:
+            log_t, units = condense(log_t, units, log_t[-1], fineness)
         # The prior's b is one more row, at the reference time.
         self._exposure_clocks = np.column_stack([self.clocks(log_t), np.zeros(len(causes))])
         self._exposure_counts = [np.append(units, cause.b) for cause in causes]
@@ -113,7 +120,13 @@ class Likelihood:
         """log T = log(S(β) + b), equation (14), with each unit counted to its last sign of life."""
         clocks = self._exposure_clocks[cause]
         top = clocks.max()
-        return top * shapes + _log_sums(shapes.copy(), clocks - top, self._exposure_counts[cause])
+        logs = top * shapes + log_power_sums(
+            shapes.copy(), clocks - top, self._exposure_counts[cause]
+        )
+        if self._late is None:
+            return logs
+        late = self._late.log_at(self.families[cause], shapes, self.log_references[cause])
+        return np.logaddexp(logs, late)
 
     @cached_property
     def _open_table(self) -> tuple[Array, Array, Array]:
@@ -144,6 +157,7 @@ class Likelihood:
     def cost(self) -> int:
         """About how many exponentials one point takes."""
         rows = self._exposure_clocks.shape[1] + 3 * self.spans.counts.size
+        rows += self._late.cost if self._late else 0
         rows += 2 * self._open_table[2].size if self.open.counts.size else 0
         return len(self.causes) * (rows + 150 * len(self._named_spans))
 
@@ -169,20 +183,6 @@ def _tally(times: Array, counts: Array) -> tuple[Array, Array]:
     log_t = np.log(times[order])
     starts = np.flatnonzero(np.concatenate([[True], log_t[1:] != log_t[:-1]])[: order.size])
     return log_t[starts], np.add.reduceat(counts[order], starts).astype(float)
-
-
-@vector_kernel
-def _log_sums(shapes: Array, clocks: Array, counts: Array) -> Array:
-    out = np.zeros(shapes.size)
-    for start in range(0, shapes.size, _BLOCK):
-        own, total = shapes[start : start + _BLOCK], out[start : start + _BLOCK]
-        for i in range(counts.size):
-            clock, count = clocks[i], counts[i]
-            for p in range(own.size):
-                total[p] += count * simd.exp(own[p] * clock)
-        for p in range(own.size):
-            total[p] = simd.log(total[p])
-    return out
 
 
 @vector_kernel

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
+from explorer.models.poly_weibull.exposure import LateExposure, watched_from_new
 from explorer.models.poly_weibull.families import WEIBULL, Family, log_clocks, slopes
 from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.priors import Prior
@@ -53,11 +54,12 @@ class Observations:
     failure_counts: Array
     #: Of shape (failure rows, causes).
     possible: Array
-    #: Failures and suspensions together.
+    #: Failures and suspensions together, of the units that were watched from new.
     log_times: Array
     counts: Array
     #: Each cause's family; empty if all are Weibull.
     families: tuple[Family, ...] = ()
+    late: LateExposure | None = None
 
     @classmethod
     def of(cls, data: LifeData, causes: Sequence[Cause]) -> "Observations":
@@ -69,8 +71,9 @@ class Observations:
             )
         failed, log_times = data.is_failure, np.log(data.lower)
         possible = possible_causes(data, causes)[failed]
-        rows = (log_times[failed], data.count[failed], possible, log_times, data.count.copy())
-        return cls(*rows, other_families(causes))
+        new = watched_from_new(data)
+        rows = (log_times[failed], data.count[failed], possible, log_times[new], data.count[new])
+        return cls(*rows, other_families(causes), LateExposure.of(data))
 
     @property
     def least_counts(self) -> Array:
@@ -93,4 +96,8 @@ class Observations:
         log_b = [cause.log_b(shape) for cause, shape in zip(causes, shapes, strict=True)]
         clocks = log_clocks(self.families, self.log_times) if self.families else self.log_times
         terms = shapes[:, None] * clocks + np.log(self.counts)
-        return log_sum_exp(np.column_stack([terms, log_b]), axis=1)
+        logs = log_sum_exp(np.column_stack([terms, log_b]), axis=1)
+        if self.late is None:
+            return logs
+        late = [self.late.log_at(c.family, shapes[j : j + 1])[0] for j, c in enumerate(causes)]
+        return np.logaddexp(logs, late)

@@ -6,10 +6,12 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError, whole
 from explorer.models.poly_weibull.exact.posterior import ExactPosterior, exact_cost
 from explorer.models.poly_weibull.exact.recursion import count_states
-from explorer.models.poly_weibull.observations import other_families
+from explorer.models.poly_weibull.exposure import check_shapes_bounded
+from explorer.models.poly_weibull.observations import other_families, possible_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.quadrature.posterior import OutOfReach, QuadraturePosterior
 from explorer.models.poly_weibull.samplers.collapsed import CollapsedPosterior
@@ -47,6 +49,9 @@ def fit(
         whole(seed, "seed")
     takes = () if method == "auto" else _keywords(method)
     check_options(method, options, [name for name in takes if name != "seed"])
+    supported_life_data(data, "The poly-Weibull model", entry=True)
+    if data.entry is not None:
+        check_shapes_bounded(model.causes, data, possible_causes(data, model.causes))
     if method == "auto":
         return _auto(model, data, seed)
     if method in _SAMPLERS and other_families(model.causes):

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import gammaln
 
-from explorer.data.life import LifeData, checked_life_data
+from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull.exact import recursion
 from explorer.models.poly_weibull.mixture import RateMixture
@@ -83,7 +84,7 @@ class ExactPosterior(PolyWeibullPosterior):
 
     def update(self, data: LifeData) -> PolyWeibullPosterior:
         """The posterior after further observations, at one step of the recursion per failure."""
-        data = checked_life_data(data)
+        data = supported_life_data(data, "The poly-Weibull model", entry=True)
         joined = self.data + data
         if data.n_left or data.n_interval or exact_cost(self.model, joined) > MAX_COST:
             return self.model.fit(joined)

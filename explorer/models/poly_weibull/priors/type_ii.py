@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from explorer.data.life import LifeData, checked_life_data
+from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError, positive
 from explorer.models.poly_weibull.exact import recursion
 from explorer.models.poly_weibull.exact.approximation import matching_log_b, starting_a
@@ -53,7 +54,8 @@ class TypeII:
         if not isinstance(self.model, PolyWeibull):
             raise InputError("model must be a PolyWeibull.", "model")
         check_weibull(self.model, "Type II maximum likelihood")
-        data, causes = checked_life_data(self.data), self.model.causes
+        data = supported_life_data(self.data, "Type II maximum likelihood", entry=True)
+        causes = self.model.causes
         if self.hold not in ("moments", "a_and_b"):
             raise InputError("hold must be 'moments' or 'a_and_b'.", "hold")
         if numbers(self.bounds, "bounds").shape != (2,):

@@ -24,7 +24,7 @@ def prior_notes(
             "No unit has failed. The data shows only that life is not short; the prior decides "
             "the shape and how long life may be.",
         )
-    if data.is_left.all():
+    if data.all_found_failed:
         return (
             "Every unit was found failed. The data shows only that life is not long; the prior "
             "decides the shape and how short life may be.",

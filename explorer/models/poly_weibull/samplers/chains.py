@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.errors import InputError, whole
 from explorer.models.poly_weibull.families import WEIBULL
 from explorer.models.poly_weibull.mixture import RateMixture
@@ -108,6 +109,7 @@ class SampledPosterior(PolyWeibullPosterior):
 
     def _check(self, model: "PolyWeibull", data: LifeData) -> None:
         check_weibull(model, f"The {self.method} sampler")
+        supported_life_data(data, f"The {self.method} sampler", advice="Use method='auto'.")
         if data.n_units - data.n_suspensions > MAX_FAILURES:
             raise InputError(
                 f"A Gibbs sampler takes at most {MAX_FAILURES:,} failures. Use method='auto'.",
