@@ -16,9 +16,18 @@ _LARGEST_CELL_ERROR = 1e-7
 _DEPTH = 50.0
 
 
-def tabulate(log_density: Callable[[Array], Array], low: float, high: float) -> GridDensity:
-    """The distribution with this log density, up to a constant, from low to high."""
-    u, logs = _knots(log_density, low, high, _LARGEST_CELL_ERROR)
+def tabulate(
+    log_density: Callable[[Array], Array],
+    low: float,
+    high: float,
+    cell_error: float = _LARGEST_CELL_ERROR,
+    known: tuple[Array, Array] | None = None,
+) -> GridDensity:
+    """The distribution with this log density, up to a constant, from low to high.
+
+    `known` holds points that span that range, and the log density there, to start from.
+    """
+    u, logs = _knots(log_density, low, high, cell_error, known)
     return GridDensity(u, _floored(logs))
 
 
@@ -29,11 +38,15 @@ def log_integral(log_function: Callable[[Array], Array], low: float, high: float
 
 
 def _knots(
-    log_density: Callable[[Array], Array], low: float, high: float, cell_error: float
+    log_density: Callable[[Array], Array],
+    low: float,
+    high: float,
+    cell_error: float,
+    known: tuple[Array, Array] | None = None,
 ) -> tuple[Array, Array]:
     """Halve the cells of a grid until a cubic through the log density misplaces no mass."""
-    u = np.linspace(low, high, 80)
-    logs = log_density(u)
+    u = np.linspace(low, high, 80) if known is None else known[0]
+    logs = log_density(u) if known is None else known[1]
     for _ in range(_MOST_ROUNDS):
         heavy = np.flatnonzero(logs > logs.max() - 0.6 * _DEPTH)
         keep = slice(max(heavy[0] - 3, 0), heavy[-1] + 4)

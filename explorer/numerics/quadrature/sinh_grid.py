@@ -18,7 +18,6 @@ from explorer.numerics.arrays import Array, log_sum_exp
 #: The largest content at 0.45 of the grid's frequency. The error is at most about its square.
 TOLERANCE = 2e-3
 _FREQUENCY = 0.9 * math.pi
-_LARGEST_END = 1e-7
 _UNRESOLVED = 0.25
 # A new axis's spacing at the peak, and its scale, in standard deviations.
 _SPACING, _SCALE = 0.55, 3.5
@@ -98,8 +97,23 @@ class Integrands(Protocol):
 IntegrandsType = TypeVar("IntegrandsType", bound=Integrands)
 
 
+@dataclass(frozen=True)
+class Accuracy:
+    """What a grid may leave unresolved: content near half its frequency, and mass on an end."""
+
+    ripple: float = TOLERANCE
+    tail: float = 1e-7
+
+
+USUAL = Accuracy()
+
+
 def adapt(
-    evaluate: Callable[[list[Axis]], IntegrandsType], axes: list[Axis], *, twins: bool = False
+    evaluate: Callable[[list[Axis]], IntegrandsType],
+    axes: list[Axis],
+    *,
+    twins: bool = False,
+    accuracy: Accuracy = USUAL,
 ) -> IntegrandsType:
     """Move, extend and refine the axes until every integrand is resolved. Twins stay equal."""
     for done in range(_MOST_PASSES):
@@ -112,14 +126,14 @@ def adapt(
         for k, axis in enumerate(axes):
             lines = mass.swapaxes(k + 1, -1).reshape(len(logs), -1, axis.size)
             # Line by line, so that a narrow ridge or a faint unresolved line cannot hide.
-            content = ((lines @ _waves(axis.size)) ** 2).sum(axis=2)
+            content = ((lines @ waves(axis.size)) ** 2).sum(axis=2)
             error = math.sqrt((content / (lines.sum(axis=2) + 1e-300)).sum(axis=1).max())
             reach = lines.sum(axis=1).max(axis=0)
-            if error > _UNRESOLVED or (done == 0 and error > TOLERANCE):
+            if error > _UNRESOLVED or (done == 0 and error > max(accuracy.ripple, TOLERANCE)):
                 profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
-                better.append(_recentred(axis, profile, reach, error))
+                better.append(_recentred(axis, profile, reach, error, accuracy.tail))
             else:
-                better.append(_refined(axis, reach, max(error, integrands.roughness[k])))
+                better.append(_refined(axis, reach, max(error, integrands.roughness[k]), accuracy))
         if all(new is old for new, old in zip(better, axes, strict=True)):
             return integrands
         axes = [better[0]] * len(axes) if twins else better
@@ -127,37 +141,39 @@ def adapt(
 
 
 @lru_cache(maxsize=128)
-def _waves(size: int) -> Array:
+def waves(size: int) -> Array:
+    """The cosine and the sine, by node, that measure the content near half the frequency."""
     phases = _FREQUENCY * np.arange(size)
     return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
-def _ends(axis: Axis, reach: Array, least: float) -> tuple[float, float]:
+def _ends(axis: Axis, reach: Array, least: float, tail: float) -> tuple[float, float]:
     """The range that holds the mass; an end that still has some goes twice as far out."""
     heavy, further = (reach > least).nonzero()[0], 0.7 / axis.step
-    first = -further if reach[0] > _LARGEST_END else max(heavy[0] - 1, 0)
+    first = -further if reach[0] > tail else max(heavy[0] - 1, 0)
     end = axis.size - 1
-    last = end + further if reach[-1] > _LARGEST_END else min(heavy[-1] + 1, end)
+    last = end + further if reach[-1] > tail else min(heavy[-1] + 1, end)
     low, high = axis.at(np.array([first, last])).tolist()
     return low, high
 
 
-def _refined(axis: Axis, reach: Array, error: float) -> Axis:
-    if error <= TOLERANCE and max(reach[0], reach[-1]) <= _LARGEST_END:
+def _refined(axis: Axis, reach: Array, error: float, accuracy: Accuracy) -> Axis:
+    ripple, tail = accuracy.ripple, accuracy.tail
+    if error <= ripple and max(reach[0], reach[-1]) <= tail:
         return axis
     shrink = 1.0
-    if error > TOLERANCE:
-        shrink = min(max((math.log(min(error, 0.5)) / math.log(TOLERANCE / 3)) ** 0.8, 0.4), 0.85)
-    low, high = _ends(axis, reach, _LARGEST_END / 3)
+    if error > ripple:
+        shrink = min(max((math.log(min(error, 0.5)) / math.log(ripple / 3)) ** 0.8, 0.4), 0.85)
+    low, high = _ends(axis, reach, tail / 3, tail)
     return Axis.covering(axis.centre, axis.scale, axis.step * shrink, low, high)
 
 
-def _recentred(axis: Axis, profile: Array, reach: Array, error: float) -> Axis:
+def _recentred(axis: Axis, profile: Array, reach: Array, error: float, tail: float) -> Axis:
     """A new axis about the parabola through the highest nodes."""
     heights = profile - axis.log_widths
     peak = int(np.argmax(heights))
     # A coarse grid can pass far below a narrow second mode, so it trims with care.
-    low, high = _ends(axis, reach, 1e-25 if error > _UNRESOLVED else _LARGEST_END / 3)
+    low, high = _ends(axis, reach, 1e-25 if error > _UNRESOLVED else tail / 3, tail)
     if peak in (0, axis.size - 1):
         return Axis.covering(axis.centre, axis.scale, axis.step, low, high)
     near = slice(peak - 1, peak + 2)

@@ -51,8 +51,39 @@ def importance_sample(
     block: int = _ROUND,
 ) -> WeightedPoints:
     """Aim for `effective` draws' worth. `centre` ± 2 `spread` should cover the modes."""
-    d, target = centre.size, Target(log_density, block)
     start = TMixture(np.ones(1), centre[None], np.diag(spread)[None])
+    return sample_by_annealing(Target(log_density, block), start, effective, rng)
+
+
+def sample_near_mode(
+    target: Target, start: TMixture, effective: int, rng: np.random.Generator
+) -> WeightedPoints:
+    """For a density with one mode that `start` nearly fits. It anneals only if that is not so."""
+    target.stage = 0.2, "Weighing the posterior"
+    sample = _weigh(target, start, _ROUND)
+    for good in _GOOD_SHARES:
+        share = sample.effective_size / _ROUND
+        if share < _HOPELESS_SHARE / 3:
+            break
+        proposal = TMixture.fit(sample.points, _capped(sample.weights), 3, 8, rng)
+        size = _ROUND * 2 ** max(math.ceil(math.log2(effective / good / _ROUND)), 0)
+        final = _weigh(target, proposal, size)
+        if final.effective_size > good * size:
+            return final
+        sample = final if size == _ROUND else _weigh(target, proposal, _ROUND)
+    return sample_by_annealing(target, start, effective, rng)
+
+
+def _capped(weights: Array) -> Array:
+    """Capped weights let a region that was missed in, without letting one point take over."""
+    return np.minimum(weights, 1 / math.sqrt(_ROUND) / 4)
+
+
+def sample_by_annealing(
+    target: Target, start: TMixture, effective: int, rng: np.random.Generator
+) -> WeightedPoints:
+    """For any density whose modes `start` covers."""
+    d = start.centres.shape[1]
     population = anneal(target, start, 512 * math.ceil(d / 2), rng)
     points, weights = population, np.full(population.shape[1], 0.25)
     for done, good in enumerate(_GOOD_SHARES):
@@ -67,8 +98,7 @@ def importance_sample(
             return sample
         if done and share < _HOPELESS_SHARE:
             break
-        # Capped weights let a region that was missed in, without letting one point take over.
-        capped = np.minimum(sample.weights, 1 / math.sqrt(_ROUND) / 4)
+        capped = _capped(sample.weights)
         heavy = capped > 0.02 / _ROUND
         points = np.hstack([points, sample.points[:, heavy]])
         weights = np.r_[weights, capped[heavy] * capped.sum() / (capped @ capped)]

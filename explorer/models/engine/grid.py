@@ -1,0 +1,127 @@
+"""A product grid for the sinh-trapezoid rule, sheared along the density's correlations."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from explorer.numerics import progress
+from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.modes import LogDensity
+from explorer.numerics.quadrature.sinh_grid import Axis, NotConverged, waves
+from explorer.numerics.quadrature.uniform_grid import UniformGrid
+
+#: The most nodes by dimension: for a grid that is still quick, and for any grid.
+QUICK_NODES = {1: 1_000, 2: 20_000, 3: 300_000}
+MOST_NODES = {1: 5_000, 2: 500_000, 3: 3_000_000}
+#: A density of 0 is held this far below the peak, so that differences of logs stay numbers.
+FLOOR = -1e6
+_LIGHTEST_LOG_MASS = -34.0
+_POINTS_PER_REPORT = 2**14
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The nodes centre + factor @ (a node of each axis). `factor` is lower triangular."""
+
+    log_density: LogDensity
+    centre: Array
+    factor: Array
+    axes: tuple[Axis, ...]
+
+    def with_axes(self, axes: Sequence[Axis]) -> "Grid":
+        if tuple(axes) == self.axes:
+            return self
+        if math.prod(axis.size for axis in axes) > MOST_NODES[len(axes)]:
+            raise NotConverged
+        return replace(self, axes=tuple(axes))
+
+    def finer(self, parts: Sequence[int]) -> "Grid":
+        """With each step cut into so many parts, by axis. It raises NotConverged if too large."""
+        return self.with_axes([axis.finer(k) for axis, k in zip(self.axes, parts, strict=True)])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.size for axis in self.axes)
+
+    def _along(self, axis: int, values: Array) -> Array:
+        return values.reshape(-1, *[1] * (len(self.axes) - axis - 1))
+
+    @cached_property
+    def points(self) -> Array:
+        """Of shape (dimensions, nodes), with the last axis running fastest."""
+        whitened = np.empty((len(self.axes), *self.shape))
+        for k, axis in enumerate(self.axes):
+            whitened[k] = self._along(k, axis.z)
+        return self.centre[:, None] + self.factor @ whitened.reshape(len(self.axes), -1)
+
+    @cached_property
+    def _sums(self) -> tuple[Array, float]:
+        parts, size = [], self.points.shape[1]
+        for start in range(0, size, _POINTS_PER_REPORT):
+            progress.report(start / size, "Integrating")
+            parts.append(self.log_density(self.points[:, start : start + _POINTS_PER_REPORT]))
+        logs = np.concatenate(parts).reshape(self.shape)
+        top = float(logs.max())
+        if not math.isfinite(top):
+            raise NotConverged
+        logs -= top
+        for k, axis in enumerate(self.axes):
+            logs += self._along(k, axis.log_widths)
+        total = float(log_sum_exp(logs))
+        volume = float(np.log(self.factor.diagonal()).sum())
+        return np.maximum(logs - total, FLOOR), top + total + volume
+
+    @property
+    def log_masses(self) -> Array:
+        """The log of each node's share of the integral, in the grid's shape."""
+        return self._sums[0]
+
+    @property
+    def log_integral(self) -> float:
+        return self._sums[1]
+
+    @cached_property
+    def heavy(self) -> tuple[Array, Array, Array]:
+        """The flat indices, the points and the masses of the nodes that count."""
+        logs = self.log_masses.ravel()
+        nodes = np.flatnonzero(logs > _LIGHTEST_LOG_MASS)
+        return nodes, self.points[:, nodes], np.exp(logs[nodes])
+
+    @cached_property
+    def test_weights(self) -> Array:
+        """Columns: the heavy masses, and these times a cosine and a sine along each axis.
+
+        A sum with the waves is an integrand's content near half the grid's frequency.
+        """
+        nodes, _, masses = self.heavy
+        places = np.unravel_index(nodes, self.shape)
+        columns = [waves(size)[place] for size, place in zip(self.shape, places, strict=True)]
+        return masses[:, None] * np.column_stack([np.ones(nodes.size), *columns])
+
+    @cached_property
+    def _by_index(self) -> UniformGrid:
+        # Each line is floored below its own peak, lest interpolation ring at a cliff.
+        logs = np.maximum(self.log_masses, -200)
+        logs = np.maximum(logs, logs.max(axis=-1, keepdims=True) - 60)
+        indices = tuple(np.arange(float(size)) for size in self.shape)
+        grid = UniformGrid(indices, (True,) * logs.ndim, logs[None])
+        parts = max(1, min(round((3000 / logs.size) ** (1 / logs.ndim)), 16))
+        return grid.refined([parts] * logs.ndim)
+
+    def quantiles(self, levels: Array) -> Array:
+        """Points of the unit cube as points of the density: the inverse Rosenblatt transform."""
+        places = self._by_index.quantiles(levels)[0]
+        whitened = [axis.at(place) for axis, place in zip(self.axes, places, strict=True)]
+        return self.centre[:, None] + self.factor @ whitened
+
+
+@dataclass(frozen=True, eq=False)
+class Integrands:
+    """A grid as `adapt` reads it: the log masses, and perhaps those of a moment."""
+
+    grid: Grid
+    log_cells: Array
+    roughness: Sequence[float] = (0.0, 0.0, 0.0)

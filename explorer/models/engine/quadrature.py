@@ -1,0 +1,104 @@
+"""The engine's route for up to three parameters: the adaptive sinh-trapezoid rule."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from explorer.models.engine.grid import Grid, Integrands
+from explorer.models.engine.integral import Curves, Integral, Quantity, weighted_sums
+from explorer.models.engine.marginal import GridMarginal
+from explorer.numerics.arrays import Array
+from explorer.numerics.modes import LogDensity, Mode
+from explorer.numerics.quadrature.sinh_grid import Accuracy, Axis, NotConverged, adapt
+from explorer.numerics.sampling.quasi_random import quasi_random_points
+
+MOST_DIMENSIONS = 3
+# The first grid's spacing at the mode and the scale of its stretch, in standard deviations.
+_SPACING, _STRETCH, _NODES_EACH_SIDE = 0.5, 4.0, 14
+_FINEST_AVERAGE = 400_000
+
+
+def accuracy_for(digits: int) -> Accuracy:
+    """The rule's error is at most the ripple squared; interpolation needs a margin on that."""
+    return Accuracy(10 ** (-0.8 - digits / 2), 10.0 ** (-3 - digits))
+
+
+class GridIntegral(Integral):
+    """A density on a grid that resolves it. It raises NotConverged past `most_nodes`."""
+
+    method = "quadrature"
+
+    def __init__(
+        self, log_density: LogDensity, modes: list[Mode], most_nodes: int, digits: int = 5
+    ) -> None:
+        self.modes, self.digits, self._accuracy = modes, digits, accuracy_for(digits)
+        main = max(modes, key=lambda mode: mode.log_mass) if len(modes) > 1 else modes[0]
+        factor = main.cholesky
+        axes = _first_axes(main, factor, modes)
+
+        def evaluate(wanted: list[Axis]) -> Integrands:
+            if math.prod(axis.size for axis in wanted) > most_nodes:
+                raise NotConverged
+            grid = Grid(log_density, main.point, factor, tuple(wanted))
+            return Integrands(grid, grid.log_masses[None])
+
+        self.grid = adapt(evaluate, axes, accuracy=self._accuracy).grid
+        self.log_integral = self.grid.log_integral
+        self._finer = {(1,) * len(axes): self.grid}
+
+    @property
+    def weighted_points(self) -> tuple[Array, Array]:
+        return self.grid.heavy[1:]
+
+    def refined(self, parts: Sequence[int]) -> Grid:
+        """The grid with each step cut into so many parts. It raises NotConverged if too large."""
+        if tuple(parts) not in self._finer:
+            self._finer[tuple(parts)] = self.grid.finer(parts)
+        return self._finer[tuple(parts)]
+
+    def marginal(self, quantity: Quantity) -> GridMarginal:
+        return GridMarginal(self.grid, quantity, self._accuracy, self.digits)
+
+    def average(self, curves: Curves, cases: int) -> Array:
+        return self._average(curves, np.arange(cases), (1,) * len(self.grid.axes))
+
+    def _average(self, curves: Curves, cases: Array, parts: tuple[int, ...]) -> Array:
+        """Each case comes from the first grid that is fine enough for it."""
+        grid = self.refined(parts)
+        sums = weighted_sums(curves, grid.heavy[1], grid.test_weights, cases)
+        means, ripples = sums[..., 0].copy(), np.hypot(sums[..., 1::2], sums[..., 2::2])
+        allowed = 4 * self._accuracy.ripple * means + 10 * self._accuracy.tail
+        excess = (ripples / allowed[..., None]).max(axis=0)
+        worst = np.where(excess.max(axis=1) > 1, excess.argmax(axis=1), -1)
+        if grid.heavy[0].size < _FINEST_AVERAGE:
+            for axis in set(worst.tolist()) - {-1}:
+                finer = tuple(2 * k if a == axis else k for a, k in enumerate(parts))
+                with suppress(NotConverged):
+                    means[:, worst == axis] = self._average(curves, cases[worst == axis], finer)
+        return means
+
+    def spread(self, size: int) -> Array:
+        # The last coordinate is the level of the life, so it takes the most even sequence.
+        return self.grid.quantiles(quasi_random_points(size, len(self.grid.axes))[::-1])
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        return self.grid.quantiles(rng.random((len(self.grid.axes), size)))
+
+
+def _first_axes(main: Mode, factor: Array, modes: list[Mode]) -> list[Axis]:
+    """Axes about the main mode that reach, and can see, every other."""
+    usual = Axis(0.0, _STRETCH, _SPACING / _STRETCH, -_NODES_EACH_SIDE, _NODES_EACH_SIDE)
+    axes = [usual] * main.point.size
+    for mode in modes:
+        if mode is main:
+            continue
+        places = np.linalg.solve(factor, mode.point - main.point)
+        sds = np.linalg.norm(np.linalg.solve(factor, mode.factor), axis=1)
+        for k, (axis, place, sd) in enumerate(zip(axes, places, sds, strict=True)):
+            step = min(axis.step, sd / math.hypot(_STRETCH, place))
+            ends = axis.at(np.array([0, axis.size - 1]))
+            low, high = min(ends[0], place - 7 * sd), max(ends[1], place + 7 * sd)
+            axes[k] = Axis.covering(0.0, _STRETCH, step, low, high)
+    return axes
