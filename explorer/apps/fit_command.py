@@ -30,6 +30,8 @@ _READING = {
     "cause": ("COLUMN", "the failure modes; or several columns of flags, such as x1,x2"),
     "lower": ("COLUMN", "the lower ends of intervals"),
     "upper": ("COLUMN", "the upper ends of intervals"),
+    "entry": ("COLUMN", "the ages at which watching began (late entry), or none"),
+    "truncation": ("COLUMN", "the ages by which units had to fail to be recorded, or none"),
     "failures": ("COLUMN", "failure times, or numbers failed"),
     "suspensions": ("COLUMN", "running times, or numbers running"),
     "left": ("COLUMN", "times at which units were found failed"),

@@ -53,6 +53,8 @@ def read_life_data(
     cause: str | Sequence[str] | None = None,
     lower: str | None = None,
     upper: str | None = None,
+    entry: str | None = None,
+    truncation: str | None = None,
     failures: str | None = None,
     suspensions: str | None = None,
     left: str | None = None,
@@ -74,6 +76,8 @@ def read_life_data(
     layout: "times", "intervals", "dates", "ragged", "counts" or "list".
     time, status, count, cause, lower, upper, failures, suspensions, left, start, end, last_seen:
         a column's name, or "none". `cause` may list several columns of flags.
+    entry, truncation: the column of ages at which watching began, and of those by which a unit
+        had to fail to be recorded, or "none"; for the layouts "times" and "intervals".
     codes: the meaning of the status codes, as "1=failed,2=running" or a dict.
     cutoff, date_order ("dmy", "mdy" or "ymd"): for dates; survivors count up to the cut-off.
     zero: "found-failed" or "drop", for failures at time 0.

@@ -20,6 +20,7 @@ from explorer.data.reading.roles import (
 )
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import counted, listed, one_line, quoted
+from explorer.data.reading.truncation import TruncationColumns
 from explorer.data.reading.vocabulary import bare, fit, meaning_of_one
 from explorer.errors import InputError
 
@@ -34,12 +35,20 @@ _LAYOUTS = {
 
 def life_data(table: Table, dialogue: Dialogue) -> LifeData:
     roles = Roles(table, dialogue)
-    lives = _LAYOUTS[_layout(roles)][1](roles)
-    roles.report()
+    truncation, layout = TruncationColumns(roles), _layout(roles)
+    if layout not in ("times", "intervals"):
+        truncation.release()
+    lives = _LAYOUTS[layout][1](roles)
+    if layout in ("times", "intervals"):
+        truncation.read_into(lives)
+    roles.report(truncated=lives.entry is not None or lives.truncation is not None)
     _mend_failures_at_zero(lives, dialogue)
     if empty := int((lives.count == 0).sum()):
         dialogue.note(f"Left out {counted(empty, 'row')} with a count of 0.")
-    data = LifeData.from_rows(lives.lower, lives.upper, lives.count, lives.causes, unit=lives.unit)
+    rows = lives.lower, lives.upper, lives.count, lives.causes
+    data = LifeData.from_rows(
+        *rows, entry=lives.entry, truncation=lives.truncation, unit=lives.unit
+    )
     if not data.n_units:
         raise InputError("There is no data: no row holds a unit with a time above 0.")
     for column in roles.free:
@@ -128,7 +137,7 @@ def _doubt_of_ends(roles: Roles, ends: list[Column], other_times: list[Column]) 
     if statuses and not any("interval" in cell.lower() for c in statuses for cell in c.sample):
         return (
             "With a status, the start and end could bound a failure, or be the ages between "
-            "which a unit was watched (left truncation, which is not modelled)."
+            f"which a unit was watched (then set the option entry to {quoted(ends[0].name)})."
         )
     return ""
 
@@ -155,6 +164,8 @@ def _mend_failures_at_zero(lives: Lives, dialogue: Dialogue) -> None:
             lives.upper[at_zero] = first
     keep = lives.upper > 0
     lives.lower, lives.upper, lives.count = lives.lower[keep], lives.upper[keep], lives.count[keep]
+    lives.entry = None if lives.entry is None else lives.entry[keep]
+    lives.truncation = None if lives.truncation is None else lives.truncation[keep]
     if lives.causes:
         lives.causes = [lives.causes[at] for at in np.flatnonzero(keep)]
 

@@ -20,7 +20,7 @@ from explorer.data.reading.roles import (
 from explorer.data.reading.states import apply_marks, read_states
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import counted
-from explorer.data.reading.vocabulary import DATES, State, bare, fit, unit_of
+from explorer.data.reading.vocabulary import DATES, State, bare, fit, is_exit, unit_of
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
@@ -38,6 +38,8 @@ class Lives:
     unit: str
     column: Column
     origin: Array | None = None
+    entry: Array | None = None
+    truncation: Array | None = None
 
 
 class _Details:
@@ -99,7 +101,14 @@ class _Details:
 def times(roles: Roles) -> Lives:
     """A time in each row, with a status or with marks such as '34.3+'."""
     alone = sum(column.holds_numbers for column in roles.free) == 1
-    column = roles.pick("time", "Time", lambda c: time_score(c) * (1 + alone), needed=True)
+    entered = "entry age" in roles.taken.values()
+
+    def score(column: Column) -> float:
+        """Beside an entry and an exit, a column headed 'time' is the time between them."""
+        at_exit = entered and is_exit(column.name) and column.holds_numbers
+        return 10 if at_exit else time_score(column) * (1 + alone)
+
+    column = roles.pick("time", "Time", score, needed=True)
     if column and any(map(_BRACKETED.fullmatch, column.distinct[:100_000])):
         return _bracketed(roles, column)
     details = _Details(roles, column)

@@ -17,6 +17,7 @@ from explorer.data.reading.vocabulary import (
     State,
     bare,
     fit,
+    truncation_role,
     unit_of,
 )
 
@@ -36,6 +37,12 @@ class Roles:
     def free(self) -> list[Column]:
         return [column for column in self.table.columns if column not in self.taken]
 
+    @property
+    def unnamed_by_options(self) -> list[Column]:
+        """The free columns to which the user has given no role."""
+        chosen = {folded(v) for k, v in self.dialogue.answers.items() if k in _COLUMN_OPTIONS}
+        return [column for column in self.free if folded(column.name) not in chosen]
+
     def best(self, score: Score) -> list[Column]:
         """The free columns with the highest score above 0."""
         scores = {column: score(column) for column in self.free}
@@ -44,8 +51,8 @@ class Roles:
 
     def pick(self, name: str, label: str, score: Score, *, needed: bool = False) -> Column | None:
         """The column for a role. None if there is none, or if the user must say."""
-        chosen = {folded(v) for k, v in self.dialogue.answers.items() if k in _COLUMN_OPTIONS}
-        found = self.best(lambda column: score(column) * (folded(column.name) not in chosen))
+        unnamed = set(self.unnamed_by_options)
+        found = self.best(lambda column: score(column) * (column in unnamed))
         default = found[0].name if len(found) == 1 and score(found[0]) > DOUBT else None
         options = {column.name: one_line(column.name, 60) for column in self.table.columns}
         if not needed:
@@ -76,7 +83,7 @@ class Roles:
         if self._open:
             self.dialogue.ask(*self._open[0])
 
-    def report(self) -> None:
+    def report(self, *, truncated: bool = False) -> None:
         """Note which columns were used for what, and which not at all."""
         if len(self.table.columns) > 1:
             used = listed((f"{quoted(c.name)} ({what})" for c, what in self.taken.items()), 12)
@@ -84,10 +91,11 @@ class Roles:
         if unused := self.free:
             self.dialogue.note(f"Columns not used: {listed(quoted(c.name) for c in unused)}.")
         for column in unused:
-            if column.sample and re.search(r"^t[lr]$|trunc|\bentry\b", bare(column.name)):
+            hinted = re.search(r"^t[lr]$|trunc|\bentry\b", bare(column.name))
+            if column.sample and (hinted or truncation_role(column.name)) and not truncated:
                 self.dialogue.note(
-                    f"{quoted(column.name)} may hold truncation times, which the models do not "
-                    "use: each unit counts as watched from age 0."
+                    f"{quoted(column.name)} may hold truncation times, which are not "
+                    "used: each unit counts as watched from age 0."
                 )
 
     def unit(self, *columns: Column | None, default: str = "") -> str:
@@ -113,7 +121,7 @@ class Roles:
 _COLUMN_OPTIONS = {
     *("time", "status", "count", "lower", "upper", "failures", "suspensions", "left", "start"),
     *("end", "last_seen", "x", "y", "x_status", "y_status", "stress", "pair", "member", "failed"),
-    "cause",
+    *("cause", "entry", "truncation"),
 }
 
 

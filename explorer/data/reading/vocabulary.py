@@ -52,6 +52,9 @@ UNITS |= {
 # 'Hours' heads a life; 'Year' and 'd' more often head something else.
 _UNIT_HEADINGS = {word for word in UNITS if word == UNITS[word] or word.endswith("s")} - {"s"}
 
+# SMRD heads the ends of an interval 'HoursL' and 'HoursU'.
+_UNIT_ENDS = {end: {unit + end[0] for unit in _UNITS} for end in ("lower", "upper")}
+
 # For each role: headings that surely mean it, and headings that may.
 _HEADINGS = {
     "time": (
@@ -120,6 +123,15 @@ IDENTIFIER = re.compile(
     r"site|sex|trt|treatment|supplier|model|remarks?|comments?|notes?|stress|temp|temperature|"
     r"celsius|volts?|voltage|load|unnamed)\b"
 )
+_AGE = r"( ?(ages?|times?))?"
+_TRUNCATION = r"trun(c|cation|cated)?"
+_TRUNCATION_ROLES = {
+    "entry": rf"((late|delayed) )?entry{_AGE}|(age|time) (at|of|on) entry|age at start|"
+    rf"start(ing)? ?age|tl|left ?{_TRUNCATION}{_AGE}",
+    "truncation": rf"tr|right ?{_TRUNCATION}{_AGE}",
+    "either": rf"{_TRUNCATION}{_AGE}",
+    "side": rf"{_TRUNCATION} ?(type|side)",
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -133,6 +145,8 @@ def fit(heading: str, role: str) -> int:
     name = bare(heading)
     if name in _SURE[role] or (role == "time" and name in _UNIT_HEADINGS):
         return 2
+    if role in ("lower", "upper") and name.replace(" ", "") in _UNIT_ENDS[role]:
+        return 2
     if name in _MAYBE[role]:
         return 1
     if role in ("failures", "suspensions", "left"):
@@ -140,6 +154,22 @@ def fit(heading: str, role: str) -> int:
         return int(" ".join(rest) in _SURE[role] | _MAYBE[role] or " ".join(rest) == role)
     name = name.rstrip("0123456789 ")
     return int(next((r for r, pattern in _KEYWORDS if re.search(pattern, name)), "") == role)
+
+
+def truncation_role(heading: str) -> str:
+    """What a heading names: "entry", "truncation", ages of "either" kind, their "side", or ""."""
+    name = _without_unit(heading)
+    return next((r for r, pattern in _TRUNCATION_ROLES.items() if re.fullmatch(pattern, name)), "")
+
+
+def is_exit(heading: str) -> bool:
+    """Whether it heads the age at which watching ended, beside one at which it began."""
+    pattern = rf"(exit|stop|end){_AGE}|(age|time) (at|of) (exit|end)"
+    return bool(re.fullmatch(pattern, _without_unit(heading)))
+
+
+def _without_unit(heading: str) -> str:
+    return " ".join(word for word in bare(heading).split() if word not in UNITS and word != "in")
 
 
 def is_heading(cell: str) -> bool:
