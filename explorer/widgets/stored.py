@@ -11,7 +11,9 @@ from explorer.errors import InputError
 from explorer.widgets.controls import Text
 from explorer.widgets.page import Page
 
-VERSION = 1
+LINK_VERSION = 1
+# Format 2 adds these columns of life data, which a release that reads only format 1 would drop.
+_FORMAT_2_COLUMNS = ("entry", "truncation", "covariates")
 FORMAT = "reliability-explorer-scenario"
 MAX_SCENARIO_BYTES = 100_000_000
 MAX_LINK_LENGTH = 16_000
@@ -26,7 +28,7 @@ class Scenario:
 
 def query(values: Mapping[str, Any]) -> str:
     """The part of a link after the question mark."""
-    pairs = {"v": VERSION, **values}.items()
+    pairs = {"v": LINK_VERSION, **values}.items()
     return "&".join(_spell(name, value) for name, value in pairs if value is not None)
 
 
@@ -52,7 +54,7 @@ def read_link(page: Page, text: str) -> tuple[dict[str, Any], list[str]]:
     if len(text) > MAX_LINK_LENGTH:
         return {}, [f"It is longer than {MAX_LINK_LENGTH:,} characters."]
     pairs = dict(parse_qsl(text.removeprefix("?"), keep_blank_values=True))
-    if pairs.pop("v", str(VERSION)) != str(VERSION):
+    if pairs.pop("v", str(LINK_VERSION)) != str(LINK_VERSION):
         return {}, ["It is from a newer release; upgrade Reliability Explorer."]
     values, problems = {}, []
     for name, spelled in pairs.items():
@@ -66,15 +68,21 @@ def read_link(page: Page, text: str) -> tuple[dict[str, Any], list[str]]:
 
 
 def write_scenario(page: Page, scenario: Scenario) -> bytes:
-    stored = {"format": FORMAT, "version": VERSION, "page": page.about.slug}
-    data = None
+    data, version = None, 1
     if scenario.data is not None:
-        data = {"kind": page.takes, "name": scenario.data_name, "columns": scenario.data.to_dict()}
+        columns = scenario.data.to_dict()
+        data = {"kind": page.takes, "name": scenario.data_name, "columns": columns}
+        version = 2 if _format_2_columns(columns) else 1
+    stored = {"format": FORMAT, "version": version, "page": page.about.slug}
     stored |= {"settings": scenario.values, "data": data}
     content = json.dumps(stored, allow_nan=False, separators=(",", ":")).encode()
     if len(content) > MAX_SCENARIO_BYTES:
         raise InputError("This data is too large for a scenario file; keep its file and a link.")
     return content
+
+
+def _format_2_columns(columns: Mapping[str, Any]) -> list[str]:
+    return [name for name in _FORMAT_2_COLUMNS if columns.get(name) is not None]
 
 
 def read_scenario(page: Page, content: bytes) -> Scenario:
@@ -87,10 +95,10 @@ def read_scenario(page: Page, content: bytes) -> Scenario:
         stored = None
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("This is not a scenario file. Those come from “Save scenario”.")
-    if (version := stored.get("version")) != VERSION or isinstance(version, bool):
+    if (version := stored.get("version")) not in (1, 2) or isinstance(version, bool):
         raise InputError(
-            f"This scenario has format version {version!r:.20}, and this release reads version "
-            f"{VERSION}. Upgrade Reliability Explorer."
+            f"This scenario has format version {version!r:.20}, and this release reads versions "
+            "1 and 2. Upgrade Reliability Explorer."
         )
     if stored.get("page") != page.about.slug:
         raise InputError(
@@ -106,4 +114,9 @@ def read_scenario(page: Page, content: bytes) -> Scenario:
         raise InputError("This scenario's data needs a kind, a name and columns.")
     if data["kind"] != page.takes:
         raise InputError(f"This page does not take {data['kind']!r:.20} data.")
+    if version == 1 and (newer := _format_2_columns(data["columns"])):
+        raise InputError(
+            f"This scenario says format version 1 but has the column {newer[0]!r}, which an "
+            'older release would ignore. Change it to "version": 2.'
+        )
     return Scenario(values, page.data_class().from_dict(data["columns"]), data["name"])

@@ -102,7 +102,7 @@ def test_a_link_says_what_it_left_out(query, message):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        ({"version": 2}, "Upgrade"),
+        ({"version": 3}, "Upgrade"),
         ({"format": "other"}, "not a scenario"),
         ({"page": "autopsy"}, "open it there"),
         ({"settings": []}, "no settings"),
