@@ -9,7 +9,7 @@ import numpy as np
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Steps
 from explorer.charts.view import Table
 from explorer.charts.words import between, moment, number, titled
-from explorer.data.kaplan_meier import kaplan_meier
+from explorer.data.kaplan_meier import kaplan_meier, starting_age
 from explorer.data.life import LifeData
 from explorer.models.predictive import Predictive
 from explorer.numerics.arrays import Array
@@ -113,19 +113,26 @@ def live_band(life: Predictive, t: Array, level: float = 0.9, hazard: bool = Fal
     return Band(t, low, high, label=f"{level:.0%} credible band")
 
 
-def kaplan_meier_steps(data: LifeData) -> list[Mark]:
-    """The Kaplan-Meier steps, thinned to what a screen can show; none where they do not apply."""
-    if not data.n_failures or data.n_left or data.n_interval:
+def kaplan_meier_steps(data: LifeData, life: Predictive | None = None) -> list[Mark]:
+    """The Kaplan-Meier steps, thinned to what a screen can show; none where they do not apply.
+
+    Where no unit was watched from new, they start on the curve of `life`, or else at 1.
+    """
+    if not data.n_failures or data.n_left or data.n_interval or data.truncation is not None:
         return []
-    return [_steps(data)]
+    x, y = _steps(data)
+    if not x[0]:
+        return [Steps(x, y, label="Kaplan-Meier", color="data", fit=False)]
+    y = y * (1 if life is None else life.sf(x[0]))
+    return [Steps(x, y, label=f"Kaplan-Meier from {number(x[0])}", color="data", fit=False)]
 
 
 @lru_cache(maxsize=2)
-def _steps(data: LifeData) -> Steps:
-    times, reliability = kaplan_meier(data)
+def _steps(data: LifeData) -> tuple[Array, Array]:
+    after = starting_age(data)
+    (times, reliability), start = kaplan_meier(data, after), max(after, data.entry_ages.min())
     shown = np.arange(times.size - 1, -1, -math.ceil(times.size / _MOST_STEPS))[::-1]
-    x, y = np.concatenate([[0], times[shown]]), np.concatenate([[1], reliability[shown]])
-    return Steps(x, y, label="Kaplan-Meier", color="data", fit=False)
+    return np.concatenate([[start], times[shown]]), np.concatenate([[1], reliability[shown]])
 
 
 def reliability_chart(
@@ -146,7 +153,7 @@ def reliability_chart(
     if prior is not None:
         before = np.concatenate([[1], prior.sf(t)])
         marks.append(Line(ages, before, label="prior", color="prior", width=1.6))
-    marks += kaplan_meier_steps(data) if data is not None else []
+    marks += kaplan_meier_steps(data, life) if data is not None else []
     marks.append(Line(ages, np.concatenate([[1], survival]), label="predictive"))
     return Chart(
         key,

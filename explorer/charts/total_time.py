@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.charts.chart import Axis, Chart, Line, Mark, Points
-from explorer.data.kaplan_meier import kaplan_meier
-from explorer.data.life import LifeData, checked_life_data
+from explorer.data.kaplan_meier import kaplan_meier, starting_age
+from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.data.turnbull import turnbull
 from explorer.numerics.arrays import Array
 
@@ -18,18 +19,23 @@ def scaled_total_time(data: LifeData) -> tuple[Array, Array]:
 
     For a complete sample these are k/n and (t_1 + ... + t_k + (n - k) t_k) / Σ t. Censored data
     uses the Kaplan-Meier or Turnbull estimate of R, so a constant hazard still gives the diagonal.
+    With late entry, the time on test counts from where that estimate starts.
     """
-    if checked_life_data(data).n_left or data.n_interval:
+    data = supported_life_data(data, "The total-time-on-test plot", entry=True)
+    start = 0.0
+    if data.n_left or data.n_interval:
         lower, upper, after = turnbull(data)
     else:
-        upper, after = kaplan_meier(data)
+        start = starting_age(data)
+        upper, after = kaplan_meier(data, start)
         falls = np.diff(after, prepend=1) < 0
         lower, upper, after = upper[falls], upper[falls], after[falls]
-    if not after.size:
+    start = max(start, data.entry_ages.min(initial=np.inf))
+    if not after.size or upper[-1] <= start:
         return np.zeros(1), np.zeros(1)
     before = np.concatenate([[1], after[:-1]])
     # R is level between the spans and falls evenly within each.
-    lower, upper = lower / upper[-1], upper / upper[-1]
+    lower, upper = (lower - start) / (upper[-1] - start), (upper - start) / (upper[-1] - start)
     served = np.cumsum(before * np.diff(upper, prepend=0) - (before - after) * (upper - lower) / 2)
     return np.r_[0, (1 - after) / (1 - after[-1])], np.r_[0, served / served[-1]]
 

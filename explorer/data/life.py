@@ -376,6 +376,7 @@ class LifeData(FrozenColumns):
         causes = None
         if self.causes or other.causes:
             causes = [names for data in both for names in data.causes or [None] * data.lower.size]
+        described = [data._covariates for data in both if data.lower.size]
         return LifeData.from_rows(
             np.r_[self.lower, other.lower],
             np.r_[self.upper, other.upper],
@@ -383,7 +384,7 @@ class LifeData(FrozenColumns):
             causes,
             entry=np.r_[self.entry_ages, other.entry_ages],
             truncation=np.r_[self.truncation_ages, other.truncation_ages],
-            covariates=joined([data._covariates for data in both if data.lower.size] or [{}]),
+            covariates=joined(described or [self._covariates]),
             unit=self.unit or other.unit,
             notes=self.notes + other.notes,
         )

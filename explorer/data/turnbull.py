@@ -1,8 +1,9 @@
-"""The nonparametric estimate of reliability under any censoring: Turnbull (1976)."""
+"""The nonparametric estimate of reliability under any censoring and truncation: Turnbull (1976)."""
 
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.data.turnbull_truncated import truncated_cdf
 from explorer.errors import InputError
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array
@@ -16,30 +17,51 @@ def turnbull(data: LifeData) -> tuple[Array, Array, Array]:
 
     Within a span the data cannot say where it falls. For exact failures and suspensions the
     spans are single times and this is the Kaplan-Meier estimate.
+
+    Under truncation it is the estimate for units that fail between the first entry and the last
+    truncation age. It falls to 0 at a span that no watched unit is known to have outlived, even
+    if others enter later.
     """
     if not data.n_units:
         return np.empty(0), np.empty(0), np.empty(0)
-    lower, upper, first, end = _innermost_spans(data)
-    pairs, group = np.unique(first * (lower.size + 1) + end, return_inverse=True)
-    first, end = np.divmod(pairs, lower.size + 1)
-    failed = _most_likely(first, end, np.bincount(group, data.count) / data.n_units, lower.size)
-    keep = (np.diff(failed) > 1e-3 / data.n_units) & (upper < np.inf)
+    lower, upper, places = _innermost_spans(data)
+    if len(places) > 2:
+        failed = truncated_cdf(places[[2, 0, 1, 3]], data.count, lower.size)
+    else:
+        pairs, group = np.unique(places[0] * (lower.size + 1) + places[1], return_inverse=True)
+        first, end = np.divmod(pairs, lower.size + 1)
+        failed = _most_likely(first, end, np.bincount(group, data.count) / data.n_units, lower.size)
+    # Under truncation a tiny mass may hold every unit of some window.
+    least = 1e-9 if len(places) > 2 else 1e-3 / data.n_units
+    keep = (np.diff(failed) > least) & (upper < np.inf)
     return lower[keep], upper[keep], 1 - failed[1:][keep]
 
 
-def _innermost_spans(data: LifeData) -> tuple[Array, Array, Array, Array]:
-    """Where a row's start is next followed by a row's end; and the spans that each row covers."""
-    rows = data.lower.size
-    times = np.r_[data.lower, data.upper]
+def _innermost_spans(data: LifeData) -> tuple[Array, Array, Array]:
+    """Where a row's start is next followed by a row's end; and the spans before each of these.
+
+    Under truncation an entry age also ends a span and a truncation age starts one, as Frydman
+    (1994) showed. Their places follow those of the rows' starts and ends.
+    """
+    ends = np.ones(data.lower.size)
     # At one time: an exact failure opens, then rows close, then rows that exclude it open.
-    kinds = np.r_[np.where(data.is_failure, 0, 2), np.ones(rows)]
-    order = np.lexsort((kinds, times))
-    closes = kinds[order] == 1
+    times, kinds = [*data.failure_window], [np.where(data.is_failure, 0, 2), ends]
+    if data.entry is not None or data.truncation is not None:
+        times += [data.entry_ages, data.truncation_ages]
+        kinds += [np.where(data.upper == data.entry_ages, -1, 1), 2 * ends]
+    ages, kind = np.concatenate(times), np.concatenate(kinds)
+    order = np.lexsort((kind, ages))
+    closes = np.abs(kind[order]) == 1
     opens = np.flatnonzero(~closes[:-1] & closes[1:])
-    place = np.empty(2 * rows, dtype=np.int64)
-    place[order] = np.arange(2 * rows)
-    covered = np.searchsorted(opens, place)
-    return times[order][opens], times[order][opens + 1], covered[:rows], covered[rows:]
+    place = np.empty(order.size, dtype=np.int64)
+    place[order] = np.arange(order.size)
+    covered = np.searchsorted(opens, place).reshape(len(times), -1)
+    # A span in which no unit can have failed gets no mass.
+    changes = np.bincount(covered[0], minlength=opens.size + 1)
+    changes -= np.bincount(covered[1], minlength=opens.size + 1)
+    possible = np.cumsum(changes)[:-1] > 0
+    opens, covered = opens[possible], np.r_[0, np.cumsum(possible)][covered]
+    return ages[order][opens], ages[order][opens + 1], covered
 
 
 def _most_likely(first: Array, end: Array, weights: Array, spans: int) -> Array:

@@ -9,10 +9,12 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.likelihood import (
+    LEAST_LOG,
     life_data_of,
     log_cause_shares,
-    log_likelihoods,
     row_blocks,
+    row_log_likelihoods,
+    with_effects_only,
 )
 from explorer.decisions.source import CURVE_POINTS
 from explorer.errors import InputError, whole
@@ -77,7 +79,8 @@ def compare(
         raise InputError("Models compare only when fitted to the same times.", "posts")
     if len({data.merged() for data in set(given) if data.causes}) > 1:
         raise InputError("Models that use recorded causes must use the same ones.", "posts")
-    rows = pooled_rows(next((data for data in given if data.causes), given[0]))
+    fullest = next((data for data in given if data.causes), given[0])
+    rows = pooled_rows(with_effects_only(fullest, *posts.values()))
     counts = rows.count
     terms = {name: _terms(post, rows, refits, points) for name, post in posts.items()}
     order = sorted(terms, key=lambda name: -(counts @ terms[name][0]))
@@ -107,7 +110,7 @@ def _terms(
         rows = rows.replace(causes=None)
     left_out, within, shapes = np.empty((3, rows.lower.size))
     for block in row_blocks(rows, lives.size, "Leaving each unit out"):
-        logs = log_likelihoods(lives, rows.lower[block], rows.upper[block])
+        logs = row_log_likelihoods(lives, rows, block)
         whole_row = logs + log_cause_shares(post, lives, rows, block)
         log_weights, shapes[block] = smoothed_log_weights(-whole_row)
         left_out[block] = log_sum_exp(log_weights + logs, axis=1)
@@ -117,8 +120,13 @@ def _terms(
         if shapes[row] > LARGEST_TAIL_SHAPE:
             others = rows.replace(count=rows.count - (np.arange(shapes.size) == row))
             unseen = post.model.fit(others).predictive
-            term = _log_predictive(unseen, rows.lower[row], rows.upper[row])
-            if term > -math.inf:
+            if rows.entry_ages[row] > 0 or rows.truncation_ages[row] < np.inf:
+                # The curves would condition the average life, where each life must be conditioned.
+                logs = row_log_likelihoods(unseen.lives(), rows, slice(row, row + 1))
+                term = float(log_sum_exp(logs[0])) - math.log(logs.size)
+            else:
+                term = _log_predictive(unseen, rows.lower[row], rows.upper[row])
+            if term > LEAST_LOG / 2:
                 left_out[row], refitted[row] = term, True
     return left_out, within, shapes, refitted
 

@@ -1,5 +1,6 @@
 """Whether the model misses the data, and whether a figure lies beyond it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,15 +8,17 @@ from scipy.special import kl_div
 
 from explorer.data.life import LifeData
 from explorer.decisions.grouping import pooled_rows
-from explorer.decisions.likelihood import life_data_of, row_blocks
-from explorer.errors import InputError
+from explorer.decisions.likelihood import life_data_of, row_blocks, with_effects_only
+from explorer.decisions.source import hazard_between
+from explorer.decisions.span_counts import counts_up_to
+from explorer.errors import InputError, positive
 from explorer.models.posterior import Posterior, generator
-from explorer.models.predictive import Lives
 from explorer.numerics.arrays import Array, numbers
 
 MISFIT_LEVEL = 0.05
 _MOST_SPANS = 8
 _FAILURES_PER_SPAN = 4
+_LARGEST_UNWATCHED_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +50,35 @@ class PredictiveCheck:
 
 @dataclass(frozen=True)
 class Extrapolation:
-    """Where an age stands against the oldest in the data."""
+    """Where an age stands against the ages that the data covers."""
 
     figure: str
     age: float
     oldest: float
     unit: str
+    #: The first entry age, and the part of the figure's cumulative hazard that lies below it.
+    youngest: float = 0.0
+    unwatched_share: float = 0.0
+    #: The last truncation age; finite only if every unit had to fail to be recorded.
+    truncation: float = math.inf
 
     @property
     def warning(self) -> str:
-        if self.age <= self.oldest:
-            return ""
-        oldest = f"{_rounded(self.oldest)} {self.unit}".strip()
-        return f"The data ends at {oldest}; {self.figure} rests on the model's form beyond it."
+        youngest, oldest, truncation = (
+            f"{_rounded(age)} {self.unit}".strip()
+            for age in (self.youngest, self.oldest, self.truncation)
+        )
+        rests, found = f"{self.figure} rests on the model's form", []
+        if self.unwatched_share > _LARGEST_UNWATCHED_SHARE:
+            found.append(f"No unit was watched before {youngest}; {rests} below that age.")
+        if self.truncation < math.inf:
+            found.append(
+                f"Only units that failed by {truncation} are in the data; {rests} for how many "
+                "last longer."
+            )
+        elif self.age > self.oldest:
+            found.append(f"The data ends at {oldest}; {rests} beyond it.")
+        return " ".join(found)
 
 
 def predictive_check(post: Posterior, *, points: int = 2048, seed: int = 0) -> PredictiveCheck:
@@ -67,13 +86,14 @@ def predictive_check(post: Posterior, *, points: int = 2048, seed: int = 0) -> P
 
     At each life, a span expects the cumulative hazard that units met in it while they were
     watched. Censoring only shortens the watch, so no censoring law need be assumed. The Poisson
-    deviance of the counts seen is set against that of counts drawn afresh.
+    deviance of the counts seen is set against that of counts drawn afresh. A right-truncated unit
+    meets the hazard of a life that is known to end by its truncation age.
     """
-    rows = pooled_rows(life_data_of(post))
-    lives, edges = post.predictive.lives(points), _edges(rows)
+    rows, edges = _rows_and_edges(with_effects_only(life_data_of(post), post))
+    lives = post.predictive.lives(points)
     failures, exposure = np.zeros((2, edges.size, lives.size))
     for block in row_blocks(rows, lives.size, "Checking the fit"):
-        seen, met = _up_to(lives, edges, rows.lower[block], rows.upper[block], rows.count[block])
+        seen, met = counts_up_to(lives, edges, rows.take(block))
         failures += seen
         exposure += met
     observed = np.maximum(np.diff(failures, axis=0), 0)
@@ -90,12 +110,42 @@ def predictive_check(post: Posterior, *, points: int = 2048, seed: int = 0) -> P
     )
 
 
-def extrapolation(post: Posterior, age: float, figure: str = "this figure") -> Extrapolation:
-    """Check the greatest age that a figure depends on, such as a B-life or a mission's end."""
+def extrapolation(
+    post: Posterior, age: float, figure: str = "this figure", *, start: float = 0.0
+) -> Extrapolation:
+    """Check the ages that a figure depends on: up to `age`, such as a B-life or a mission's end.
+
+    `start` is the age that the unit is known to have reached; 0 for a new one.
+    """
     data, ages = life_data_of(post), numbers(age, "age")
     if ages.ndim or ages < 0:
         raise InputError("age must be one number, 0 or more.", "age")
-    return Extrapolation(figure, float(ages), float(data.times.max(initial=0)), data.unit)
+    start, end = positive(start, "start", or_zero=True), float(ages)
+    oldest = float(data.times.max(initial=0))
+    youngest, share = float(data.entry_ages.min(initial=oldest)), 0.0
+    if start < min(youngest, end):
+        ends = np.array([min(youngest, end), min(end, 1e300)])
+        hazards = hazard_between(post.predictive.lives(256), np.array([start]), ends)
+        below, whole = np.minimum(hazards, 1e300).T
+        share = 1.0 if end <= youngest else float(np.mean(below / np.maximum(whole, 1e-300)))
+    truncation = math.inf if data.truncation is None else float(data.truncation.max())
+    return Extrapolation(figure, end, oldest, data.unit, youngest, share, truncation)
+
+
+def _rows_and_edges(data: LifeData) -> tuple[LifeData, Array]:
+    if data.entry is None and data.truncation is None:
+        rows = pooled_rows(data)
+        return rows, _edges(rows)
+    lower, upper = data.failure_window
+    # A failure at its very truncation age would meet an infinite hazard; such a time is rounded.
+    if (at_end := lower == data.truncation_ages).any():
+        earlier = np.unique(np.r_[0, lower])
+        before = np.maximum(earlier[np.searchsorted(earlier, lower) - 1], data.entry_ages)
+        lower = np.where(at_end, before, lower)
+    data = data.replace(lower=lower, upper=np.where(data.is_suspension, np.inf, upper))
+    # These rows pool in wide bins, which must not carry failures across an edge.
+    edges = _edges(data)
+    return pooled_rows(data, cuts=tuple(edges.tolist())), edges
 
 
 def _edges(rows: LifeData) -> Array:
@@ -112,30 +162,6 @@ def _edges(rows: LifeData) -> Array:
     starts = np.array([rows.lower[failed & (rows.upper > time)].min() for time in times[cuts]])
     inner = times[cuts] / 2 + np.maximum(starts, times[cuts]) / 2
     return np.unique(np.r_[0, inner, times[-1], last])
-
-
-def _up_to(
-    lives: Lives, edges: Array, lower: Array, upper: Array, counts: Array
-) -> tuple[Array, Array]:
-    """The failures, and the hazard that units met, up to each edge: each (edges, size).
-
-    For a failure within an interval, both are their means over where in it the failure fell.
-    """
-    at_edges, start = (np.minimum(lives.cumulative_hazard(t).T, 1e15) for t in (edges, lower))
-    exact, spans = lower == upper, (lower < upper) & (upper < np.inf)
-    width = np.clip(lives.cumulative_hazard(upper[spans]).T - start[spans], 1e-300, 1e15)
-    failing = -np.expm1(-width)
-    passed = counts * (lower <= edges[:, None])
-    failures = np.repeat(passed[:, exact].sum(axis=1, dtype=float)[:, None], lives.size, axis=1)
-    exposure = (
-        passed.astype(float) @ start + (counts.sum() - passed.sum(axis=1))[:, None] * at_edges
-    )
-    for k in range(edges.size if spans.any() else 0):
-        part = np.clip(at_edges[k] - start[spans], 0, width)
-        share = -np.expm1(-part) / failing
-        failures[k] += counts[spans] @ share
-        exposure[k] += counts[spans] @ (share - part * np.exp(-width) / failing)
-    return failures, exposure
 
 
 def _rounded(value: float) -> str:

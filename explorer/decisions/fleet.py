@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from explorer.data.life import MAX_UNITS
-from explorer.decisions.grouping import bin_numbers, pooled
+from explorer.decisions.grouping import bin_numbers, group_numbers, pooled
+from explorer.decisions.likelihood import life_data_of
 from explorer.decisions.source import CURVE_POINTS, Source, hazard_between, predictive_of
 from explorer.errors import InputError, positive, probability
+from explorer.models.posterior import Posterior
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, numbers
 from explorer.numerics.distributions.base import Distribution
@@ -104,12 +106,14 @@ def fleet_forecast(
     horizon: float,
     counts: ArrayLike | None = None,
     *,
+    truncation: ArrayLike | None = None,
     points: int = CURVE_POINTS,
 ) -> FleetForecast:
     """The distribution of how many units of these ages fail within `horizon` more of use.
 
     `counts` gives the units at each age. Each unit is counted at most once: failures of the
     spares that replace them are not included. `.spares(0.95)` is the stock for a service level.
+    `truncation` gives ages by which the units are known to fail; inf where there is none.
     """
     horizon = positive(horizon, "horizon", or_zero=True)
     now = np.ravel(numbers(ages, "ages"))
@@ -120,11 +124,33 @@ def fleet_forecast(
         raise InputError("counts needs one whole number, 0 or more, for each age.", "counts")
     if units.sum() > MAX_UNITS:
         raise InputError(f"The counts add up to more than {MAX_UNITS:,} units.", "counts")
-    now, units = now[units > 0], units[units > 0]
-    _, group = np.unique(bin_numbers(now, _AGE_BINS), return_inverse=True)
-    now, units = pooled(now, units, group), np.bincount(group, units).astype(float)
-    lives = predictive_of(post).lives(points)
-    return FleetForecast(-np.expm1(-hazard_between(lives, now, now + horizon)), units)
+    last = now + np.inf if truncation is None else np.ravel(numbers(truncation, "truncation"))
+    if last.size != now.size or (last <= now).any():
+        raise InputError("truncation needs one later age, or inf, for each age.", "truncation")
+    now, last, units = now[units > 0], last[units > 0], units[units > 0]
+    ages_bin, left = bin_numbers(now, _AGE_BINS), last - now
+    bounded = left < np.inf
+    ages_bin[bounded] = bin_numbers(now[bounded], _AGE_BINS // 8)
+    group = group_numbers([ages_bin, bin_numbers(left, _AGE_BINS // 8), left <= horizon])
+    now, left = pooled(now, units, group), pooled(left, units, group)
+    units, lives = np.bincount(group, units).astype(float), predictive_of(post).lives(points)
+    chances = -np.expm1(-hazard_between(lives, now, now + horizon))
+    if (bounded := left < np.inf).any():
+        at_all = -np.expm1(-hazard_between(lives, now[bounded], (now + left)[bounded]))
+        given = np.minimum(chances[:, bounded] / np.maximum(at_all, 1e-300), 1)
+        chances[:, bounded] = np.where(left[bounded] <= horizon, 1, given)
+    return FleetForecast(chances, units)
+
+
+def survivors_forecast(
+    post: Posterior, horizon: float, new_units: int = 0, *, points: int = CURVE_POINTS
+) -> FleetForecast:
+    """`fleet_forecast` for the running units of the fitted data, and some new ones."""
+    data = life_data_of(post)
+    running = data.is_suspension
+    ages, counts = np.r_[data.lower[running], 0], np.r_[data.count[running], new_units]
+    truncation = np.r_[data.truncation_ages[running], np.inf]
+    return fleet_forecast(post, ages, horizon, counts, truncation=truncation, points=points)
 
 
 @vector_kernel

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.decisions.grouping import pooled_rows
 from explorer.errors import InputError
 from explorer.models.poly_weibull.observations import possible_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
@@ -15,7 +16,7 @@ from explorer.numerics import progress
 from explorer.numerics.arrays import Array, safe_log
 
 # An impossible row gets this rather than -inf, so that sums and differences stay numbers.
-_LEAST_LOG = -1e100
+LEAST_LOG = -1e100
 _CELLS_AT_ONCE = 2**19
 
 
@@ -23,6 +24,13 @@ def life_data_of(post: Posterior) -> LifeData:
     if not isinstance(post, Posterior) or not isinstance(post.data, LifeData):
         raise InputError("This check needs the posterior of a model fitted to LifeData.", "post")
     return post.data
+
+
+def with_effects_only(data: LifeData, *posts: Posterior) -> LifeData:
+    """The data without the covariates that none of these models uses, so that more rows pool."""
+    used = {name for post in posts for name in getattr(post.model, "effects", {})}
+    kept = {name: column for name, column in data.covariates.items() if name in used}
+    return data if len(kept) == len(data.covariates) else data.replace(covariates=kept)
 
 
 def row_blocks(data: LifeData, size: int, activity: str) -> Iterator[slice]:
@@ -35,21 +43,46 @@ def row_blocks(data: LifeData, size: int, activity: str) -> Iterator[slice]:
 
 def log_likelihoods(lives: Lives, lower: Array, upper: Array) -> Array:
     """For one unit of each row, log f(t) or log [R(lower) - R(upper)], of shape (rows, size)."""
-    before = np.minimum(lives.cumulative_hazard(lower).T, -_LEAST_LOG)
+    before = np.minimum(lives.cumulative_hazard(lower).T, -LEAST_LOG)
     logs = -before
     exact = lower == upper
     logs[exact] += safe_log(np.minimum(lives.hazard(lower[exact]).T, 1e300))
     spans = ~exact & (upper < np.inf)
     within = lives.cumulative_hazard(upper[spans]).T - before[spans]
     logs[spans] += safe_log(-np.expm1(-np.maximum(within, 0)))
-    return np.maximum(logs, _LEAST_LOG)
+    return np.maximum(logs, LEAST_LOG)
+
+
+def row_log_likelihoods(lives: Lives, data: LifeData, rows: slice) -> Array:
+    """`log_likelihoods` of these rows, given that each failed between its entry and truncation."""
+    logs = log_likelihoods(lives, *(end[rows] for end in data.failure_window))
+    if data.entry is None and data.truncation is None:
+        return logs
+    recorded = log_likelihoods(lives, data.entry_ages[rows], data.truncation_ages[rows])
+    return np.where(logs > LEAST_LOG, logs - np.where(recorded > LEAST_LOG, recorded, 0), logs)
+
+
+def likelihood_factors(data: LifeData) -> list[tuple[int, LifeData]]:
+    """Pooled data without entry or truncation, with the powers that make up the likelihood.
+
+    What was seen and the chance of seeing it pool apart, in far finer bins than whole rows can.
+    """
+    if data.entry is None and data.truncation is None:
+        return [(1, pooled_rows(data))]
+    lower, upper = data.failure_window
+    bare = {"entry": None, "truncation": None}
+    seen = data.replace(lower=lower, upper=upper, **bare)
+    recorded = data.replace(lower=data.entry_ages, upper=data.truncation_ages, causes=None, **bare)
+    return [(1, pooled_rows(seen)), (-1, pooled_rows(recorded))]
 
 
 def log_cause_shares(post: Posterior, lives: Any, data: LifeData, rows: slice) -> Array | float:
     """log P(the cause is among those recorded | the time): the rest of each row's likelihood."""
     if data.causes is None or not isinstance(post, PolyWeibullPosterior):
         return 0.0
-    part = LifeData.from_rows(data.lower[rows], data.upper[rows], None, data.causes[rows])
+    part = LifeData.from_rows(
+        data.failure_window[0][rows], data.upper[rows], None, data.causes[rows]
+    )
     possible = possible_causes(part, post.model.causes)
     shares = np.ones((len(possible), lives.size))
     named = ~possible.all(axis=1)
@@ -63,7 +96,7 @@ def log_cause_shares(post: Posterior, lives: Any, data: LifeData, rows: slice) -
         failing = (np.exp(overall[:, :1] - overall[:, :-1]) * -np.expm1(-steps.sum(axis=0))).T
         blamed = failing * _share(steps, np.tile(possible[row], (24, 1)))
         shares[row] = blamed.sum(axis=0) / np.maximum(failing.sum(axis=0), 1e-300)
-    return np.maximum(safe_log(shares), _LEAST_LOG)
+    return np.maximum(safe_log(shares), LEAST_LOG)
 
 
 def _share(by_cause: Array, possible: Array) -> Array:

@@ -8,12 +8,14 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from explorer.data.life import LifeData
-from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.likelihood import (
+    LEAST_LOG,
     life_data_of,
+    likelihood_factors,
     log_cause_shares,
-    log_likelihoods,
     row_blocks,
+    row_log_likelihoods,
+    with_effects_only,
 )
 from explorer.decisions.source import CURVE_POINTS
 from explorer.errors import InputError, positive, probability
@@ -103,10 +105,14 @@ def total_log_likelihood(post: Posterior, lives: Lives) -> Array:
     """At each life, less its median. It is kept, since every figure needs it."""
     if lives in _known_likelihoods:
         return _known_likelihoods[lives]
-    rows, total = pooled_rows(post.data), np.zeros(lives.size)
-    for block in row_blocks(rows, lives.size, "Weighing the prior"):
-        logs = log_likelihoods(lives, rows.lower[block], rows.upper[block])
-        total += rows.count[block] @ (logs + log_cause_shares(post, lives, rows, block))
+    total, possible = np.zeros(lives.size), np.ones(lives.size, bool)
+    for power, rows in likelihood_factors(with_effects_only(post.data, post)):
+        for block in row_blocks(rows, lives.size, "Weighing the prior"):
+            logs = row_log_likelihoods(lives, rows, block)
+            logs += log_cause_shares(post, lives, rows, block)
+            total += power * (rows.count[block] @ logs)
+            possible &= logs.min(axis=0) > LEAST_LOG
+    total[~possible] = LEAST_LOG
     # A stray life that the data all but rules out must not rule a covariance.
     _known_likelihoods[lives] = frozen(np.maximum(total - np.median(total), -30))
     return _known_likelihoods[lives]

@@ -142,24 +142,27 @@ def _posterior(scene: Scene) -> View:
 
 
 def _units_chart(scene: Scene, end: float) -> Chart:
-    """One upright line per unit, from new to when it was last seen."""
+    """One upright line per unit, from its entry to when it was last seen."""
     data, settings = scene.post.data, scene.settings
     if scene.simulated:
         lives = controls.true_lives(settings)[:_MOST_ROWS]
         starts, ends = (np.resize(t, lives.size) for t in controls.watch_times(settings))
         lower = np.where(lives <= starts, 0, np.minimum(lives, ends))
         upper = np.where(lives > ends, np.inf, np.maximum(lives, starts))
+        entry = np.zeros(lives.size)
     else:
         order, shown = np.lexsort((data.lower, data.times)), min(data.n_units, _MOST_ROWS)
         places = (np.arange(shown) + 0.5) * data.n_units / shown
         rows = order[np.searchsorted(np.cumsum(data.count[order]), places)]
-        lower, upper = data.lower[rows], data.upper[rows]
+        lower, upper = (end[rows] for end in data.failure_window)
+        entry = data.entry_ages[rows]
     running = upper == np.inf
     at = 1.0 + np.argsort(np.lexsort((running, np.where(running, lower, upper))))
     timed, untimed = lower == upper, ~running & (lower < upper)
     marks: list[Mark] = []
     if lower.any():
-        marks.append(Bars(at, lower, thickness=0.5, label="known to work", color="prior"))
+        label = "seen to work" if entry.any() else "known to work"
+        marks.append(Bars(at, lower - entry, base=entry, thickness=0.5, label=label, color="prior"))
     if untimed.any():
         spans, base = (upper - lower)[untimed], lower[untimed]
         label = "failed somewhere here"

@@ -10,16 +10,14 @@ from explorer.apps.next_failure.scene import Scene
 from explorer.charts import Axis, Chart, Line, Table, View
 from explorer.charts.standard import LIVE_POINTS, age_grid, live_band
 from explorer.charts.words import amount, between, number, percent, plural, titled
-from explorer.decisions.fleet import FleetForecast
+from explorer.decisions.fleet import FleetForecast, survivors_forecast
 from explorer.models.posterior import Posterior
 
 _POLICY_POINTS = 256
 
 
 def forecast(scene: Scene) -> FleetForecast:
-    data = scene.post.data
-    ages, counts = data.lower[data.is_suspension], data.count[data.is_suspension]
-    return decisions.fleet_forecast(scene.post, ages, scene.settings.horizon, counts, points=512)
+    return survivors_forecast(scene.post, scene.settings.horizon, points=512)
 
 
 @lru_cache(maxsize=2)

@@ -30,7 +30,8 @@ def fit(model: InverseWeibull, data: LifeData) -> QuadraturePosterior:
 @lru_cache(maxsize=2)
 def in_unit(data: LifeData, unit: float) -> LifeData:
     """The data with its times counted in multiples of `unit`."""
-    return data.replace(lower=data.lower / unit, upper=data.upper / unit, unit="")
+    ages = {"entry": data.entry_ages / unit, "truncation": data.truncation_ages / unit}
+    return data.replace(lower=data.lower / unit, upper=data.upper / unit, unit="", **ages)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +101,7 @@ class Scene:
             )
         if full.causes:
             warnings.append("This page ignores the recorded causes; “Your data” uses them.")
-        return cls(settings, full, post, model.reference, tuple(warnings))
+        return cls(settings, full, post, model.reference, (*warnings, *post.warnings))
 
     @property
     def unit(self) -> str:

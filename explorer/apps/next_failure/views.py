@@ -87,7 +87,7 @@ def _posterior(scene: Scene) -> View:
         title = "Both: 50, 80 and 95% regions"
         charts.append(Chart("joint", title, Axis("α"), Axis("λ", "log"), marks))
     life = reliability_chart(scene.post.predictive, scene.end, scene.unit, data=scene.post.data)
-    return View(_parameter_sentence(scene), [*charts, life], warnings=post.warnings)
+    return View(_parameter_sentence(scene), [*charts, life])
 
 
 def _parameter_sentence(scene: Scene) -> str:
@@ -121,7 +121,6 @@ def _numbers(scene: Scene) -> View:
         scene.sentence(predictions[0]),
         tables=[table, Table("predictions", title, header, rows, colors=colors)],
         notes=moment_notes(laws) + [f"A predicted mean does not exist: {why}." for why in reasons],
-        warnings=post.warnings,
     )
 
 
