@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 import explorer as ex
-from explorer.models.poly_weibull.families import log_clocks
 from explorer.models.poly_weibull.simulation import log_lives, prior_draw
+from explorer.models.poly_weibull.time_scales import log_clocks
 
 EARLY = ex.Cause(ex.Beta(2, 2, 0.3, 1), 2, 4, "early")
 WEAR = ex.Cause(ex.LogNormal(2, 0.7, shift=1), 1.5, 2, "wear")

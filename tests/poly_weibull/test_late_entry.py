@@ -8,8 +8,8 @@ from scipy import integrate, stats
 
 import explorer as ex
 from explorer.models.poly_weibull.exposure import LateExposure
-from explorer.models.poly_weibull.families import WEIBULL
 from explorer.models.poly_weibull.priors.type_ii import TypeII
+from explorer.models.poly_weibull.time_scales import WEIBULL
 
 INF = np.inf
 TIMED = ex.LifeData.from_rows(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.data.life import LifeData
-from explorer.models.poly_weibull.families import Family, log_clocks, slopes
+from explorer.models.poly_weibull.time_scales import TimeScale, log_clocks, slopes
 from explorer.numerics import progress, simd
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.jit import vector_kernel
@@ -22,7 +22,11 @@ _TERMS_PER_REPORT = 3 * 10**7
 
 
 def interval_shares(
-    families: Sequence[Family], shapes: Array, log_rates: Array, log_lower: float, log_upper: float
+    time_scales: Sequence[TimeScale],
+    shapes: Array,
+    log_rates: Array,
+    log_lower: float,
+    log_upper: float,
 ) -> Array:
     """P(cause | failed between two times) ∝ ∫ h_j R dt, of shape (causes, points).
 
@@ -31,25 +35,25 @@ def interval_shares(
     parts = []
     for start in range(0, shapes.shape[1], _BLOCK):
         own, rates = shapes[:, start : start + _BLOCK], log_rates[:, start : start + _BLOCK]
-        at_start = rates + own * log_clocks(families, np.array([log_lower]))
+        at_start = rates + own * log_clocks(time_scales, np.array([log_lower]))
         spent = (np.logaddexp(at_start, np.log(_DEPTH)) - rates) / own
-        ends = [family.log_time(x) for family, x in zip(families, spent, strict=True)]
+        ends = [time_scale.log_time(x) for time_scale, x in zip(time_scales, spent, strict=True)]
         end = np.clip(np.min(ends, axis=0), log_lower, log_upper)
-        steepness = own * slopes(families, end)
+        steepness = own * slopes(time_scales, end)
         near = 3 / steepness.max(axis=0)
         far = np.minimum(end - log_lower, (_DEPTH + 3) / np.minimum(steepness, own).min(axis=0))
         stretched = np.log1p(far / near) * (_NODES[:, None] + 1) / 2
         log_t = end - near * np.expm1(stretched)
-        logs = rates[:, None] + own[:, None] * log_clocks(families, log_t)
+        logs = rates[:, None] + own[:, None] * log_clocks(time_scales, log_t)
         logs += stretched - np.exp(np.minimum(logs, 600)).sum(axis=0)
         logs -= logs.max(axis=(0, 1))
-        mass = own * (_WEIGHTS @ (np.exp(logs, out=logs) * slopes(families, log_t)))
+        mass = own * (_WEIGHTS @ (np.exp(logs, out=logs) * slopes(time_scales, log_t)))
         parts.append(mass / mass.sum(axis=0))
     return np.hstack(parts)
 
 
 def mean_shares(
-    families: Sequence[Family],
+    time_scales: Sequence[TimeScale],
     data: LifeData,
     possible: Array,
     weights: Array,
@@ -65,20 +69,24 @@ def mean_shares(
         rows = np.flatnonzero(own & (lower == upper))
         if rows.size:
             heights = np.where(kind[:, None], log_rates + np.log(shapes), -np.inf)
-            shares[rows] = _exact_shares(families, upper[rows], weights, shapes, heights)
+            shares[rows] = _exact_shares(time_scales, upper[rows], weights, shapes, heights)
         rows = np.flatnonzero(own & (lower < upper))
         spans, which = np.unique([lower[rows], upper[rows]], axis=1, return_inverse=True)
-        means = np.empty((spans.shape[1], len(families)))
+        means = np.empty((spans.shape[1], len(time_scales)))
         for i, ends in enumerate(spans.T):
             progress.report(i / len(means), "Tracing each failure's cause")
-            mass = (interval_shares(families, shapes, log_rates, *ends) + 1e-300) * kind[:, None]
+            mass = (interval_shares(time_scales, shapes, log_rates, *ends) + 1e-300) * kind[:, None]
             means[i] = (mass / mass.sum(axis=0)) @ weights
         shares[rows] = means[which.ravel()]
     return shares
 
 
 def _exact_shares(
-    families: Sequence[Family], log_t: Array, weights: Array, shapes: Array, log_heights: Array
+    time_scales: Sequence[TimeScale],
+    log_t: Array,
+    weights: Array,
+    shapes: Array,
+    log_heights: Array,
 ) -> Array:
     knots = np.unique(log_t)
     if knots.size > _MOST_DIRECT_TIMES:
@@ -90,7 +98,7 @@ def _exact_shares(
     for start in range(0, knots.size, step):
         progress.report(start / knots.size, "Tracing each failure's cause")
         block = knots[start : start + step]
-        clocks, offsets = log_clocks(families, block), np.log(slopes(families, block))
+        clocks, offsets = log_clocks(time_scales, block), np.log(slopes(time_scales, block))
         parts.append(_average(weights, shapes, log_heights, clocks, offsets))
     return np.column_stack([np.interp(log_t, knots, row) for row in np.hstack(parts)])
 

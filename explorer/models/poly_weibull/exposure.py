@@ -14,8 +14,8 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.data.risk_set import risk_set
 from explorer.errors import InputError
-from explorer.models.poly_weibull.families import WEIBULL, Family
 from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.time_scales import WEIBULL, TimeScale
 from explorer.numerics import simd
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.jit import vector_kernel
@@ -56,14 +56,14 @@ class LateExposure:
         """About how many exponentials one shape takes."""
         return self._rule[0].size if self.condensed else 2 * self.at_risk.size
 
-    def log_at(self, family: Family, shapes: Array, log_reference: float = 0.0) -> Array:
-        """The log exposure at each shape, on the family's clock in units of its reference."""
-        if self.condensed and family == WEIBULL:
+    def log_at(self, time_scale: TimeScale, shapes: Array, log_reference: float = 0.0) -> Array:
+        """The log exposure at each shape, on a time scale and in units of its reference."""
+        if self.condensed and time_scale == WEIBULL:
             clocks, weights = self._rule
             top = clocks.max()
             logs = np.log(shapes) + log_power_sums(shapes.copy(), clocks - top, weights)
         else:
-            clocks, watched = family.log_clock(self.log_ages), self.at_risk > 0
+            clocks, watched = time_scale.log_clock(self.log_ages), self.at_risk > 0
             ends, gaps = clocks[1:][watched], np.maximum(np.diff(clocks)[watched], 0)
             top = ends[-1]
             logs = safe_log(_rises(shapes.copy(), ends - top, gaps, self.at_risk[watched]))

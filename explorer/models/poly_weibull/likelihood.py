@@ -14,9 +14,9 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull.cause_probabilities import interval_shares
 from explorer.models.poly_weibull.exposure import LateExposure, log_power_sums, watched_from_new
-from explorer.models.poly_weibull.families import log_clocks, slopes
 from explorer.models.poly_weibull.observations import exchangeable_groups, possible_causes
 from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.time_scales import log_clocks, slopes
 from explorer.numerics import simd
 from explorer.numerics.arrays import Array, safe_log
 from explorer.numerics.jit import vector_kernel
@@ -58,7 +58,7 @@ class Likelihood:
 
     def __init__(self, causes: Sequence[Cause], data: LifeData, fineness: int = 1) -> None:
         self.causes, self._fineness = causes, fineness
-        self.families = tuple(cause.family for cause in causes)
+        self.time_scales = tuple(cause.family for cause in causes)
         self.log_references = np.array([cause.log_reference for cause in causes])
         self.a = np.array([cause.a for cause in causes])
         self.log_b = np.log([cause.b for cause in causes])
@@ -80,11 +80,11 @@ class Likelihood:
         #: The part of the log likelihood that no parameter touches.
         self.constant = -float(self.open.counts @ self.open.log_times)
         for j in np.flatnonzero(certain @ possible):
-            own, family = certain & possible[:, j], self.families[j]
+            own, time_scale = certain & possible[:, j], self.time_scales[j]
             log_t, units = _tally(lower[own], counts[own])
             self.certain_counts[j] = units.sum()
-            self.certain_sums[j] = units @ (family.log_clock(log_t) - self.log_references[j])
-            self.constant += float(units @ (np.log(family.slope(log_t)) - log_t))
+            self.certain_sums[j] = units @ (time_scale.log_clock(log_t) - self.log_references[j])
+            self.constant += float(units @ (np.log(time_scale.slope(log_t)) - log_t))
 
         survived = watched_from_new(data)
         log_t, units = _tally(data.lower[survived], data.count[survived])
@@ -108,12 +108,12 @@ class Likelihood:
 
     def clocks(self, log_t: Array) -> Array:
         """log H(t)/H(reference), of shape (causes, times)."""
-        return log_clocks(self.families, log_t) - self.log_references[:, None]
+        return log_clocks(self.time_scales, log_t) - self.log_references[:, None]
 
     def offsets(self, log_t: Array, possible: Array) -> Array:
         """What log(t × hazard) holds besides log(λβ) and β × clock; -inf for a cause ruled out."""
         return np.ascontiguousarray(
-            np.where(possible.T, np.log(slopes(self.families, log_t)), -np.inf)
+            np.where(possible.T, np.log(slopes(self.time_scales, log_t)), -np.inf)
         )
 
     def log_exposure(self, cause: int, shapes: Array) -> Array:
@@ -125,7 +125,7 @@ class Likelihood:
         )
         if self._late is None:
             return logs
-        late = self._late.log_at(self.families[cause], shapes, self.log_references[cause])
+        late = self._late.log_at(self.time_scales[cause], shapes, self.log_references[cause])
         return np.logaddexp(logs, late)
 
     @cached_property
@@ -172,7 +172,7 @@ class Likelihood:
         if self._named_spans:
             absolute = log_rates - shapes * self.log_references[:, None]
             for ends, counts, possible in self._named_spans:
-                shares = interval_shares(self.families, shapes, absolute, *ends)
+                shares = interval_shares(self.time_scales, shapes, absolute, *ends)
                 total += counts @ np.log(possible @ shares + 1e-300)
         return total
 

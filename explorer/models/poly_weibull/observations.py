@@ -8,8 +8,8 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull.exposure import LateExposure, watched_from_new
-from explorer.models.poly_weibull.families import WEIBULL, Family, log_clocks, slopes
 from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.poly_weibull.time_scales import WEIBULL, TimeScale, log_clocks, slopes
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array, log_sum_exp
 
@@ -40,10 +40,10 @@ def exchangeable_groups(causes: Sequence[Cause], possible: Array) -> list[list[i
     return [group for group in groups.values() if len(group) > 1]
 
 
-def other_families(causes: Sequence[Cause]) -> tuple[Family, ...]:
-    """Each cause's family, or nothing if all are Weibull."""
-    families = tuple(cause.family for cause in causes)
-    return () if all(family == WEIBULL for family in families) else families
+def other_time_scales(causes: Sequence[Cause]) -> tuple[TimeScale, ...]:
+    """Each cause's time scale, or nothing if all are Weibull."""
+    time_scales = tuple(cause.family for cause in causes)
+    return () if all(time_scale == WEIBULL for time_scale in time_scales) else time_scales
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ class Observations:
     #: Failures and suspensions together, of the units that were watched from new.
     log_times: Array
     counts: Array
-    #: Each cause's family; empty if all are Weibull.
-    families: tuple[Family, ...] = ()
+    #: Each cause's time scale; empty if all are Weibull.
+    time_scales: tuple[TimeScale, ...] = ()
     late: LateExposure | None = None
 
     @classmethod
@@ -73,7 +73,7 @@ class Observations:
         possible = possible_causes(data, causes)[failed]
         new = watched_from_new(data)
         rows = (log_times[failed], data.count[failed], possible, log_times[new], data.count[new])
-        return cls(*rows, other_families(causes), LateExposure.of(data))
+        return cls(*rows, other_time_scales(causes), LateExposure.of(data))
 
     @property
     def least_counts(self) -> Array:
@@ -84,9 +84,9 @@ class Observations:
     def log_hazards(self, shapes: Array) -> Array:
         """log(β t^(β-1)) for each failure row and cause; -inf where the cause is ruled out."""
         log_t = self.log_failures
-        if self.families:
-            logs = shapes * log_clocks(self.families, log_t).T - log_t[:, None]
-            logs += np.log(shapes * slopes(self.families, log_t).T)
+        if self.time_scales:
+            logs = shapes * log_clocks(self.time_scales, log_t).T - log_t[:, None]
+            logs += np.log(shapes * slopes(self.time_scales, log_t).T)
         else:
             logs = np.log(shapes) + (shapes - 1) * log_t[:, None]
         return np.where(self.possible, logs, -np.inf)
@@ -94,7 +94,9 @@ class Observations:
     def log_exposures(self, shapes: Array, causes: Sequence[Cause]) -> Array:
         """log T = log(Σ t^β + b) for each cause: Berger and Sun (1992), equations (6) and (14)."""
         log_b = [cause.log_b(shape) for cause, shape in zip(causes, shapes, strict=True)]
-        clocks = log_clocks(self.families, self.log_times) if self.families else self.log_times
+        clocks = (
+            log_clocks(self.time_scales, self.log_times) if self.time_scales else self.log_times
+        )
         terms = shapes[:, None] * clocks + np.log(self.counts)
         logs = log_sum_exp(np.column_stack([terms, log_b]), axis=1)
         if self.late is None:

@@ -13,7 +13,7 @@ from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull.marginals import describe_scale
 from explorer.models.poly_weibull.mixture import RateMixture, Rates
-from explorer.models.poly_weibull.observations import other_families, possible_causes
+from explorer.models.poly_weibull.observations import other_time_scales, possible_causes
 from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
 from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.poly_weibull.priors.warnings import prior_notes
@@ -131,7 +131,7 @@ class PolyWeibullPosterior(Posterior):
         least = np.array([cause.least_shape * cause.family.growth_order for cause in causes])
         order = counts @ np.where(possible, least, np.inf).min(axis=1)
         order += least @ [cause.a for cause in causes]
-        return PolyWeibullPredictive(self._mixture, float(order), other_families(causes))
+        return PolyWeibullPredictive(self._mixture, float(order), other_time_scales(causes))
 
     def _scale_index(self, name: str) -> int:
         if name not in self._scale_names:

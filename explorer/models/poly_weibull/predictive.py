@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.errors import probability
-from explorer.models.poly_weibull.families import Family, log_clocks, slopes
 from explorer.models.poly_weibull.mixture import Rates
+from explorer.models.poly_weibull.time_scales import TimeScale, log_clocks, slopes
 from explorer.models.predictive import Lives, Predictive, checked_ages
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.tabulated import log_integral
@@ -65,21 +65,23 @@ class PolyWeibullLives(Lives):
         return safe_exp(log_t)
 
 
-class MixedFamilyLives(PolyWeibullLives):
-    """R(t) = exp(-Σ_j λ_j H_j(t)^β_j), where each cause has its own clock H_j."""
+class MixedScaleLives(PolyWeibullLives):
+    """R(t) = exp(-Σ_j λ_j H_j(t)^β_j), where each cause has its own time scale H_j."""
 
-    def __init__(self, shapes: Array, log_rates: Array, families: tuple[Family, ...]) -> None:
+    def __init__(self, shapes: Array, log_rates: Array, time_scales: tuple[TimeScale, ...]) -> None:
         super().__init__(shapes, log_rates)
-        self._families = families
-        log_scales = _log_times(families, -self._log_rates / self._shapes).min(axis=0)
+        self._time_scales = time_scales
+        log_scales = _log_times(time_scales, -self._log_rates / self._shapes).min(axis=0)
         self.typical_time = _typical(log_scales)
 
     def _powers(self, t: Array, less: float) -> Array:
         log_t = safe_log(t)
         log_t = log_t[:, None] if t.ndim == 1 else log_t.T
-        logs = self._shapes[:, None] * log_clocks(self._families, log_t) + self._log_rates[:, None]
+        logs = (
+            self._shapes[:, None] * log_clocks(self._time_scales, log_t) + self._log_rates[:, None]
+        )
         if less:
-            logs += np.log(slopes(self._families, log_t)) - log_t
+            logs += np.log(slopes(self._time_scales, log_t)) - log_t
         return safe_exp(logs)
 
     def ppf(self, q: float) -> Array:
@@ -91,8 +93,10 @@ def _typical(log_times: Array) -> float:
     return math.exp(min(max(middle, -700), 700))
 
 
-def _log_times(families: tuple[Family, ...], clocks: Array) -> Array:
-    return np.array([family.log_time(x) for family, x in zip(families, clocks, strict=True)])
+def _log_times(time_scales: tuple[TimeScale, ...], clocks: Array) -> Array:
+    return np.array(
+        [time_scale.log_time(x) for time_scale, x in zip(time_scales, clocks, strict=True)]
+    )
 
 
 class PolyWeibullPredictive(Predictive):
@@ -102,9 +106,9 @@ class PolyWeibullPredictive(Predictive):
         self,
         mixture: Rates,
         moments_below: float,
-        families: tuple[Family, ...] = (),
+        time_scales: tuple[TimeScale, ...] = (),
     ) -> None:
-        self._mixture, self._families = mixture, families
+        self._mixture, self._time_scales = mixture, time_scales
         self._latest: tuple[bytes, tuple[Array, Array, Array]] | None = None
         self.moments_below = moments_below
         if moments_below <= 2:
@@ -114,24 +118,24 @@ class PolyWeibullPredictive(Predictive):
             )
 
     def _lives(self, points: int) -> PolyWeibullLives:
-        if self._families:
-            return MixedFamilyLives(*self._mixture.spread(points), self._families)
+        if self._time_scales:
+            return MixedScaleLives(*self._mixture.spread(points), self._time_scales)
         return PolyWeibullLives(*self._mixture.spread(points))
 
     def _log_centre(self) -> tuple[float, float]:
         centres, shapes = self._mixture.log_centre()
-        if self._families:
-            centres = _log_times(self._families, centres)
+        if self._time_scales:
+            centres = _log_times(self._time_scales, centres)
         return float(centres.min()), float(1.3 / shapes[centres.argmin()])
 
     def _curves(self, log_t: Array) -> tuple[Array, Array, Array]:
         # A page asks for several curves at the same times, and one sum gives them all.
         key, latest = log_t.tobytes(), self._latest
         if latest is None or latest[0] != key:
-            clocks = log_clocks(self._families, log_t) if self._families else log_t
+            clocks = log_clocks(self._time_scales, log_t) if self._time_scales else log_t
             self._latest = latest = key, self._mixture.curves(clocks)
         cdf, sf, rates = latest[1]
-        factors = slopes(self._families, log_t) if self._families else 1.0
+        factors = slopes(self._time_scales, log_t) if self._time_scales else 1.0
         return cdf.copy(), sf.copy(), np.minimum(rates, 1e300 / factors) * factors
 
     def _moment(self, order: int) -> float:

@@ -11,7 +11,7 @@ from explorer.errors import InputError, whole
 from explorer.models.poly_weibull.exact.posterior import ExactPosterior, exact_cost
 from explorer.models.poly_weibull.exact.recursion import count_states
 from explorer.models.poly_weibull.exposure import check_shapes_bounded
-from explorer.models.poly_weibull.observations import other_families, possible_causes
+from explorer.models.poly_weibull.observations import other_time_scales, possible_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.quadrature.posterior import OutOfReach, QuadraturePosterior
 from explorer.models.poly_weibull.samplers.collapsed import CollapsedPosterior
@@ -54,7 +54,7 @@ def fit(
         check_shapes_bounded(model.causes, data, possible_causes(data, model.causes))
     if method == "auto":
         return _auto(model, data, seed)
-    if method in _SAMPLERS and other_families(model.causes):
+    if method in _SAMPLERS and other_time_scales(model.causes):
         raise InputError(f"method={method!r} takes Weibull causes only. Use 'auto'.", "method")
     return _ROUTES[method](model, data, **options, **({"seed": seed} if "seed" in takes else {}))
 

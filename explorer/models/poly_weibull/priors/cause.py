@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from explorer.errors import InputError, positive
-from explorer.models.poly_weibull.families import WEIBULL, Family, Gompertz, Pareto
+from explorer.models.poly_weibull.time_scales import WEIBULL, Gompertz, Pareto, TimeScale
 from explorer.models.priors import Discrete, Gamma, Prior
 
 
@@ -26,7 +26,7 @@ class Cause:
     b: float
     name: str | None = None
     reference: float = 1.0
-    family: Family = field(default=WEIBULL, kw_only=True)
+    family: TimeScale = field(default=WEIBULL, kw_only=True)
 
     @classmethod
     def pareto(
@@ -55,7 +55,7 @@ class Cause:
 
     @classmethod
     def _of_family(
-        cls, family: Family, a: float, b: float, name: str | None, reference: float | None
+        cls, family: TimeScale, a: float, b: float, name: str | None, reference: float | None
     ) -> "Cause":
         if reference is None:
             reference = math.exp(family.log_time(np.array(0.0)))
@@ -64,7 +64,7 @@ class Cause:
     def __post_init__(self) -> None:
         for name in ("a", "b", "reference"):
             self.__dict__[name] = positive(getattr(self, name), name)
-        if self.family != WEIBULL and not (isinstance(self.family, Family) and self.shape == 1):
+        if self.family != WEIBULL and not (isinstance(self.family, TimeScale) and self.shape == 1):
             raise InputError(
                 "Only a Weibull cause has a shape; use Cause.pareto or Cause.gompertz.", "family"
             )
@@ -96,7 +96,7 @@ class Cause:
 
     @property
     def log_reference(self) -> float:
-        """log of the reference time, on the cause's own clock."""
+        """log of the reference time, on the cause's own time scale."""
         log_t = math.log(self.reference)
         return log_t if self.family is WEIBULL else float(self.family.log_clock(np.array(log_t)))
 

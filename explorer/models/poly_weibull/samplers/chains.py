@@ -12,7 +12,6 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.data.support import supported_life_data
 from explorer.errors import InputError, whole
-from explorer.models.poly_weibull.families import WEIBULL
 from explorer.models.poly_weibull.mixture import RateMixture
 from explorer.models.poly_weibull.observations import (
     Observations,
@@ -22,6 +21,7 @@ from explorer.models.poly_weibull.observations import (
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.poly_weibull.samplers.allocation import Failures, add_shares
+from explorer.models.poly_weibull.time_scales import WEIBULL
 from explorer.models.posterior import generator
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics import progress

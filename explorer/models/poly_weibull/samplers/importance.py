@@ -181,8 +181,10 @@ class ImportancePosterior(PolyWeibullPosterior):
         # Each inspection interval costs an integral at every point.
         size = 4096 if self._failed[0].size > 200 else 16_384
         points = self._mixture.thinned(max(min(size, 200_000 // (self._spans + 1)), 256))
-        families = [cause.family for cause in self.model.causes]
-        return mean_shares(families, self.data, self._failed[1], points.weights, *points.by_cause)
+        time_scales = [cause.family for cause in self.model.causes]
+        return mean_shares(
+            time_scales, self.data, self._failed[1], points.weights, *points.by_cause
+        )
 
     def cause_probabilities(self) -> Array:
         return self._shares.copy()

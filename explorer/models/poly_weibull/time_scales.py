@@ -1,7 +1,8 @@
-"""Causes with R(t) = exp(-H(t)/Q) for a known H: Berger and Sun (1992), section 4.2.
+"""Time scales: causes with R(t) = exp(-H(t)/Q) for a known H. Berger and Sun (1992), section 4.2.
 
-Such a cause is a Weibull cause of shape 1 and scale Q on the clock H(t), which is how every
-route treats it. A Weibull cause's clock is the time itself.
+Such a cause is a Weibull cause of shape 1 and scale Q on the time scale H(t), which is how every
+route treats it. A Weibull cause's time scale is the age itself. A clock is an age read on a time
+scale, and is kept as a log.
 """
 
 import math
@@ -17,7 +18,7 @@ from explorer.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class Weibull:
-    """The clock H(t) = t."""
+    """The time scale H(t) = t."""
 
     #: H(t) grows like t to this power, far out.
     growth_order: ClassVar[float] = 1.0
@@ -37,7 +38,7 @@ class Weibull:
 
 @dataclass(frozen=True)
 class Pareto:
-    """The clock H(t) = log(1 + t/t0): a hazard that falls like 1/(t0 + t)."""
+    """The time scale H(t) = log(1 + t/t0): a hazard that falls like 1/(t0 + t)."""
 
     t0: float
     growth_order: ClassVar[float] = 0.0
@@ -58,7 +59,7 @@ class Pareto:
 
 @dataclass(frozen=True)
 class Gompertz:
-    """The clock H(t) = exp(growth × t) - 1: a hazard that rises exponentially."""
+    """The time scale H(t) = exp(growth × t) - 1: a hazard that rises exponentially."""
 
     growth: float
     growth_order: ClassVar[float] = math.inf
@@ -77,20 +78,20 @@ class Gompertz:
         return _log_log1p(log_clock) - math.log(self.growth)
 
 
-Family = Weibull | Pareto | Gompertz
+TimeScale = Weibull | Pareto | Gompertz
 WEIBULL = Weibull()
 # exp(exp(230)) is as good as infinite, and its log leaves room for sums.
 _LARGEST_LOG = 230.0
 
 
-def log_clocks(families: Sequence[Family], log_t: Array) -> Array:
+def log_clocks(time_scales: Sequence[TimeScale], log_t: Array) -> Array:
     """log H(t), with the causes along a new first axis."""
-    return np.array([family.log_clock(log_t) for family in families])
+    return np.array([time_scale.log_clock(log_t) for time_scale in time_scales])
 
 
-def slopes(families: Sequence[Family], log_t: Array) -> Array:
+def slopes(time_scales: Sequence[TimeScale], log_t: Array) -> Array:
     """d log H / d log t, with the causes along a new first axis."""
-    return np.array([family.slope(log_t) for family in families])
+    return np.array([time_scale.slope(log_t) for time_scale in time_scales])
 
 
 def _log_log1p(x: Array) -> Array:
