@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.errors import InputError, probability, whole
-from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp
+from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp, safe_log
 from explorer.numerics.distributions.base import PositiveDistribution
+from explorer.numerics.distributions.tabulated import log_integral
 from explorer.numerics.order_statistics import order_statistics
 from explorer.numerics.roots import solve_increasing
 
@@ -122,24 +123,20 @@ class Predictive(PositiveDistribution):
         return _limits(self.lives(points), "hazard", checked_ages(t), level)
 
     def _moment(self, order: int) -> float:
-        """E T^order, by the trapezoid rule in log t under a sinh stretch that reaches the tails."""
+        """E T^order = order ∫ t^order R(t) d log t, with the nodes where R bends."""
         if order >= self.moments_below:
             return math.inf
-        low, middle, high = np.log(self._ppf(np.array([0.1, 0.5, 0.9])))
-        if high == np.inf:
+        low, middle, high = np.clip(safe_log(self._ppf(np.array([0.1, 0.5, 0.9]))), -690, np.inf)
+        if high > 690:
             return math.inf
-        width, previous = (high - low) / 2, math.nan
-        first, last = np.arcsinh((np.array([-700, 700]) - middle) / width)
-        for nodes in (257, 1025, 4097, 16385):
-            u, step = np.linspace(first, last, nodes, retstep=True)
+        width = max((high - low) / 2, 0.1)
+
+        def log_integrand(u: Array) -> Array:
             log_t = middle + width * np.sinh(u)
-            with np.errstate(divide="ignore", over="ignore"):
-                terms = np.exp(order * log_t + np.log(self._tails(log_t)[1])) * np.cosh(u)
-            value = float(order * width * step * terms.sum())
-            if value == math.inf or abs(value - previous) < 1e-6 * value:
-                break
-            previous = value
-        return value
+            return order * log_t + safe_log(self._tails(log_t)[1]) + np.log(np.cosh(u))
+
+        ends = math.asinh((low - middle - 40) / width), math.asinh((700 - middle) / width)
+        return float(order * width * safe_exp(log_integral(log_integrand, *ends)))
 
     def mean(self) -> float:
         return self._moment(1)

@@ -11,9 +11,8 @@ from explorer.models.engine.integral import Integral, Quantity
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Lives, Predictive
 from explorer.models.priors import Discrete
-from explorer.numerics.arrays import Array, safe_exp, safe_log
+from explorer.numerics.arrays import Array, safe_exp
 from explorer.numerics.distributions.base import Distribution
-from explorer.numerics.distributions.tabulated import log_integral
 
 
 class EnginePosterior(Posterior):
@@ -86,19 +85,3 @@ class EnginePredictive(Predictive):
         if gone.any():
             rates[gone] = super()._hazard(t[gone])
         return rates
-
-    def _moment(self, order: int) -> float:
-        """E T^order = order ∫ t^order R(t) d log t, with the nodes where R bends."""
-        if order >= self.moments_below:
-            return math.inf
-        low, middle, high = np.clip(safe_log(self._ppf(np.array([0.1, 0.5, 0.9]))), -690, np.inf)
-        if high > 690:
-            return math.inf
-        width = max((high - low) / 2, 0.1)
-
-        def log_integrand(u: Array) -> Array:
-            log_t = middle + width * np.sinh(u)
-            return order * log_t + safe_log(self._tails(log_t)[1]) + np.log(np.cosh(u))
-
-        ends = math.asinh((low - middle - 40) / width), math.asinh((700 - middle) / width)
-        return float(order * width * safe_exp(log_integral(log_integrand, *ends)))

@@ -10,7 +10,6 @@ from explorer.models.poly_weibull.mixture import Rates
 from explorer.models.poly_weibull.time_scales import TimeScale, log_clocks, slopes
 from explorer.models.predictive import Lives, Predictive, checked_ages
 from explorer.numerics.arrays import Array, safe_exp, safe_log
-from explorer.numerics.distributions.tabulated import log_integral
 
 
 class PolyWeibullLives(Lives):
@@ -137,22 +136,6 @@ class PolyWeibullPredictive(Predictive):
         cdf, sf, rates = latest[1]
         factors = slopes(self._time_scales, log_t) if self._time_scales else 1.0
         return cdf.copy(), sf.copy(), np.minimum(rates, 1e300 / factors) * factors
-
-    def _moment(self, order: int) -> float:
-        """E T^order = order ∫ t^order R(t) d log t, with the nodes where R bends."""
-        if order >= self.moments_below:
-            return math.inf
-        low, middle, high = np.clip(safe_log(self._ppf(np.array([0.1, 0.5, 0.9]))), -690, np.inf)
-        if high > 690:
-            return math.inf
-        width = max((high - low) / 2, 0.1)
-
-        def log_integrand(u: Array) -> Array:
-            log_t = middle + width * np.sinh(u)
-            return order * log_t + safe_log(self._curves(log_t)[1]) + np.log(np.cosh(u))
-
-        ends = math.asinh((low - middle - 40) / width), math.asinh((700 - middle) / width)
-        return float(order * width * safe_exp(log_integral(log_integrand, *ends)))
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
         cdf, sf, rates = self._curves(log_x)
