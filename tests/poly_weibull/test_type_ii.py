@@ -79,3 +79,12 @@ def test_what_it_cannot_take_is_refused():
     for advice, attempt in refusals.items():
         with pytest.raises(ex.InputError, match=advice):
             attempt()
+
+
+def test_one_shape_slides_along_the_bound_of_the_other():
+    model, data = known_shape_case("example_2_1")
+    found = TypeII(model, data, bounds=(0.1, 0.9))
+    assert found.shapes[1] == 0.9
+    assert len(found.warnings) == 1
+    along = found.shapes[0] * np.array([0.9999, 1.0001])
+    assert (found.log_evidence_at(along, 0.9) < found.log_evidence).all()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from explorer.numerics.arrays import Array
+from explorer.numerics.transform import log_expit
 
 #: A sum of rates, by their numbers from 0. A number may repeat.
 RateSum = tuple[int, ...]
@@ -22,10 +23,6 @@ ONLY_1, ONLY_2, COMMON, FIRST, SECOND, OWN, TOTAL = SUMS = (
     (0, 1, 2),
 )
 RATES = {"lambda1": ONLY_1, "lambda2": ONLY_2, "lambda3": COMMON}
-
-
-def log_expit(z: Array) -> Array:
-    return np.minimum(z, 0) - np.log1p(np.exp(-np.abs(z)))
 
 
 def log_add(a: Array, b: Array) -> Array:

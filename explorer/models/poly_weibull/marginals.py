@@ -89,7 +89,7 @@ class ShapeMarginal(Tabulated):
         return GridDensity(fine.step * np.arange(fine.first, fine.last + 1), logs)
 
     def _value(self, u: Array) -> Array:
-        shapes = self.scale.shape(self.axis.centre + self.axis.scale * np.sinh(u))
+        shapes = self.scale.value(self.axis.centre + self.axis.scale * np.sinh(u))
         return np.where(u == np.inf, self.scale.prior.support()[1], shapes)
 
     def _coordinate(self, x: Array) -> tuple[Array, Array]:
@@ -100,7 +100,7 @@ class ShapeMarginal(Tabulated):
 
     @cached_property
     def _shapes(self) -> Array:
-        return self.scale.shape(self.axis.z)
+        return self.scale.value(self.axis.z)
 
     def mean(self) -> float:
         return float(self.mass @ self._shapes)

@@ -140,7 +140,7 @@ def _panels(scale: ShapeTransform, edges: Array) -> tuple[Array, Array]:
     """Gauss nodes as shapes, with log weights, for edges along the last axis."""
     half = np.diff(edges)[..., None] / 2
     z = (edges[..., :-1, None] + half * (1 + _GAUSS_NODES)).reshape(*edges.shape[:-1], -1)
-    return scale.shape(z), scale.log_prior(z) + safe_log(half * _GAUSS_WEIGHTS).reshape(z.shape)
+    return scale.value(z), scale.log_prior(z) + safe_log(half * _GAUSS_WEIGHTS).reshape(z.shape)
 
 
 def _rule(shape: Prior, breaks: Array) -> tuple[Array, Array]:
@@ -149,7 +149,7 @@ def _rule(shape: Prior, breaks: Array) -> tuple[Array, Array]:
     scale, fixed = shape_transform(shape)[0], _edges(shape, _BODY)
     edges = np.empty((len(breaks), fixed.size + breaks.shape[1]))
     edges[:, : fixed.size] = fixed
-    inside = scale.coordinate(np.clip(breaks, scale.low, scale.low + scale.width))
+    inside = scale.coordinate(np.clip(breaks, scale.low, scale.high))
     edges[:, fixed.size :] = np.clip(inside, fixed[0], fixed[-1])
     shapes, log_weights = _panels(scale, np.sort(edges))
     weights = np.exp(log_weights)

@@ -21,7 +21,7 @@ from explorer.models.poly_weibull.quadrature.grid_recursion import GridRecursion
 from explorer.models.poly_weibull.samplers.chains import check_weibull
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, frozen, log_sum_exp, numbers
-from explorer.numerics.optimize import maximize
+from explorer.numerics.modes import find_modes
 from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 __all__ = ["TypeII"]
@@ -34,6 +34,7 @@ _SHAPE_RANGE = 1e-3, 1e4
 _MOST_FAILURES_IN_BLOCKS = 150
 _CELLS_AT_ONCE = 2**20
 _SEARCH_POINTS, _MOST_STARTS, _START_DEPTH = 512, 5, 4.0
+_GAIN = 1e-12
 
 
 @dataclass(frozen=True)
@@ -220,11 +221,20 @@ class TypeII:
     @cached_property
     def _peak(self) -> tuple[Array, float, tuple[str, ...]]:
         low, high = np.log(self.bounds)
-        starts = np.transpose(self._starts(low, high))
-        tops, logs, settled = maximize(lambda z: self._log_evidence(np.exp(z)), starts, low, high)
-        best = np.argmax(logs)
-        stalled = ("The search for the Type II maximum did not settle.",) * (not settled[best])
-        return frozen(np.exp(tops[:, best])), float(logs[best]), stalled
+        middle, half = (low + high) / 2, (high - low) / 2
+
+        # Under a sine, a bound is an ordinary maximum. Under a logit, the search never gets there.
+        def shapes_at(angles: Array) -> Array:
+            return np.exp(middle + half * np.sin(angles))
+
+        starts = np.arcsin((np.transpose(self._starts(low, high)) - middle) / half)
+        spreads = np.full(len(starts), 0.1)
+        best = find_modes(lambda z: self._log_evidence(shapes_at(z)), starts, spreads, _GAIN)[0]
+        shapes = shapes_at(best.point)
+        for bound in self.bounds:
+            shapes[np.isclose(shapes, bound, rtol=1e-6, atol=0)] = bound
+        stalled = ("The search for the Type II maximum did not settle.",) * (not best.converged)
+        return frozen(shapes), float(self._log_evidence(shapes[:, None])[0]), stalled
 
     def _starts(self, low: float, high: float) -> list[Array]:
         """The best of some evenly spread log shapes, and the tops of other hills."""

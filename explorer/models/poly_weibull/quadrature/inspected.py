@@ -141,7 +141,7 @@ class InspectedGrid:
         else:
             row, fine = scatter(self.mass, index, 0, levels[2]), own.axis.finer(4)
             scale = shape_transform(self.seen.causes[0].shape)[0]
-            shapes, knots = scale.shape(own.axis.at(row)), scale.shape(fine.z)
+            shapes, knots = scale.value(own.axis.at(row)), scale.value(fine.z)
             modes, spreads = (np.interp(shapes, knots, c) for c in _peaks(self.seen, knots))
         log_rates = modes + spreads * y - shapes * self.seen.log_references[0]
         return shapes[:, None], log_rates[:, None]

@@ -161,7 +161,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
         axes = [axis for own in self._mixture.nodes if (axis := own.axis)]
         places = [np.arange(axis.size, dtype=float) for axis in axes]
         for step in 0.1 ** np.arange(1, 8):
-            shapes = [s.shape(x.at(at)) for s, x, at in zip(scales, axes, places, strict=True)]
+            shapes = [s.value(x.at(at)) for s, x, at in zip(scales, axes, places, strict=True)]
             density = self._shape_density(shapes)
             best = np.unravel_index(np.argmax(density), density.shape)
             places = [at[i] + step * np.arange(-20, 21) for at, i in zip(places, best, strict=True)]

@@ -55,7 +55,7 @@ class Nodes:
 def _continuous_nodes(prior: Prior, axis: Axis) -> Nodes:
     # Every fit under a prior starts from the same axis.
     scale = shape_transform(prior)[0]
-    return Nodes(scale.shape(axis.z), scale.log_prior(axis.z) + axis.log_widths, axis)
+    return Nodes(scale.value(axis.z), scale.log_prior(axis.z) + axis.log_widths, axis)
 
 
 class ShapeGrid:
@@ -287,7 +287,7 @@ class ShapeGrid:
                 chosen, log_exposure = own.shapes[index[j]], self._log_exposures[j][index[j]]
             else:
                 z = own.axis.at(scatter(cells, (*index, state), j, next(rows)))
-                chosen = shape_transform(self.seen.causes[j].shape)[0].shape(z)
+                chosen = shape_transform(self.seen.causes[j].shape)[0].value(z)
                 log_exposure = self.seen.log_exposure(j, chosen)
             shapes[:, j], log_exposures[:, j] = chosen, self._absolute(j, chosen, log_exposure)
         columns = np.array([shapes, self.steps.a + self.steps.counts[state], log_exposures])

@@ -74,7 +74,7 @@ class Coordinates:
         zs = dict(zip(self._scales, points[m:], strict=True))
         for j, cause in enumerate(seen.causes):
             if j in zs:
-                shapes[j] = self._scales[j][0].shape(zs[j])
+                shapes[j] = self._scales[j][0].value(zs[j])
                 total += self._scales[j][0].log_prior(zs[j])
             else:
                 shapes[j] = cause.least_shape
