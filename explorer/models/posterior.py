@@ -2,15 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from explorer.data.covariates import varying
+from explorer.data.life import LifeData
 from explorer.errors import InputError, probability, whole
-from explorer.models.predictive import Predictive
+from explorer.models.predictive import Lives, Predictive
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.sampling.diagnostics import Diagnostics, convergence_warnings, diagnose
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_DRAWS = 10**7
+_SUMMARY = "mean", "sd", "median", "lower", "upper", "hpd_lower", "hpd_upper"
 
 
 class UnknownParameter(InputError, KeyError):
@@ -43,6 +45,14 @@ def check_options(method: str, options: Iterable[str], takes: Collection[str]) -
         if name not in takes:
             advice = f"It takes {', '.join(takes)}." if takes else "Options belong to the samplers."
             raise InputError(f"method={method!r} has no option {name!r}. {advice}", name)
+
+
+@lru_cache(maxsize=32)
+def _index(labels: tuple[str, ...], name: str | None = None) -> "pd.Index":
+    """Making one takes longer than a whole marginal."""
+    import pandas as pd
+
+    return pd.Index(labels, name=name)
 
 
 class Posterior(ABC):
@@ -117,16 +127,23 @@ class Posterior(ABC):
         """One row per parameter: mean, sd, median, the equal-tail and the HPD interval."""
         import pandas as pd
 
-        rows, level = {}, probability(level, "level")
+        rows, tail = [], (1 - probability(level, "level")) / 2
         for name in self.names:
-            law = self[name]
-            row = {"mean": law.mean(), "sd": law.std(), "median": law.median()}
-            row["lower"], row["upper"] = law.interval(level)
-            row["hpd_lower"], row["hpd_upper"] = law.hpd(level)
-            if name in self.diagnostics:
-                row |= {"r_hat": self.diagnostics[name].r_hat, "ess": self.diagnostics[name].ess}
-            rows[name] = row
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+            law, found = self[name], self.diagnostics.get(name)
+            row = [law.mean(), law.std(), *law.ppf([0.5, tail, 1 - tail]), *law.hpd(level)]
+            if self.diagnostics:
+                row += [found.r_hat, found.ess] if found else [np.nan, np.nan]
+            rows.append(row)
+        columns = _SUMMARY + ("r_hat", "ess") * bool(self.diagnostics)
+        table = np.array(rows, dtype=float).reshape(len(rows), len(columns))
+        return pd.DataFrame(table, _index(self.names, "parameter").copy(), _index(columns).copy())
+
+    def log_life_factors(self, lives: Lives, rows: LifeData) -> Array | None:
+        """log of how many times longer each of `lives` is under each row's own conditions.
+
+        It has the shape (lives, rows), and is None for a model without effects.
+        """
+        return None
 
     def to_arviz(self, draws: int = 1000, seed: int | None = 0) -> Any:
         """An ArviZ InferenceData: the sampler's own chains, or four chains of `draws` draws."""

@@ -15,9 +15,8 @@ from explorer.numerics.arrays import Array
 #: From points, as columns, to a value for each: finite, or -inf where the density is 0.
 LogDensity = Callable[[Array], Array]
 
-#: The standard deviation that stands for a direction without curvature.
-FLAT = 100.0
-_MOST_STEPS = 150
+# The standard deviation that stands for a direction without curvature, in a coordinate's units.
+_FLAT = 100.0
 _STEP_LENGTHS = np.array([1e-4, 1e-3, 0.01, 0.04, 0.15, 0.4, 1, 2, 5, 20])
 
 
@@ -39,16 +38,25 @@ class Mode:
     @property
     def cholesky(self) -> Array:
         """The lower triangular root of the covariance, found without forming that."""
-        upper = np.linalg.qr(self.factor.T, mode="r")
+        upper = np.linalg.qr(self.factor.T).R
         return upper.T * np.sign(upper.diagonal())
+
+    @property
+    def conditional_sds(self) -> Array:
+        """Each coordinate's standard deviation, given all the others."""
+        return 1 / np.sqrt((np.linalg.inv(self.factor) ** 2).sum(axis=0))
 
     def distance(self, point: Array) -> float:
         """How far a point lies, in standard deviations."""
-        return float(np.linalg.norm(np.linalg.solve(self.factor, point - self.point)))
+        return float(np.linalg.norm(np.linalg.lstsq(self.factor, point - self.point, 1e-30)[0]))
 
 
 def find_modes(
-    log_density: LogDensity, starts: Array, spreads: Array, gain: float = 0.01
+    log_density: LogDensity,
+    starts: Array,
+    spreads: Array,
+    gain: float = 0.01,
+    most_steps: int = 150,
 ) -> list[Mode]:
     """The distinct local maxima that the starts lead to, the highest first.
 
@@ -61,8 +69,9 @@ def find_modes(
     stencil, to_slope, to_bend = _differences(size)
     points, values = starts.T.copy(), np.full(count, -np.inf)
     frames = np.tile(np.diag(spreads) if spreads.ndim == 1 else spreads, (count, 1, 1))
+    units = np.maximum(np.abs(frames[0]).max(axis=1), 1)
     converged, active = np.zeros(count, dtype=bool), np.arange(count)
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         here, frame = points[active], frames[active]
         seen = _evaluate(log_density, here[:, :, None] + nudge * frame @ stencil)
         values[active], inside = seen[:, 0], np.isfinite(seen).all(axis=1)
@@ -77,15 +86,15 @@ def find_modes(
         rises = np.clip(seen - seen[:, :1], -1e100, 1e100)
         bends, axes = np.linalg.eigh((rises @ to_bend).reshape(-1, size, size) / -(nudge**2))
         frame = frame @ axes
-        lengths = np.sqrt((frame * frame).sum(axis=1))
+        lengths = np.sqrt(((frame / units[:, None]) ** 2).sum(axis=1))
         # Taking the curvature's size keeps the step uphill where the density curves upwards.
-        sds = np.minimum(np.clip(np.abs(bends), 0.04, 1e6) ** -0.5, FLAT / lengths)
+        sds = np.minimum(np.clip(np.abs(bends), 0.04, 1e6) ** -0.5, _FLAT / lengths)
         steps = ((rises @ to_slope / nudge)[:, None] @ axes)[:, 0] * sds
         frames[active] = frame = frame * sds[:, None]
         promised, moves = (steps * steps).sum(axis=1) / 2, (frame @ steps[:, :, None])[:, :, 0]
         fitted = (np.abs(np.log(sds)) < 1).all(axis=1)
         done = fitted & (promised < gain + 1e-14 * np.abs(seen[:, 0]))
-        trusted = fitted & (promised < 0.5) & (np.abs(moves).max(axis=1) < 0.5)
+        trusted = fitted & (promised < 0.5) & (np.abs(moves / units).max(axis=1) < 0.5)
         if not trusted.all():
             doubtful = ~trusted
             trials = here[doubtful, :, None] + moves[doubtful, :, None] * _STEP_LENGTHS

@@ -12,10 +12,11 @@ import numpy as np
 from explorer.numerics.arrays import Array
 from explorer.numerics.modes import LogDensity, Mode, find_modes
 
-_MOST_STEPS = 70
+_MOST_STEPS, _MOST_NEWTON_STEPS = 30, 30
 # The penalty's width, as a share of the distance travelled.
 _STIFFNESS = 0.1
-_FARTHEST = 1e5
+# In standard errors.
+_FARTHEST = 1e3
 
 
 def gradient(function: Callable[[Array], Array], mode: Mode) -> Array:
@@ -42,7 +43,8 @@ def profile_bound(
                 logs = log_likelihood(points) - ((function(points) - centre) / width) ** 2 / 2
             return np.where(logs == logs, logs, -np.inf)
 
-        found = (find_modes(penalised, start.point[:, None], start.factor, 1e-10) or [start])[0]
+        tops = find_modes(penalised, start.point[:, None], start.factor, 1e-9, _MOST_NEWTON_STEPS)
+        found = tops[0] if tops else start
         point = found.point[:, None]
         fall = max(mode.value - float(log_likelihood(point)[0]), 0.0)
         return found, float(function(point)[0]), math.sqrt(2 * fall) - abs(score)
@@ -61,7 +63,7 @@ def profile_bound(
             if distance > _FARTHEST:
                 return side * math.inf
             distance = secant if distance < secant < 3 * distance else 3 * distance
-        elif outer[0] - inner[0] < 1e-9 * outer[0]:
+        elif outer[0] - inner[0] < 1e-4 * outer[0]:
             break
         else:
             distance = secant if inner[0] < secant < outer[0] else (inner[0] + outer[0]) / 2

@@ -11,11 +11,11 @@ from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.modes import LogDensity
 from explorer.numerics.quadrature.sinh_grid import Axis, NotConverged, waves
-from explorer.numerics.quadrature.uniform_grid import UniformGrid
+from explorer.numerics.quadrature.uniform_grid import UniformGrid, subdivide_logs
 
 #: The most nodes by dimension: for a grid that is still quick, and for any grid.
-QUICK_NODES = {1: 1_000, 2: 20_000, 3: 300_000}
-MOST_NODES = {1: 5_000, 2: 500_000, 3: 3_000_000}
+QUICK_NODES = {1: 1_000, 2: 20_000, 3: 250_000}
+MOST_NODES = {1: 5_000, 2: 500_000, 3: 1_500_000}
 #: A density of 0 is held this far below the peak, so that differences of logs stay numbers.
 FLOOR = -1e6
 _LIGHTEST_LOG_MASS = -34.0
@@ -106,10 +106,12 @@ class Grid:
         # Each line is floored below its own peak, lest interpolation ring at a cliff.
         logs = np.maximum(self.log_masses, -200)
         logs = np.maximum(logs, logs.max(axis=-1, keepdims=True) - 60)
-        indices = tuple(np.arange(float(size)) for size in self.shape)
-        grid = UniformGrid(indices, (True,) * logs.ndim, logs[None])
-        parts = max(1, min(round((3000 / logs.size) ** (1 / logs.ndim)), 16))
-        return grid.refined([parts] * logs.ndim)
+        parts = min(round((3000 / logs.size) ** (1 / logs.ndim)), 16)
+        indices = [np.arange(float(size)) for size in self.shape]
+        for axis in range(logs.ndim if parts > 1 else 0):
+            logs = subdivide_logs(logs, axis, parts)
+            indices[axis] = np.arange(logs.shape[axis]) / parts
+        return UniformGrid(tuple(indices), (True,) * logs.ndim, logs[None])
 
     def quantiles(self, levels: Array) -> Array:
         """Points of the unit cube as points of the density: the inverse Rosenblatt transform."""

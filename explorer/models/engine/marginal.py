@@ -4,7 +4,9 @@ import math
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit, ndtr
 
+from explorer.errors import probability
 from explorer.models.engine.grid import FLOOR, Grid, Integrands
 from explorer.models.engine.integral import Quantity
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
@@ -12,10 +14,15 @@ from explorer.numerics.distributions.grid_density import GridDensity
 from explorer.numerics.distributions.tabulated import Tabulated, tabulate
 from explorer.numerics.quadrature.level_sets import LevelSets
 from explorer.numerics.quadrature.sinh_grid import Accuracy, Axis, NotConverged, adapt
+from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 _TOO_LONG = "it is decided by a tail of the posterior too long to sum"
 _QUARTILES = np.array([0.25, 0.5, 0.75])
-_FIRST_LEVELS = 80
+_FIRST_LEVELS, _CELLS = 80, 768
+_LARGEST_RIPPLE, _MANY_POINTS = 0.02, 2**17
+_OTHERS = ~np.eye(5, dtype=bool)
+# The shares of the spare probability that an HPD interval may leave below it, as logits.
+_HPD_LOGITS = 2 * np.sinh(np.linspace(-3.2, 3.2, 81))
 
 
 class GridMarginal(Tabulated):
@@ -36,14 +43,18 @@ class GridMarginal(Tabulated):
         self._centre, self._spread = centre, max(3 * min(centre - first, third - centre), 1e-300)
         least = accuracy.tail / 1000
         ends = np.minimum(totals.searchsorted([least, totals[-1] - least]), values.size - 1)
-        self._ends = np.arcsinh((values[ends] - centre) / self._spread)
+        low, high = np.arcsinh((values[ends] - centre) / self._spread).tolist()
+        self._ends: tuple[float, float] = low, high
 
-    def _on(self, grid: Grid) -> Array:
+    def _at(self, points: Array) -> Array:
         with np.errstate(all="ignore"):
-            values = self._quantity.coordinate(grid.points)
+            values = self._quantity.coordinate(points)
         if not np.isfinite(values).all():
             values = np.nan_to_num(values, nan=0.0, posinf=1e100, neginf=-1e100)
-        return values.reshape(grid.shape)
+        return values
+
+    def _on(self, grid: Grid) -> Array:
+        return self._at(grid.points).reshape(grid.shape)
 
     def _tabulate(self) -> GridDensity:
         grid, values = self._grid, self._values
@@ -52,20 +63,36 @@ class GridMarginal(Tabulated):
             sets = LevelSets(grid.log_masses, values)
             first, second = self._densities(sets, u)
             # A ripple in the density all but cancels in the cdf.
-            if np.abs(first - second).sum() < 10 * self._tolerance * first.sum():
+            ripple = np.abs(first - second).sum() / max(first.sum(), 1e-300)
+            if ripple < 10 * self._tolerance:
                 break
             try:
                 grid = grid.finer([2] * values.ndim)
             except NotConverged:
                 break
             values = self._on(grid)
-        known = u, safe_log(first)
-        return tabulate(
-            lambda u: safe_log(self._densities(sets, u)[0]),
-            *self._ends,
-            self._tolerance / 10,
-            known,
-        )
+
+        def log_density(u: Array) -> Array:
+            return safe_log(self._densities(sets, u)[0])
+
+        if ripple < _LARGEST_RIPPLE and first.any():
+            cell_error, known = self._tolerance / 10, (u, safe_log(first))
+            table = tabulate(log_density, *self._ends, cell_error, known, _CELLS)
+            # The level sets must also account for all the mass.
+            peak = np.argmax(first, keepdims=True)
+            if abs(first[peak] * self._spread / table._pdf(u[peak]) - 1)[0] < _LARGEST_RIPPLE / 10:
+                return table
+        return self._from_points()
+
+    def _from_points(self) -> GridDensity:
+        """For a quantity that no grid resolves: its histogram over quasi-random points."""
+        points = self._grid.quantiles(quasi_random_points(_MANY_POINTS, len(self._grid.axes)))
+        u = np.arcsinh((self._at(points) - self._centre) / self._spread)
+        edges = np.unique(np.quantile(u, ndtr(np.linspace(-4, 4, 161))))
+        heights = (np.histogram(u, edges)[0] + 0.5) / np.diff(edges)
+        # Four knots to a bin keep the spline from ringing.
+        knots = np.interp(np.arange(4 * edges.size - 3) / 4, np.arange(edges.size), edges)
+        return GridDensity(knots, np.interp(knots, (edges[1:] + edges[:-1]) / 2, np.log(heights)))
 
     def _densities(self, sets: LevelSets, u: Array) -> Array:
         return sets.densities(self._centre + self._spread * np.sinh(u)) * np.cosh(u)
@@ -78,6 +105,25 @@ class GridMarginal(Tabulated):
         offset = z - self._centre
         log_stretch = self._transform.log_stretch(z) + np.log(np.hypot(self._spread, offset))
         return np.arcsinh(offset / self._spread), log_stretch
+
+    def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
+        # The table gives the densities at many intervals' ends at once, so one pass will do.
+        below = (1 - probability(confidence, "confidence")) * expit(_HPD_LOGITS)
+        u = self._table._ppf(np.concatenate([below, below + confidence]))
+        z = self._centre + self._spread * np.sinh(u)
+        with np.errstate(all="ignore"):
+            logs = np.log(self._table._pdf(u) / np.cosh(u)) - self._transform.log_stretch(z)
+            gaps, x = logs[: below.size] - logs[below.size :], self._transform.value(z)
+            best = int(np.argmin(x[below.size :] - x[: below.size]))
+        near = slice(max(best - 2, 0), best + 3)
+        gap = gaps[near]
+        if not (gap.size == 5 and gap[0] < 0 < gap[-1] and (gap[1:] > gap[:-1]).all()):
+            return super().hpd(confidence)
+        # Lagrange's polynomial for the logit, as a function of the gap, at 0.
+        weights = np.where(_OTHERS, gap / (gap - gap[:, None] + ~_OTHERS), 1).prod(axis=1)
+        share = (1 - confidence) * expit(weights @ _HPD_LOGITS[near])
+        low, high = self._value(self._table._ppf(np.array([share, share + confidence]))).tolist()
+        return low, high
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

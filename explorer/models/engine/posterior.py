@@ -74,7 +74,7 @@ class EnginePredictive(Predictive):
             alive = np.exp(-total)
             with np.errstate(invalid="ignore", over="ignore"):
                 density = np.where(alive > 0, alive * lives.hazard(t).T * t[:, None], 0)
-            return np.array([-np.expm1(-total), alive, density])
+            return np.array([-np.expm1(-total), alive, np.minimum(density, 1e200)])
 
         cdf, sf, density = self._integral.average(curves, times.size)
         return cdf / (cdf + sf), sf / (cdf + sf), density

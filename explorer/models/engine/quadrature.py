@@ -1,7 +1,7 @@
 """The engine's route for up to three parameters: the adaptive sinh-trapezoid rule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -17,7 +17,8 @@ from explorer.numerics.sampling.quasi_random import quasi_random_points
 MOST_DIMENSIONS = 3
 # The first grid's spacing at the mode and the scale of its stretch, in standard deviations.
 _SPACING, _STRETCH, _NODES_EACH_SIDE = 0.5, 4.0, 14
-_FINEST_AVERAGE = 400_000
+# An average is refined no further once this many nodes count.
+_FINEST_AVERAGE = 100_000
 
 
 def accuracy_for(digits: int) -> Accuracy:
@@ -31,11 +32,15 @@ class GridIntegral(Integral):
     method = "quadrature"
 
     def __init__(
-        self, log_density: LogDensity, modes: list[Mode], most_nodes: int, digits: int = 5
+        self,
+        log_density: LogDensity,
+        modes: list[Mode],
+        factor: Array,
+        most_nodes: int,
+        digits: int = 5,
     ) -> None:
         self.modes, self.digits, self._accuracy = modes, digits, accuracy_for(digits)
-        main = max(modes, key=lambda mode: mode.log_mass) if len(modes) > 1 else modes[0]
-        factor = main.cholesky
+        main = _heaviest(modes)
         axes = _first_axes(main, factor, modes)
 
         def evaluate(wanted: list[Axis]) -> Integrands:
@@ -85,6 +90,24 @@ class GridIntegral(Integral):
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         return self.grid.quantiles(rng.random((len(self.grid.axes), size)))
+
+
+def _heaviest(modes: list[Mode]) -> Mode:
+    return max(modes, key=lambda mode: mode.log_mass) if len(modes) > 1 else modes[0]
+
+
+def grid_factors(modes: list[Mode]) -> Iterator[Array]:
+    """The ways to lay a grid, the more promising first: plain, and sheared along correlations.
+
+    A shear that suits the mode throws a long tail off the grid's lines, so it needs a reason.
+    """
+    main = _heaviest(modes)
+    sds = main.conditional_sds
+    if correlated := (sds < 0.7 * np.sqrt((main.factor**2).sum(axis=1))).any():
+        yield main.cholesky
+    yield np.diag(sds)
+    if not correlated and sds.size > 1:
+        yield main.cholesky
 
 
 def _first_axes(main: Mode, factor: Array, modes: list[Mode]) -> list[Axis]:

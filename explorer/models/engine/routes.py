@@ -1,6 +1,7 @@
 """The choice between quadrature and importance sampling, and the check on condensed data."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -10,7 +11,7 @@ from explorer.errors import InputError, whole
 from explorer.models.engine.grid import MOST_NODES, QUICK_NODES
 from explorer.models.engine.importance import KnownPoint, SampledIntegral
 from explorer.models.engine.integral import Integral
-from explorer.models.engine.quadrature import MOST_DIMENSIONS, GridIntegral
+from explorer.models.engine.quadrature import MOST_DIMENSIONS, GridIntegral, grid_factors
 from explorer.models.posterior import check_method, generator
 from explorer.numerics.arrays import Array
 from explorer.numerics.modes import LogDensity, Mode, find_modes
@@ -59,7 +60,7 @@ def guarded(log_density: LogDensity) -> LogDensity:
     return _Guarded(log_density)
 
 
-def modes_of(target: Target, gain: float = 0.01) -> list[Mode]:
+def modes_of(target: Target, gain: float = 0.05) -> list[Mode]:
     """The target's local maxima, the highest first; none if it is 0 wherever it was tried."""
     density, (starts, spreads) = guarded(target.log_density), target.starts()
     for width in (0, 1, 4, 16):
@@ -121,10 +122,10 @@ def integrate(
     if method != "importance" and size <= MOST_DIMENSIONS:
         for most in (QUICK_NODES[size], MOST_NODES[size]):
             for k, target in enumerate(targets):
-                try:
-                    return target, GridIntegral(guarded(target.log_density), modes(k), most, digits)
-                except NotConverged:
-                    continue
+                for factor in grid_factors(modes(k)):
+                    with suppress(NotConverged):
+                        density = guarded(target.log_density)
+                        return target, GridIntegral(density, modes(k), factor, most, digits)
     if method == "quadrature":
         reason = "did not converge" if size <= MOST_DIMENSIONS else "takes up to three parameters"
         raise InputError(f"The quadrature {reason}. Use method='auto'.", "method")

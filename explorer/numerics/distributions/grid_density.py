@@ -10,7 +10,7 @@ from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.jit import kernel, kernel_part
 
-_CELLS = 4096
+CELLS = 4096
 
 
 class GridDensity(Distribution):
@@ -29,6 +29,7 @@ class GridDensity(Distribution):
         in_logs: bool = False,
         moments_below: float = math.inf,
         moment_note: str = "",
+        cells: int = CELLS,
     ) -> None:
         z, logs = np.asarray(points, dtype=float), np.asarray(log_density, dtype=float)
         keep = logs > logs.max() - 700
@@ -38,7 +39,7 @@ class GridDensity(Distribution):
             raise ArithmeticError("A density needs two or more increasing points.")
         self._cubics = _spline(self._widths, logs)
         # Each step between knots is cut into cells, which Simpson's rule sums.
-        parts = math.ceil(_CELLS / logs.size)
+        parts = math.ceil(cells / logs.size)
         self._places = np.arange(2 * parts + 1) / (2 * parts)
         mass = np.exp(self._cubics @ np.vander(self._places, 4, increasing=True).T)
         mass *= self._widths[:, None] / (6 * parts)

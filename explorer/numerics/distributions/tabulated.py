@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
-from explorer.numerics.distributions.grid_density import GridDensity
+from explorer.numerics.distributions.grid_density import CELLS, GridDensity
 
 _MOST_POINTS, _MOST_ROUNDS = 1200, 24
 _LARGEST_CELL_ERROR = 1e-7
@@ -22,13 +22,14 @@ def tabulate(
     high: float,
     cell_error: float = _LARGEST_CELL_ERROR,
     known: tuple[Array, Array] | None = None,
+    cells: int = CELLS,
 ) -> GridDensity:
     """The distribution with this log density, up to a constant, from low to high.
 
     `known` holds points that span that range, and the log density there, to start from.
     """
     u, logs = _knots(log_density, low, high, cell_error, known)
-    return GridDensity(u, _floored(logs))
+    return GridDensity(u, _floored(logs), cells=cells)
 
 
 def log_integral(log_function: Callable[[Array], Array], low: float, high: float) -> float:
@@ -102,6 +103,8 @@ class Tabulated(Distribution):
         return self._table._cdf(self._coordinate(x)[0])
 
     def _ppf(self, q: Array) -> Array:
+        if q.size and q.min() > 0 and q.max() < 1:
+            return self._value(self._table._ppf(q))
         ends = self._value(np.array([-np.inf, np.inf]))
         return np.where(
             q <= 0, ends[0], np.where(q >= 1, ends[1], self._value(self._table._ppf(q)))

@@ -112,7 +112,7 @@ class UniformGrid:
         logs, cdfs = self.tables[0], []
         for smooth in reversed(self.smooth):
             lines = logs.reshape(-1, logs.shape[-1])
-            fine = subdivide(lines, 1, SAMPLING_PARTS) if smooth else lines
+            fine = subdivide_logs(lines, 1, SAMPLING_PARTS) if smooth else lines
             top = fine.max(axis=1, keepdims=True)
             heights = fine - top
             np.exp(np.maximum(heights, -200, out=heights), out=heights)
@@ -239,6 +239,15 @@ def subdivide(values: Array, axis: int, parts: int) -> Array:
         else:
             np.matmul(block[:, coarse, 0], weights.T, out=out[:, fine, 0])
     return out.reshape(*before, -1, *after)
+
+
+def subdivide_logs(logs: Array, axis: int, parts: int) -> Array:
+    """`subdivide` for a log density. Beside a cliff, the polynomial would invent mass."""
+    block, fine = _around(logs, axis), subdivide(logs, axis, parts)
+    ceilings = np.repeat(np.maximum(block[:, :-1], block[:, 1:]) + 0.5, parts, axis=1)
+    inner = _around(fine, axis)[:, :-1]
+    np.minimum(inner, ceilings, out=inner)
+    return fine
 
 
 @lru_cache(maxsize=64)
