@@ -109,8 +109,8 @@ def _terms(
     if post.data.causes is None and rows.causes is not None:
         rows = rows.replace(causes=None)
     left_out, within, shapes = np.empty((3, rows.lower.size))
-    for block in row_blocks(rows, lives.size, "Leaving each unit out"):
-        logs = row_log_likelihoods(lives, rows, block)
+    for block, own in row_blocks(post, lives, rows, "Leaving each unit out"):
+        logs = row_log_likelihoods(own, rows, block)
         whole_row = logs + log_cause_shares(post, lives, rows, block)
         log_weights, shapes[block] = smoothed_log_weights(-whole_row)
         left_out[block] = log_sum_exp(log_weights + logs, axis=1)
@@ -119,16 +119,18 @@ def _terms(
     for row in np.argsort(-shapes)[:refits]:
         if shapes[row] > LARGEST_TAIL_SHAPE:
             others = rows.replace(count=rows.count - (np.arange(shapes.size) == row))
-            unseen = post.model.fit(others).predictive
-            if rows.entry_ages[row] > 0 or rows.truncation_ages[row] < np.inf:
-                # The curves would condition the average life, where each life must be conditioned.
-                logs = row_log_likelihoods(unseen.lives(), rows, slice(row, row + 1))
-                term = float(log_sum_exp(logs[0])) - math.log(logs.size)
-            else:
-                term = _log_predictive(unseen, rows.lower[row], rows.upper[row])
+            term = _log_left_out(post.model.fit(others), rows.take([row]))
             if term > LEAST_LOG / 2:
                 left_out[row], refitted[row] = term, True
     return left_out, within, shapes, refitted
+
+
+def _log_left_out(unseen: Posterior, row: LifeData) -> float:
+    if row.entry is None and row.truncation is None and not getattr(unseen.model, "effects", {}):
+        return _log_predictive(unseen.predictive, row.lower[0], row.upper[0])
+    # The curves would condition the average life, where each life must be conditioned.
+    block, lives = next(row_blocks(unseen, unseen.predictive.lives(), row, "Leaving each unit out"))
+    return float(log_sum_exp(row_log_likelihoods(lives, row, block)[0])) - math.log(lives.size)
 
 
 def _log_predictive(life: Predictive, lower: float, upper: float) -> float:

@@ -92,8 +92,8 @@ def predictive_check(post: Posterior, *, points: int = 2048, seed: int = 0) -> P
     rows, edges = _rows_and_edges(with_effects_only(life_data_of(post), post))
     lives = post.predictive.lives(points)
     failures, exposure = np.zeros((2, edges.size, lives.size))
-    for block in row_blocks(rows, lives.size, "Checking the fit"):
-        seen, met = counts_up_to(lives, edges, rows.take(block))
+    for block, own in row_blocks(post, lives, rows, "Checking the fit"):
+        seen, met = counts_up_to(own, edges, rows.take(block))
         failures += seen
         exposure += met
     observed = np.maximum(np.diff(failures, axis=0), 0)

@@ -5,16 +5,19 @@ import numpy as np
 from explorer.decisions.source import Source, hazard_between, predictive_of
 from explorer.decisions.uptime import mean_lives
 from explorer.errors import positive, probability
-from explorer.models.predictive import DEFAULT_POINTS, Predictive
+from explorer.models.predictive import DEFAULT_POINTS
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.sample import Sample
 
 
 def b_life(post: Source, share: float = 0.10, *, points: int = DEFAULT_POINTS) -> Sample:
-    """The distribution of the age by which `share` of all units fail: B10 for 0.10."""
+    """The distribution of the age by which `share` of all units fail: B10 for 0.10.
+
+    It is inf at parameter values where fewer than that ever fail.
+    """
     predictive = predictive_of(post)
-    ages = predictive.lives(points).ppf(probability(share, "share"))
-    return _ages(ages, _quantile_moments(predictive), predictive)
+    share = probability(share, "share")
+    return _ages(predictive.lives(points).ppf(share), *predictive.quantile_moments(share))
 
 
 def mean_life(post: Source, *, points: int = DEFAULT_POINTS) -> Sample:
@@ -24,9 +27,10 @@ def mean_life(post: Source, *, points: int = DEFAULT_POINTS) -> Sample:
     `post.predictive`, and often does not exist where its median and interval do.
     """
     predictive = predictive_of(post)
-    has_mean = predictive.moments_below > 1
-    order = _quantile_moments(predictive) if has_mean else predictive.moments_below
-    return _ages(mean_lives(predictive.lives(points)), order, predictive)
+    limit = predictive.moments_below, predictive.moment_note
+    if predictive.moments_below > 1:
+        limit = predictive.quantile_moments(1 - 1e-12)
+    return _ages(mean_lives(predictive.lives(points)), *limit)
 
 
 def mission_reliability(
@@ -51,17 +55,8 @@ def requirement_probability(
     return float(np.mean(reached >= needed))
 
 
-def _quantile_moments(predictive: Predictive) -> float:
-    """The order from which a B-life has no moments.
-
-    Where every life has a light tail it is the predictive's own. A model whose lives are heavy
-    tailed themselves says so in `quantile_moments_below`.
-    """
-    return getattr(predictive, "quantile_moments_below", predictive.moments_below)
-
-
-def _ages(values: Array, order: float, predictive: Predictive) -> Sample:
+def _ages(values: Array, order: float, reason: str) -> Sample:
     note = ""
     if order <= 2 or np.isinf(values).any():
-        note = predictive.moment_note or "the posterior allows lives too long to average"
+        note = reason or "the posterior allows lives too long to average"
     return Sample(values, moments_below=order, moment_note=note)

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from explorer.data.covariates import level_codes
 from explorer.data.life import LifeData
-from explorer.decisions.grouping import pooled_rows
+from explorer.decisions.grouping import group_numbers, pooled_rows
 from explorer.errors import InputError
 from explorer.models.poly_weibull.observations import possible_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.posterior import Posterior
-from explorer.models.predictive import Lives
+from explorer.models.predictive import Lives, ScaledLives
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, safe_log
 
+Rows = slice | Array
 # An impossible row gets this rather than -inf, so that sums and differences stay numbers.
 LEAST_LOG = -1e100
 _CELLS_AT_ONCE = 2**19
@@ -33,12 +35,28 @@ def with_effects_only(data: LifeData, *posts: Posterior) -> LifeData:
     return data if len(kept) == len(data.covariates) else data.replace(covariates=kept)
 
 
-def row_blocks(data: LifeData, size: int, activity: str) -> Iterator[slice]:
-    """Slices of the rows, few enough at a time to hold at `size` lives."""
-    step = max(1, _CELLS_AT_ONCE // size)
-    for start in range(0, data.lower.size, step):
-        progress.report(start / data.lower.size, activity)
-        yield slice(start, start + step)
+def row_blocks(
+    post: Posterior, lives: Lives, data: LifeData, activity: str
+) -> Iterator[tuple[Rows, Lives]]:
+    """Rows that share their conditions, few enough to hold at once, with the lives under those."""
+    step, size = max(1, _CELLS_AT_ONCE // lives.size), data.lower.size
+    columns = [data.covariates[name] for name in getattr(post.model, "effects", {}) if size]
+    if not columns:
+        for start in range(0, size, step):
+            progress.report(start / size, activity)
+            yield slice(start, start + step), lives
+        return
+    group = group_numbers(map(level_codes, columns))
+    order = np.argsort(group, kind="stable")
+    starts = np.flatnonzero(np.diff(group[order], prepend=-1))
+    for first in range(0, starts.size, step):
+        factors = post.log_life_factors(lives, data.take(order[starts[first : first + step]]))
+        assert factors is not None
+        for k, own in enumerate(factors.T, first):
+            end = starts[k + 1] if k + 1 < starts.size else size
+            for start in range(starts[k], end, step):
+                progress.report(start / size, activity)
+                yield order[start : min(start + step, end)], ScaledLives(lives, own)
 
 
 def log_likelihoods(lives: Lives, lower: Array, upper: Array) -> Array:
@@ -53,7 +71,7 @@ def log_likelihoods(lives: Lives, lower: Array, upper: Array) -> Array:
     return np.maximum(logs, LEAST_LOG)
 
 
-def row_log_likelihoods(lives: Lives, data: LifeData, rows: slice) -> Array:
+def row_log_likelihoods(lives: Lives, data: LifeData, rows: Rows) -> Array:
     """`log_likelihoods` of these rows, given that each failed between its entry and truncation."""
     logs = log_likelihoods(lives, *(end[rows] for end in data.failure_window))
     if data.entry is None and data.truncation is None:
@@ -76,10 +94,11 @@ def likelihood_factors(data: LifeData) -> list[tuple[int, LifeData]]:
     return [(1, pooled_rows(seen)), (-1, pooled_rows(recorded))]
 
 
-def log_cause_shares(post: Posterior, lives: Any, data: LifeData, rows: slice) -> Array | float:
+def log_cause_shares(post: Posterior, lives: Any, data: LifeData, rows: Rows) -> Array | float:
     """log P(the cause is among those recorded | the time): the rest of each row's likelihood."""
     if data.causes is None or not isinstance(post, PolyWeibullPosterior):
         return 0.0
+    assert isinstance(rows, slice)
     part = LifeData.from_rows(
         data.failure_window[0][rows], data.upper[rows], None, data.causes[rows]
     )

@@ -107,8 +107,8 @@ def total_log_likelihood(post: Posterior, lives: Lives) -> Array:
         return _known_likelihoods[lives]
     total, possible = np.zeros(lives.size), np.ones(lives.size, bool)
     for power, rows in likelihood_factors(with_effects_only(post.data, post)):
-        for block in row_blocks(rows, lives.size, "Weighing the prior"):
-            logs = row_log_likelihoods(lives, rows, block)
+        for block, own in row_blocks(post, lives, rows, "Weighing the prior"):
+            logs = row_log_likelihoods(own, rows, block)
             logs += log_cause_shares(post, lives, rows, block)
             total += power * (rows.count[block] @ logs)
             possible &= logs.min(axis=0) > LEAST_LOG
@@ -128,6 +128,12 @@ def sensitivity_of(figure: str, values: Array, log_likelihood: Array) -> PriorSe
     return PriorSensitivity(figure, data_share + 0.0, float(-np.mean(z * centred)))
 
 
+def prior_of(post: Posterior) -> Posterior:
+    """The same model fitted to no data, under the same conditions."""
+    prior = post.model.fit(LifeData(unit=post.data.unit))
+    return prior.at(conditions) if (conditions := getattr(post, "conditions", None)) else prior
+
+
 def prior_conflict(post: Posterior, *, points: int = CURVE_POINTS) -> PriorConflict:
     """Check the data against the prior, in the level of the hazard and in its trend with age.
 
@@ -139,7 +145,7 @@ def prior_conflict(post: Posterior, *, points: int = CURVE_POINTS) -> PriorConfl
     if not data.n_units:
         return PriorConflict(0.0, 0.0)
     try:
-        prior = post.model.fit(LifeData(unit=data.unit)).predictive.lives(points)
+        prior = prior_of(post).predictive.lives(points)
     except InputError:
         # An improper prior expects nothing, so nothing can contradict it.
         return PriorConflict(0.0, 0.0)

@@ -56,6 +56,23 @@ class Lives(ABC):
             return np.exp(solve_increasing(gap, start, stride=4, bound=700))
 
 
+class ScaledLives(Lives):
+    """Lives that are each exp(log_factors) times as long as some others."""
+
+    def __init__(self, lives: Lives, log_factors: Array) -> None:
+        self._lives, self._speeds = lives, safe_exp(np.clip(-log_factors, -600, 600))[:, None]
+        self.size = lives.size
+        self.typical_time = lives.typical_time / float(np.median(self._speeds))
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self._lives.cumulative_hazard(t * self._speeds)
+
+    def hazard(self, t: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self._lives.hazard(t * self._speeds) * self._speeds
+
+
 class Predictive(PositiveDistribution):
     """The distribution of a new unit's life.
 
@@ -80,6 +97,14 @@ class Predictive(PositiveDistribution):
         if points not in self._lives_by_size:
             self._lives_by_size[points] = self._lives(points)
         return self._lives_by_size[points]
+
+    def quantile_moments(self, share: float) -> tuple[float, str]:
+        """The order from which the B-life at this share has no moments, and the reason.
+
+        Where every life has a light tail it is the predictive's own. A model whose lives are
+        heavy tailed themselves says so in `quantile_moments_below`.
+        """
+        return getattr(self, "quantile_moments_below", self.moments_below), self.moment_note
 
     def _log_centre(self) -> tuple[float, float]:
         return math.log(self.lives().typical_time), 1.5

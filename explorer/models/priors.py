@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from explorer import errors
 from explorer.errors import InputError, finite, positive, probability
 from explorer.numerics.arrays import Array, elementwise, numbers, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
@@ -252,3 +253,31 @@ class Discrete(Prior):
 
     def var(self) -> float:
         return float(np.dot(self.weights, (np.array(self.values) - self.mean()) ** 2))
+
+
+def between(low: float, high: float, probability: float = 0.9) -> LogNormal:
+    """The log-normal prior with a given range.
+
+    Parameters
+    ----------
+    low, high : float
+        The ends of the range, above 0.
+    probability : float
+        How much of the prior lies in it. The rest is split evenly between the tails.
+
+    Returns
+    -------
+    LogNormal
+
+    Examples
+    --------
+    >>> shape = ex.between(1.5, 3)
+    """
+    low, high = positive(low, "low"), positive(high, "high")
+    if low >= high:
+        raise InputError(
+            f"low ({low:g}) must be below high ({high:g}). A plain number fixes a parameter.", "low"
+        )
+    score = special.ndtri((1 + errors.probability(probability, "probability")) / 2)
+    width = math.log(high) - math.log(low)
+    return LogNormal(math.sqrt(low) * math.sqrt(high), width / (2 * float(score)))
