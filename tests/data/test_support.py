@@ -34,9 +34,6 @@ NEITHER = [
     lambda data: ex.MarshallOlkin.from_components(PLAIN, data, 2.0),
 ]
 ENTRY_ONLY = [
-    KNOWN.fit,
-    lambda data: KNOWN.fit(data, "importance"),
-    lambda data: KNOWN.fit(data.take([0], truncation=None)).update(data),
     lambda data: TypeII(KNOWN, data),
     lambda data: ex.Exponential.default(data).fit(data),
     total_time_chart,
@@ -97,8 +94,12 @@ TABS = [(slug, tab) for slug in PAGES for tab in apps.load(slug).tabs]
 @pytest.mark.parametrize(("slug", "tab"), TABS)
 def test_a_teaching_page_uses_the_column_or_says_it_cannot(slug, tab):
     running = ex.LifeData.from_rows([950], [INF])
-    with pytest.raises(ex.InputError, match="'truncation'"):
-        apps.view(slug, {"tab": tab}, TRUNCATED + running)
+    if slug in ("competing-risks", "unknown-shapes"):
+        cut, plain = (apps.view(slug, {"tab": tab}, data + running) for data in (TRUNCATED, PLAIN))
+        assert cut.text().replace(", 3 right-truncated", "") != plain.text()
+    else:
+        with pytest.raises(ex.InputError, match="'truncation'"):
+            apps.view(slug, {"tab": tab}, TRUNCATED + running)
     if slug == "next-failure":
         with pytest.raises(ex.InputError, match="'entry'"):
             apps.view(slug, {"tab": tab}, LATE + running)

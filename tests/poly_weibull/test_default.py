@@ -188,7 +188,7 @@ STARTS = np.arange(1.0, 200_001)
         (lambda: fit(DATA, 2, seed=-1), "seed"),
         (lambda: fit(DATA, 3, "quadrature"), "at most two shapes"),
         (lambda: fit(simulated(20_000), 2, "quadrature"), "too large"),
-        (lambda: fit(ex.LifeData(left=[1]), 2, "quadrature"), "one cause"),
+        (lambda: fit(ex.LifeData(left=[1]), 2, "quadrature"), "three unknown parameters"),
         (lambda: fit(ex.LifeData.from_rows(STARTS, STARTS + 1), 2), "Round their ends"),
         (lambda: fit(DATA).shape_grid("beta1", [1], "beta2", [1]), "two different shapes"),
         (lambda: ex.PolyWeibull([ex.Cause.pareto(1, 1, 1)]).fit(DATA, "gibbs"), "Weibull causes"),

@@ -147,9 +147,7 @@ def test_a_thin_curved_ridge_with_a_known_integral():
 
 
 def test_too_few_effective_draws_are_reported(monkeypatch):
-    monkeypatch.setattr(
-        "explorer.models.poly_weibull.samplers.importance.FEWEST_EFFECTIVE_DRAWS", 10**5
-    )
+    monkeypatch.setattr("explorer.models.engine.importance.FEWEST_EFFECTIVE_DRAWS", 10**5)
     model, data = example_2_2()
     assert "worth only" in model.fit(data, "importance").warnings[0]
 

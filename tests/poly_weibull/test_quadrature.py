@@ -6,6 +6,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import explorer as ex
+from explorer.models.poly_weibull.quadrature.posterior import ShapeGridPosterior
 from tests.poly_weibull.cases import (
     FAILURES,
     KNOWN_SHAPE_CASES,
@@ -56,7 +57,7 @@ def test_thousands_of_sorted_failures_do_not_underflow():
     data = ex.LifeData(np.sort(simulated(3000, (0.3, 12), (5, 1)).failures))
     model = ex.PolyWeibull([ex.Cause(0.3, 0.5, 1), ex.Cause(12, 0.5, 1)])
     right = model.fit(data, "exact").log_evidence
-    assert model.fit(data, "quadrature").log_evidence == pytest.approx(right, abs=1e-6)
+    assert ShapeGridPosterior(model, data).log_evidence == pytest.approx(right, abs=1e-6)
 
 
 def test_a_mix_of_priors_is_the_average_of_exact_fits():

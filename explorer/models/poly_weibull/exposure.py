@@ -101,7 +101,9 @@ def check_shapes_bounded(causes: Sequence[Cause], data: LifeData, possible: Arra
             top = np.log(max(watched, cause.reference))
             rows = possible[:, j] & ~data.is_suspension
             certain = possible[rows].sum(axis=1) == 1
-            gains = np.log(data.upper[rows]) - top
+            # Right truncation measures a lone cause's failure against its own truncation age.
+            tops = np.minimum(np.log(data.truncation_ages[rows]), top) if len(causes) == 1 else top
+            gains = np.log(data.upper[rows]) - tops
             gains = np.where(data.is_failure[rows], gains, np.minimum(gains, 0))
             growth = data.count[rows] @ np.where(certain, gains, np.maximum(gains, 0))
             if growth > cause.a * (top - cause.log_reference) + 1e-9:

@@ -6,7 +6,8 @@ merged, so their order in the data cannot matter.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,11 +17,11 @@ from explorer.models.poly_weibull.cause_probabilities import interval_shares
 from explorer.models.poly_weibull.exposure import LateExposure, log_power_sums, watched_from_new
 from explorer.models.poly_weibull.observations import exchangeable_groups, possible_causes
 from explorer.models.poly_weibull.priors.cause import Cause
-from explorer.models.poly_weibull.time_scales import log_clocks, slopes
+from explorer.models.poly_weibull.time_scales import WEIBULL, log_clocks, slopes
 from explorer.numerics import simd
-from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.jit import vector_kernel
-from explorer.numerics.quadrature.condense import FEWEST_TO_CONDENSE, condense
+from explorer.numerics.quadrature.condense import FEWEST_TO_CONDENSE, condense, condense_evenly
 
 _BLOCK = 256
 
@@ -50,7 +51,7 @@ class Rows:
 
 
 class Likelihood:
-    """Equation (5) of Berger and Sun (1992), with censored failures, known causes and late entry.
+    """Equation (5) of Berger and Sun (1992), with censoring, known causes and truncation.
 
     With `fineness` above 0, long lists of times are replaced by Gauss rules, after which the
     cost no longer depends on the size of the data.
@@ -62,11 +63,16 @@ class Likelihood:
         self.log_references = np.array([cause.log_reference for cause in causes])
         self.a = np.array([cause.a for cause in causes])
         self.log_b = np.log([cause.b for cause in causes])
-        failed = ~data.is_suspension
-        lower, upper = (end[failed] for end in data.failure_window)
-        counts = data.count[failed]
-        self.failed = counts, possible = counts, possible_causes(data, causes)[failed]
-        self.groups = exchangeable_groups(causes, possible)
+        failed, possible = ~data.is_suspension, possible_causes(data, causes)
+        self.failed = data.count[failed], possible[failed]
+        self.groups = exchangeable_groups(causes, self.failed[1])
+        # A suspension with a truncation age is known to fail by then, of any cause.
+        possible[~failed], cut = True, data.truncation_ages < np.inf
+        ends = np.column_stack([data.entry_ages[cut], data.truncation_ages[cut]])
+        #: The ages between which the right-truncated units had to fail.
+        self.truncated = Rows.merged(ends, data.count[cut], np.ones((len(ends), 1), dtype=bool))
+        lower, upper = (end[failed | cut] for end in data.failure_window)
+        counts, possible = data.count[failed | cut], possible[failed | cut]
         exact = lower == upper
         certain = exact & (possible.sum(axis=1) == 1)
         unsure, spans = exact & ~certain, ~exact
@@ -87,21 +93,45 @@ class Likelihood:
             self.constant += float(units @ (np.log(time_scale.slope(log_t)) - log_t))
 
         survived = watched_from_new(data)
-        log_t, units = _tally(data.lower[survived], data.count[survived])
+        self._survived = _tally(data.lower[survived], data.count[survived])
         self._top = float(np.log(data.lower.max(initial=0) or 1.0))
         self._late = LateExposure.of(data, fineness)
-        longest = max(
-            log_t.size, self.open.counts.size, self._late.at_risk.size if self._late else 0
-        )
-        #: Whether any list of times is long enough to be replaced.
-        self.condensed = longest > FEWEST_TO_CONDENSE * fineness > 0
-        if log_t.size and fineness:
-            log_t, units = condense(log_t, units, log_t[-1], fineness)
-        # The prior's b is one more row, at the reference time.
-        self._exposure_clocks = np.column_stack([self.clocks(log_t), np.zeros(len(causes))])
-        self._exposure_counts = [np.append(units, cause.b) for cause in causes]
 
-    def _condensed(self, log_t: Array, counts: Array) -> tuple[Array, Array]:
+    def condensed(self, fineness: int) -> "Likelihood | None":
+        """The same rows at this fineness; None if no list of times is long enough to replace."""
+        late = self._late
+        sizes = (
+            self._survived[0],
+            self.open.counts,
+            self.truncated.counts,
+            late.at_risk if late else (),
+        )
+        if max(map(len, sizes)) <= FEWEST_TO_CONDENSE * fineness:
+            return None
+        other = copy(self)
+        other._fineness, other._late = fineness, late and replace(late, fineness=fineness)
+        for name in ("_exposure_rows", "_open_table", "_span_table", "cost"):
+            other.__dict__.pop(name, None)
+        return other
+
+    @cached_property
+    def _exposure_rows(self) -> list[tuple[Array, Array]]:
+        return [self._exposure_of(j, *self._survived) for j in range(len(self.causes))]
+
+    def _exposure_of(self, cause: int, log_t: Array, units: Array) -> tuple[Array, Array]:
+        """The clocks and counts whose sum of powers is a cause's exposure."""
+        time_scale = self.time_scales[cause]
+        if log_t.size and time_scale != WEIBULL:
+            # The shape is 1, so one row will do, however H may bend.
+            total = log_sum_exp(time_scale.log_clock(log_t) + np.log(units))
+            log_t, units = np.array([total]), np.ones(1)
+        elif log_t.size and self._fineness:
+            log_t, units = condense(log_t, units, log_t[-1], self._fineness)
+        # The prior's b is one more row, at the reference time.
+        clocks = np.append(log_t - self.log_references[cause], 0.0)
+        return clocks, np.append(units, self.causes[cause].b)
+
+    def _rule(self, log_t: Array, counts: Array) -> tuple[Array, Array]:
         if not self._fineness:
             return log_t, counts
         return condense(log_t, counts, self._top, self._fineness)
@@ -118,11 +148,9 @@ class Likelihood:
 
     def log_exposure(self, cause: int, shapes: Array) -> Array:
         """log T = log(S(β) + b), equation (14), with each unit counted to its last sign of life."""
-        clocks = self._exposure_clocks[cause]
+        clocks, counts = self._exposure_rows[cause]
         top = clocks.max()
-        logs = top * shapes + log_power_sums(
-            shapes.copy(), clocks - top, self._exposure_counts[cause]
-        )
+        logs = top * shapes + log_power_sums(shapes.copy(), clocks - top, counts)
         if self._late is None:
             return logs
         late = self._late.log_at(self.time_scales[cause], shapes, self.log_references[cause])
@@ -131,19 +159,36 @@ class Likelihood:
     @cached_property
     def _open_table(self) -> tuple[Array, Array, Array]:
         rows, parts = self.open, []
-        kinds, kind = np.unique(rows.possible, axis=0, return_inverse=True)
-        for k, possible in enumerate(kinds):
-            own = kind.ravel() == k
-            log_t, counts = self._condensed(rows.log_times[own], rows.counts[own])
+        left = np.ones(rows.counts.size, dtype=bool)
+        while left.any():
+            possible = rows.possible[np.argmax(left)]
+            own = (rows.possible == possible).all(axis=1)
+            left &= ~own
+            log_t, counts = self._rule(rows.log_times[own], rows.counts[own])
             parts.append((self.clocks(log_t), self.offsets(log_t, possible[None]), counts))
         clocks, offsets, counts = (np.hstack(part) for part in zip(*parts, strict=True))
         return clocks, offsets, counts
 
     @cached_property
-    def span_table(self) -> tuple[Array, Array, Array]:
-        """The censored failures' upper clocks, the gaps down to their lower ones, and counts."""
-        lower, upper = (self.clocks(end) for end in self.spans.log_times.T)
-        return upper, np.maximum(upper - lower, 1e-17), self.spans.counts
+    def _span_table(self) -> tuple[Array, Array, Array]:
+        """The intervals' upper clocks, the gaps down to their lower ones, and counts.
+
+        A truncated row divides by the chance of its interval, so that has a negative count.
+        """
+        ends, counts = self.truncated.log_times, self.truncated.counts
+        if self._fineness and (new := ends[:, 0] == -np.inf).any():
+            log_t, units = condense_evenly(ends[new, 1], counts[new], 4 * self._fineness)
+            ends = np.vstack([np.column_stack([np.full(log_t.size, -np.inf), log_t]), ends[~new]])
+            counts = np.concatenate([units, counts[~new]])
+        lower, upper = (self.clocks(end) for end in np.vstack([self.spans.log_times, ends]).T)
+        return upper, np.maximum(upper - lower, 1e-17), np.concatenate([self.spans.counts, -counts])
+
+    @property
+    def interval_count(self) -> int:
+        """How many different intervals the likelihood sums over."""
+        return (
+            self._span_table[2].size if self.spans.counts.size + self.truncated.counts.size else 0
+        )
 
     @cached_property
     def _named_spans(self) -> list[tuple[Array, Array, Array]]:
@@ -153,10 +198,10 @@ class Likelihood:
         changes = np.flatnonzero((ends[rows[1:]] != ends[rows[:-1]]).any(axis=1)) + 1
         return [(ends[r[0]], counts[r], possible[r]) for r in np.split(rows, changes) if r.size]
 
-    @property
+    @cached_property
     def cost(self) -> int:
         """About how many exponentials one point takes."""
-        rows = self._exposure_clocks.shape[1] + 3 * self.spans.counts.size
+        rows = max(clocks.size for clocks, _ in self._exposure_rows) + 3 * self.interval_count
         rows += self._late.cost if self._late else 0
         rows += 2 * self._open_table[2].size if self.open.counts.size else 0
         return len(self.causes) * (rows + 150 * len(self._named_spans))
@@ -167,8 +212,8 @@ class Likelihood:
         total = self.certain_counts @ log_heights + self.certain_sums @ shapes
         if self.open.counts.size:
             _add_exact(total, shapes, log_heights, *self._open_table)
-        if self.spans.counts.size:
-            _add_spans(total, shapes, log_rates, *self.span_table)
+        if self.interval_count:
+            _add_spans(total, shapes, log_rates, *self._span_table)
         if self._named_spans:
             absolute = log_rates - shapes * self.log_references[:, None]
             for ends, counts, possible in self._named_spans:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from explorer.models.poly_weibull.curves import Table, deep_curves, scale_densities, wide_curves
-from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
 from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws, log_gamma_quantiles
 from explorer.numerics.sampling.quasi_random import pick, quasi_random_normals, quasi_random_points
 
@@ -25,7 +25,7 @@ class Rates(Protocol):
     @property
     def shapes(self) -> Array: ...
 
-    def marginal(self, causes: list[int]) -> "RateMixture": ...
+    def joint_pdf(self, causes: list[int], log_scales: Array) -> Array: ...
 
     def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array: ...
 
@@ -90,7 +90,22 @@ class RateMixture:
         terms = shift * self.log_exposures + gammaln(self.a - shift) - gammaln(self.a)
         return float(log_sum_exp(self.log_weights + terms.sum(axis=1)))
 
-    def log_scale_factors(self, cause: int, log_scales: Array, components: Array) -> Array:
+    def joint_pdf(self, causes: list[int], log_scales: Array) -> Array:
+        """The joint density of some scales, at the columns of their logs."""
+        return self.marginal(causes).density(log_scales)
+
+    def density(self, log_scales: Array) -> Array:
+        """`joint_pdf` of all the scales."""
+        heavy, size = np.flatnonzero(self.log_weights > -60), log_scales.shape[1]
+        density = np.zeros(size)
+        for block in np.array_split(np.arange(size), 1 + size * heavy.size // 2**21):
+            terms = self.log_weights[heavy, None] - log_scales[:, block].sum(axis=0)
+            for j, row in enumerate(log_scales[:, block]):
+                terms += self._log_scale_factors(j, row, heavy)
+            density[block] = safe_exp(log_sum_exp(terms, axis=0))
+        return density
+
+    def _log_scale_factors(self, cause: int, log_scales: Array, components: Array) -> Array:
         """Some components' log densities of one log θ, of shape (components, points)."""
         a, shape, log_exposure = (
             column[components, cause, None] for column in (self.a, self.shapes, self.log_exposures)

@@ -9,9 +9,15 @@ from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull.exposure import LateExposure, watched_from_new
 from explorer.models.poly_weibull.priors.cause import Cause
-from explorer.models.poly_weibull.time_scales import WEIBULL, TimeScale, log_clocks, slopes
+from explorer.models.poly_weibull.time_scales import (
+    WEIBULL,
+    OwnTimeScale,
+    TimeScale,
+    log_clocks,
+    slopes,
+)
 from explorer.models.priors import Prior
-from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 
 
 def possible_causes(data: LifeData, causes: Sequence[Cause]) -> Array:
@@ -28,6 +34,30 @@ def possible_causes(data: LifeData, causes: Sequence[Cause]) -> Array:
     kinds = {row: code for code, row in enumerate(set(data.causes))}
     masks = np.array([[row is None or name in row for name in names] for row in kinds])
     return masks[np.fromiter(map(kinds.__getitem__, data.causes), np.intp, len(data.causes))]
+
+
+def is_conjugate(data: LifeData) -> bool:
+    """Whether the rates are a mixture of gamma laws, given the shapes."""
+    return not (data.n_left or data.n_interval) and data.truncation is None
+
+
+def check_time_scales(causes: Sequence[Cause], data: LifeData) -> None:
+    """Refuse an H of the user's own that falls over the data's ages, or rules a failure out."""
+    own = {j: c.family for j, c in enumerate(causes) if isinstance(c.family, OwnTimeScale)}
+    if not own or not data.lower.size:
+        return
+    ages = np.unique([data.lower, data.upper, data.entry_ages, data.truncation_ages])
+    lower, upper = data.failure_window
+    failed, possible = upper < np.inf, possible_causes(data, causes)
+    for j, time_scale in own.items():
+        time_scale.check(np.log(ages[(ages > 0) & (ages < np.inf)]))
+        possible[failed, j] &= time_scale.can_fail(safe_log(lower[failed]), np.log(upper[failed]))
+    if (ruled_out := failed & ~possible.any(axis=1)).any():
+        raise InputError(
+            f"Row {np.argmax(ruled_out) + 1}: the unit failed at an age where no cumulative hazard "
+            "rises, which is impossible under this model. Check H and the unit of time.",
+            "data",
+        )
 
 
 def exchangeable_groups(causes: Sequence[Cause], possible: Array) -> list[list[int]]:

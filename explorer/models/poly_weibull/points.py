@@ -49,12 +49,15 @@ class RatePoints:
         keep[light] = np.bincount(chosen, minlength=light.sum()) * total / picks
         return RatePoints(keep[keep > 0], self.shapes[keep > 0], self.log_rates[keep > 0])
 
-    def marginal(self, causes: list[int]) -> RateMixture:
-        """A kernel estimate of some scales' joint density, as a gamma mixture."""
-        log_scales = self.log_scales[:, causes]
-        shapes = 1 / (bandwidths(log_scales, self.weights) * math.sqrt(_KERNEL_SHAPE))
-        log_exposures = shapes * log_scales + digamma(_KERNEL_SHAPE)
-        return RateMixture.of(np.log(self.weights), shapes, np.array(_KERNEL_SHAPE), log_exposures)
+    def joint_pdf(self, causes: list[int], log_scales: Array) -> Array:
+        """A kernel estimate of some scales' joint density, with gamma laws as the kernels."""
+        own = self.log_scales[:, causes]
+        shapes = 1 / (bandwidths(own, self.weights) * math.sqrt(_KERNEL_SHAPE))
+        log_exposures = shapes * own + digamma(_KERNEL_SHAPE)
+        kernels = RateMixture.of(
+            np.log(self.weights), shapes, np.array(_KERNEL_SHAPE), log_exposures
+        )
+        return kernels.density(log_scales)
 
     def log_scale_grid(self, first: int, log_x: Array, second: int, log_y: Array) -> Array:
         """A kernel estimate of two log scales' joint density, of shape (y, x)."""
@@ -120,4 +123,29 @@ def _curves(weights: Array, shapes: Array, log_rates: Array, clocks: Array) -> A
             for p in range(size):
                 rate += loads[p] * parts[j, p] * shapes[j, p]
             out[2 + j, i] = rate / alive
+    return out
+
+
+@vector_kernel
+def curves_by_point(shapes: Array, log_rates: Array, clocks: Array) -> Array:
+    """The cdf, the sf and each cause's sf × t × hazard, of shape (2 + causes, times, points)."""
+    causes, size = shapes.shape
+    out, loads = np.empty((2 + causes, clocks.shape[1], size)), np.empty(size)
+    for i in range(clocks.shape[1]):
+        failed, alive = out[0, i], out[1, i]
+        for p in range(size):
+            loads[p] = 0.0
+        for j in range(causes):
+            clock, part = clocks[j, i], out[2 + j, i]
+            for p in range(size):
+                part[p] = simd.exp(min(log_rates[j, p] + shapes[j, p] * clock, 600.0))
+                loads[p] += part[p]
+        for p in range(size):
+            # Products of smaller values would be slow denormals.
+            alive[p] = simd.exp(-loads[p]) if loads[p] < 600 else 0.0
+            failed[p] = simd.one_minus_exp(loads[p], alive[p])
+        for j in range(causes):
+            part = out[2 + j, i]
+            for p in range(size):
+                part[p] *= alive[p] * shapes[j, p]
     return out

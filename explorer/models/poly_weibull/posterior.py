@@ -2,7 +2,6 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -13,13 +12,13 @@ from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull.marginals import describe_scale
 from explorer.models.poly_weibull.mixture import RateMixture, Rates
+from explorer.models.poly_weibull.moments import MomentLimits
 from explorer.models.poly_weibull.observations import other_time_scales, possible_causes
 from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
-from explorer.models.poly_weibull.priors.cause import Cause
-from explorer.models.poly_weibull.priors.warnings import prior_notes
+from explorer.models.poly_weibull.priors.warnings import prior_notes, truncation_notes
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Discrete, Prior
-from explorer.numerics.arrays import Array, log_sum_exp, numbers, safe_exp, safe_log
+from explorer.numerics.arrays import Array, numbers, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.gamma_mixture import GammaMixture
 from explorer.numerics.distributions.kernel_density import kernel_grid, kernel_mode
@@ -66,8 +65,8 @@ class PolyWeibullPosterior(Posterior):
         return self.data.count[failed], possible_causes(self.data, self.model.causes)[failed]
 
     @cached_property
-    def _moment_limits(self) -> Array:
-        return moment_limits(self.model.causes, *self._failed)
+    def _limits(self) -> MomentLimits:
+        return MomentLimits(self.model.causes, self.data, *self._failed)
 
     @cached_property
     def _prior_notes(self) -> tuple[str, ...]:
@@ -77,9 +76,15 @@ class PolyWeibullPosterior(Posterior):
             self.model.causes, self.data, self._mixture.weights, self._mixture.shapes
         )
 
+    @cached_property
+    def _truncation_notes(self) -> tuple[str, ...]:
+        if self.data.truncation is None:
+            return ()
+        return truncation_notes(self.data, self.predictive.lives(1024))
+
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._prior_notes + super().warnings
+        return self._prior_notes + self._truncation_notes + super().warnings
 
     def _marginal(self, name: str) -> Distribution:
         if name in self._shape_names:
@@ -87,14 +92,10 @@ class PolyWeibullPosterior(Posterior):
             shape = self.model.causes[j].shape
             return self._shape_marginal(j) if isinstance(shape, Prior) else Discrete([shape])
         j = self._scale_names.index(name)
-        limit = self._moment_limits[j] * (1 - 1e-12)
-        note = (
-            f"a scale has moments only below the order (a + its certain failures) × β, "
-            f"here {limit:.3g}"
-        )
-        return self._scale_marginal(j, limit, note if limit <= 2 else "")
+        return self._scale_marginal(j, *self._limits.of_scale(j))
 
     def _scale_marginal(self, cause: int, moments_below: float, note: str) -> Distribution:
+        assert isinstance(self._mixture, RateMixture)
         return self._gamma_marginal(self._mixture.marginal([cause]), moments_below, note)
 
     @staticmethod
@@ -126,12 +127,8 @@ class PolyWeibullPosterior(Posterior):
 
     @cached_property
     def predictive(self) -> PolyWeibullPredictive:
-        # Some cause takes each failure, so the one with the least shape takes all it can.
-        causes, (counts, possible) = self.model.causes, self._failed
-        least = np.array([cause.least_shape * cause.family.growth_order for cause in causes])
-        order = counts @ np.where(possible, least, np.inf).min(axis=1)
-        order += least @ [cause.a for cause in causes]
-        return PolyWeibullPredictive(self._mixture, float(order), other_time_scales(causes))
+        time_scales = other_time_scales(self.model.causes)
+        return PolyWeibullPredictive(self._mixture, *self._limits.of_life(), time_scales)
 
     def _scale_index(self, name: str) -> int:
         if name not in self._scale_names:
@@ -143,10 +140,7 @@ class PolyWeibullPosterior(Posterior):
         powers = np.zeros(len(self._scale_names))
         for name, order in orders.items():
             powers[self._scale_index(name)] = numbers(order, name)
-        if ((powers > 0) & (powers >= self._moment_limits)).any():
-            return math.inf
-        # θ^-k is a gamma variable to the power k/β, whose mean outgrows any prior as β nears 0.
-        if ((powers < 0) & (self._moment_limits == 0)).any():
+        if not self._limits.has_product(powers):
             return math.inf
         return float(safe_exp(self._log_moment(powers)))
 
@@ -169,17 +163,10 @@ class PolyWeibullPosterior(Posterior):
         indices = [self._scale_index(name) for name in scales]
         if len(scales) == 1:
             return self[self._scale_names[indices[0]]].pdf(*scales.values())
-        own = self._mixture.marginal(indices)
         points = np.broadcast_arrays(*(numbers(x, name) for name, x in scales.items()))
         logs = safe_log(np.reshape(points, (len(scales), -1)))
-        inside = np.flatnonzero(np.isfinite(logs).all(axis=0))
-        heavy = np.flatnonzero(own.log_weights > -60)
-        density = np.zeros(logs.shape[1])
-        for block in np.array_split(inside, 1 + inside.size * heavy.size // 2**21):
-            terms = own.log_weights[heavy, None] - logs[:, block].sum(axis=0)
-            for j, log_scales in enumerate(logs[:, block]):
-                terms += own.log_scale_factors(j, log_scales, heavy)
-            density[block] = safe_exp(log_sum_exp(terms, axis=0))
+        inside, density = np.isfinite(logs).all(axis=0), np.zeros(logs.shape[1])
+        density[inside] = self._mixture.joint_pdf(indices, logs[:, inside])
         return density.reshape(points[0].shape)[()]
 
     def log_scale_grid(self, first: str, x: ArrayLike, second: str, y: ArrayLike) -> Array:
@@ -241,10 +228,3 @@ def _grid_sides(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
     if not all(0 < side.size <= _LONGEST_GRID_SIDE for side in (across, up)):
         raise InputError(f"x and y must each have from 1 to {_LONGEST_GRID_SIDE:,} values.", "x")
     return across, up
-
-
-def moment_limits(causes: Sequence[Cause], counts: Array, possible: Array) -> Array:
-    """E θ^k is finite only for k below (a + the fewest possible failures) × the least β."""
-    certain = possible.sum(axis=1) == 1
-    fewest = counts[certain] @ possible[certain]
-    return (fewest + [c.a for c in causes]) * [c.least_shape for c in causes]

@@ -105,16 +105,12 @@ class PolyWeibullPredictive(Predictive):
         self,
         mixture: Rates,
         moments_below: float,
+        moment_note: str,
         time_scales: tuple[TimeScale, ...] = (),
     ) -> None:
         self._mixture, self._time_scales = mixture, time_scales
         self._latest: tuple[bytes, tuple[Array, Array, Array]] | None = None
-        self.moments_below = moments_below
-        if moments_below <= 2:
-            self.moment_note = (
-                f"the predictive reliability falls only like t^-{moments_below:.3g}, "
-                "because the prior allows very long lives"
-            )
+        self.moments_below, self.moment_note = moments_below, moment_note
 
     def _lives(self, points: int) -> PolyWeibullLives:
         if self._time_scales:
@@ -135,7 +131,7 @@ class PolyWeibullPredictive(Predictive):
             self._latest = latest = key, self._mixture.curves(clocks)
         cdf, sf, rates = latest[1]
         factors = slopes(self._time_scales, log_t) if self._time_scales else 1.0
-        return cdf.copy(), sf.copy(), np.minimum(rates, 1e300 / factors) * factors
+        return cdf.copy(), sf.copy(), np.minimum(rates, 1e300 / np.maximum(factors, 1)) * factors
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
         cdf, sf, rates = self._curves(log_x)

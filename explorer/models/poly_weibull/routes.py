@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +12,18 @@ from explorer.errors import InputError, whole
 from explorer.models.poly_weibull.exact.posterior import ExactPosterior, exact_cost
 from explorer.models.poly_weibull.exact.recursion import count_states
 from explorer.models.poly_weibull.exposure import check_shapes_bounded
-from explorer.models.poly_weibull.observations import other_time_scales, possible_causes
+from explorer.models.poly_weibull.observations import (
+    check_time_scales,
+    is_conjugate,
+    other_time_scales,
+    possible_causes,
+)
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
-from explorer.models.poly_weibull.quadrature.posterior import OutOfReach, QuadraturePosterior
+from explorer.models.poly_weibull.quadrature.on_engine import (
+    EngineQuadraturePosterior,
+    engine_takes,
+)
+from explorer.models.poly_weibull.quadrature.posterior import LIMITS, OutOfReach, ShapeGridPosterior
 from explorer.models.poly_weibull.samplers.collapsed import CollapsedPosterior
 from explorer.models.poly_weibull.samplers.gibbs import GibbsPosterior
 from explorer.models.poly_weibull.samplers.importance import ImportancePosterior
@@ -25,6 +35,28 @@ if TYPE_CHECKING:
 
 Route = Callable[..., PolyWeibullPosterior]
 
+_QUICK_EXACT_COST = 3 * 10**6
+_QUICK_GRID_LIMITS = 500_000, 10**8
+# Past this, some 700 failures, the engine is quicker for one known and one unknown shape.
+_SMALL_GRID_LIMITS = 500_000, 16 * 10**6
+
+
+def _quadrature(
+    model: "PolyWeibull", data: LifeData, limits: tuple[int, int] = LIMITS
+) -> PolyWeibullPosterior:
+    """The grid of shapes over the exact recursion where that is quicker, and else the engine's."""
+    if not is_conjugate(data):
+        return EngineQuadraturePosterior(model, data)
+    if engine_takes(model):
+        continuous = any(cause.has_continuous_shape for cause in model.causes)
+        with suppress(OutOfReach):
+            small = _SMALL_GRID_LIMITS if continuous else _QUICK_GRID_LIMITS
+            return ShapeGridPosterior(model, data, small)
+        with suppress(OutOfReach):
+            return EngineQuadraturePosterior(model, data)
+    return ShapeGridPosterior(model, data, limits)
+
+
 _SAMPLERS: dict[str, Route] = {
     "gibbs": GibbsPosterior,
     "collapsed": CollapsedPosterior,
@@ -32,12 +64,10 @@ _SAMPLERS: dict[str, Route] = {
 }
 _ROUTES: dict[str, Route] = {
     "exact": ExactPosterior,
-    "quadrature": QuadraturePosterior,
+    "quadrature": _quadrature,
     "importance": ImportancePosterior,
     **_SAMPLERS,
 }
-_AUTO_EXACT_COST = 3 * 10**6
-_AUTO_QUADRATURE_LIMITS = 500_000, 10**8
 
 
 def fit(
@@ -49,7 +79,9 @@ def fit(
         whole(seed, "seed")
     takes = () if method == "auto" else _keywords(method)
     check_options(method, options, [name for name in takes if name != "seed"])
-    supported_life_data(data, "The poly-Weibull model", entry=True)
+    if method == "exact" or method in _SAMPLERS:
+        supported_life_data(data, f"method={method!r}", entry=True, advice="Use method='auto'.")
+    check_time_scales(model.causes, data)
     if data.entry is not None:
         check_shapes_bounded(model.causes, data, possible_causes(data, model.causes))
     if method == "auto":
@@ -67,13 +99,12 @@ def _keywords(method: str) -> tuple[str, ...]:
 
 def _auto(model: "PolyWeibull", data: LifeData, seed: int | None) -> PolyWeibullPosterior:
     """The most precise route that is quick."""
-    inspected = data.n_left or data.n_interval
-    if model.shapes_known and not inspected:
+    if model.shapes_known and is_conjugate(data):
         causes = len(model.causes)
         at_most = causes * count_states(data.n_failures, causes + 1)
-        if at_most <= _AUTO_EXACT_COST or exact_cost(model, data) <= _AUTO_EXACT_COST:
+        if at_most <= _QUICK_EXACT_COST or exact_cost(model, data) <= _QUICK_EXACT_COST:
             return ExactPosterior(model, data)
     try:
-        return QuadraturePosterior(model, data, _AUTO_QUADRATURE_LIMITS)
+        return _quadrature(model, data, _QUICK_GRID_LIMITS)
     except OutOfReach:
         return ImportancePosterior(model, data, seed=seed)

@@ -5,15 +5,21 @@ route treats it. A Weibull cause's time scale is the age itself. A clock is an a
 scale, and is kept as a log.
 """
 
+import inspect
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from explorer.errors import positive
+from explorer.errors import InputError, positive
 from explorer.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from explorer.models.life.own_families import Family
+    from explorer.models.life.values import Values
 
 
 @dataclass(frozen=True)
@@ -78,10 +84,102 @@ class Gompertz:
         return _log_log1p(log_clock) - math.log(self.growth)
 
 
-TimeScale = Weibull | Pareto | Gompertz
+@dataclass(frozen=True)
+class OwnTimeScale:
+    """The user's own H, as a `Family` without parameters."""
+
+    law: "Family"
+    #: H may grow as slowly as it likes, or stop.
+    growth_order: ClassVar[float] = 0.0
+
+    @classmethod
+    def of(cls, given: object) -> Self:
+        """From a function of t, or a `Family`."""
+        # The life models load only for those who use them.
+        from explorer.models.life.own_families import Family
+
+        if not isinstance(given, Family) and not callable(given):
+            raise InputError("cumulative_hazard must be a function of t.", "cumulative_hazard")
+        # A wrapper lets NumPy's own functions, and arguments with defaults, through.
+        law = given if isinstance(given, Family) else Family(_OfAge(given))
+        if unknown := list(law.parameters) or _required(given)[1:]:
+            raise InputError(
+                f"H must be a function of t alone. Fix {', '.join(unknown)} in it, or give "
+                "them priors in ex.LifeModel.",
+                "cumulative_hazard",
+            )
+        return cls(law)
+
+    @cached_property
+    def _none(self) -> "Values":
+        from explorer.models.life.values import Values
+
+        return Values()
+
+    def log_clock(self, log_t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            total = self.law.cumulative_hazard(log_t, self._none)
+        # A formula may overflow, or have no value past the end of the life's range.
+        total = np.where(np.isnan(total), np.where(log_t < _FAR_BACK, 0, np.inf), total)
+        return np.log(np.clip(total, _LEAST_H, 1 / _LEAST_H))
+
+    def slope(self, log_t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            slopes = np.exp(self.law.log_hazard(log_t, self._none) - self.log_clock(log_t))
+        return np.clip(np.nan_to_num(slopes, nan=_FLAT), _FLAT, 1 / _FLAT)
+
+    def log_time(self, log_clock: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.law.log_time(np.ravel(log_clock), self._none).reshape(log_clock.shape)
+
+    def age_of_unit_hazard(self) -> float:
+        """The age at which H reaches 1."""
+        log_t = self.log_time(np.zeros(1))
+        if not (np.isfinite(log_t).all() and abs(self.log_clock(log_t)[0]) < 1e-6):
+            self.check(np.linspace(-20, 20, 41))
+            raise InputError("H never passes through 1, so give a reference age.", "reference")
+        return math.exp(log_t[0])
+
+    def check_around(self, age: float) -> None:
+        """As `check`, on the way to an age at which H must be above 0, and finite."""
+        self.check(math.log(age) + np.linspace(-5, 0, 41))
+        if abs(self.log_clock(np.log([age]))[0]) > -math.log(_LEAST_H) - 1:
+            raise InputError("H must be above 0, and finite, at the reference age.", "reference")
+
+    def check(self, log_t: Array) -> None:
+        """Refuse a function that is no cumulative hazard over these rising log ages."""
+        if log_t.size:
+            self.law.check(log_t, self._none)
+
+    def can_fail(self, log_lower: Array, log_upper: Array) -> Array:
+        """Whether H rises between two ages, or at one if they are equal."""
+        before, after = self.log_clock(log_lower), self.log_clock(log_upper)
+        return np.where(log_lower < log_upper, after > before, self.slope(log_upper) > _FLAT)
+
+
+@dataclass(frozen=True)
+class _OfAge:
+    function: Callable[..., Any]
+
+    def __call__(self, t: Array) -> Any:
+        return self.function(t)
+
+
+def _required(function: Any) -> list[str]:
+    """The arguments without defaults, where the function tells them."""
+    try:
+        arguments = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return []
+    return [a.name for a in arguments if a.default is a.empty and a.kind is a.POSITIONAL_OR_KEYWORD]
+
+
+TimeScale = Weibull | Pareto | Gompertz | OwnTimeScale
 WEIBULL = Weibull()
 # exp(exp(230)) is as good as infinite, and its log leaves room for sums.
 _LARGEST_LOG = 230.0
+# These stand for an H of 0, for a slope of 0, and for a log age that is as good as 0.
+_LEAST_H, _FLAT, _FAR_BACK = 1e-300, 1e-100, -30.0
 
 
 def log_clocks(time_scales: Sequence[TimeScale], log_t: Array) -> Array:

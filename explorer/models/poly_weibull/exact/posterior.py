@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import gammaln
 
-from explorer.data.life import LifeData
-from explorer.data.support import supported_life_data
+from explorer.data.life import LifeData, checked_life_data
 from explorer.errors import InputError
 from explorer.models.poly_weibull.exact import recursion
 from explorer.models.poly_weibull.mixture import RateMixture
-from explorer.models.poly_weibull.observations import Observations
+from explorer.models.poly_weibull.observations import Observations, check_time_scales, is_conjugate
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.numerics.arrays import Array, log_sum_exp
 
@@ -84,9 +83,10 @@ class ExactPosterior(PolyWeibullPosterior):
 
     def update(self, data: LifeData) -> PolyWeibullPosterior:
         """The posterior after further observations, at one step of the recursion per failure."""
-        data = supported_life_data(data, "The poly-Weibull model", entry=True)
+        data = checked_life_data(data)
         joined = self.data + data
-        if data.n_left or data.n_interval or exact_cost(self.model, joined) > MAX_COST:
+        if not is_conjugate(data) or exact_cost(self.model, joined) > MAX_COST:
             return self.model.fit(joined)
+        check_time_scales(self.model.causes, data)
         few = 50 * data.n_failures <= self.data.n_failures or data.n_failures == 1
         return ExactPosterior(self.model, joined, self if few else None)

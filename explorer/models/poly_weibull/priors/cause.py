@@ -1,13 +1,25 @@
 """A competing cause of failure, with its conjugate gamma prior and the prior of its shape."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from explorer.errors import InputError, positive
-from explorer.models.poly_weibull.time_scales import WEIBULL, Gompertz, Pareto, TimeScale
+from explorer.models.poly_weibull.time_scales import (
+    WEIBULL,
+    Gompertz,
+    OwnTimeScale,
+    Pareto,
+    TimeScale,
+)
 from explorer.models.priors import Discrete, Gamma, Prior
+from explorer.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from explorer.models.life.own_families import Family
 
 
 @dataclass(frozen=True)
@@ -17,8 +29,8 @@ class Cause:
     `shape` is β, or a prior for it: below 1 the hazard falls with age, above 1 it rises. The
     cumulative hazard at the `reference` time, (reference/θ)^β, has the prior Gamma(a, b): as if
     `a` failures had been seen in `b` units' worth of exposure to that age. With reference 1
-    this is equation (7) of Berger and Sun (1992). `Cause.pareto` and `Cause.gompertz` make
-    causes of the paper's other families.
+    this is equation (7) of Berger and Sun (1992). `Cause.pareto`, `Cause.gompertz` and
+    `Cause.from_cumulative_hazard` make causes of the paper's wider family.
     """
 
     shape: float | Prior
@@ -54,6 +66,34 @@ class Cause:
         return cls._of_family(Gompertz(growth), a, b, name, reference)
 
     @classmethod
+    def from_cumulative_hazard(
+        cls,
+        cumulative_hazard: "Callable[[Array], Array] | Family",
+        a: float,
+        b: float,
+        name: str | None = None,
+        reference: float | None = None,
+    ) -> "Cause":
+        """A cause with reliability exp(-H(t)/θ), for any known H: the paper's section 4.2.
+
+        Parameters
+        ----------
+        cumulative_hazard : callable or Family
+            H(t), written with NumPy, or a `Family` without parameters. It must rise from 0.
+        a, b : float
+            Gamma(a, b) is the prior of 1/θ, or of the cumulative hazard at `reference` if given.
+
+        Examples
+        --------
+        >>> fatigue = ex.Cause.from_cumulative_hazard(lambda t: np.log1p((t / 500) ** 3), 2, 2)
+        """
+        time_scale = OwnTimeScale.of(cumulative_hazard)
+        if reference is None:
+            reference = time_scale.age_of_unit_hazard()
+        time_scale.check_around(positive(reference, "reference"))
+        return cls(1.0, a, b, name, reference, family=time_scale)
+
+    @classmethod
     def _of_family(
         cls, family: TimeScale, a: float, b: float, name: str | None, reference: float | None
     ) -> "Cause":
@@ -66,7 +106,9 @@ class Cause:
             self.__dict__[name] = positive(getattr(self, name), name)
         if self.family != WEIBULL and not (isinstance(self.family, TimeScale) and self.shape == 1):
             raise InputError(
-                "Only a Weibull cause has a shape; use Cause.pareto or Cause.gompertz.", "family"
+                "Only a Weibull cause has a shape; use Cause.pareto, Cause.gompertz or "
+                "Cause.from_cumulative_hazard.",
+                "family",
             )
         if self.name is not None and not (isinstance(self.name, str) and self.name):
             raise InputError("A cause's name must be text, and not empty.", "name")
@@ -110,4 +152,6 @@ class Cause:
             return f"Cause.pareto(t0={self.family.t0}, {rest})"
         if isinstance(self.family, Gompertz):
             return f"Cause.gompertz(growth={self.family.growth}, {rest})"
+        if isinstance(self.family, OwnTimeScale):
+            return f"Cause.from_cumulative_hazard({self.family.law!r}, {rest})"
         return f"Cause(shape={self.shape!r}, {rest})"

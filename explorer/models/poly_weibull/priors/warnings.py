@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull.priors.cause import Cause
+from explorer.models.predictive import Lives
 from explorer.models.priors import Discrete, Prior
 from explorer.numerics.arrays import Array
 
@@ -57,3 +58,17 @@ def prior_notes(
                 "prior holds it back. Check that prior and the number of causes."
             )
     return tuple(notes)
+
+
+def truncation_notes(data: LifeData, lives: Lives) -> tuple[str, ...]:
+    """Where every row is right-truncated, the data hardly says how many units fail later."""
+    last = data.truncation_ages.max()
+    if last == np.inf:
+        return ()
+    low, high = np.quantile(1 - lives.sf(np.array([last])), [0.05, 0.95])
+    note = (
+        f"Only units that failed by the age {last:,.6g} were recorded. They may be from "
+        f"{low:.0%} to {high:.0%} of all units, which rests on the model's form and on the "
+        "prior, and so does every B-life."
+    )
+    return (note,) if low < 0.9 else ()

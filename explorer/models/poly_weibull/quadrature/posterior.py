@@ -11,14 +11,14 @@ from explorer.errors import InputError
 from explorer.models.poly_weibull.exact.recursion import count_states
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.marginals import ShapeMarginal
-from explorer.models.poly_weibull.posterior import PolyWeibullPosterior, moment_limits
+from explorer.models.poly_weibull.observations import exchangeable_groups
+from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
 from explorer.models.poly_weibull.priors.shape_transform import shape_transform
 from explorer.models.poly_weibull.quadrature.grid_recursion import GridRecursion
-from explorer.models.poly_weibull.quadrature.inspected import InspectedGrid
 from explorer.models.poly_weibull.quadrature.shape_grid import Nodes, ShapeGrid
 from explorer.models.priors import Discrete
 from explorer.numerics import progress
-from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.tabulated import LogTabulated
 from explorer.numerics.quadrature.sinh_grid import Axis, NotConverged, adapt, interpolate
@@ -38,49 +38,45 @@ class OutOfReach(InputError):
         super().__init__(f"The quadrature {reason}. Use method='auto'.", "method")
 
 
-class QuadraturePosterior(PolyWeibullPosterior):
-    """The known-shape posterior averaged over the shapes, to five digits or better."""
+class ShapeGridPosterior(PolyWeibullPosterior):
+    """The known-shape posterior averaged over the shapes, for failures and suspensions."""
 
     method = "quadrature"
-    _mixture: ShapeGrid | InspectedGrid
+    _mixture: ShapeGrid
 
     def __init__(
         self, model: "PolyWeibull", data: LifeData, limits: tuple[int, int] = LIMITS
     ) -> None:
-        self.model, m = model, len(model.causes)
+        self.model, self.data, m = model, data, len(model.causes)
         if len(self._continuous) > 2:
             raise OutOfReach("takes at most two shapes with continuous priors")
-        if m > 1 and (data.n_left or data.n_interval):
-            raise OutOfReach("takes units that were found failed only when there is one cause")
-        self._seen = seen = Likelihood(model.causes, data, fineness=2)
-        self._failed = seen.failed
-        self._moment_limits = below = moment_limits(model.causes, *seen.failed)
-        units = np.eye(m)
+        counts, possible = self._failed
+        self._open_count = int(counts @ (possible.sum(axis=1) > 1))
+        self._twins = self._continuous in exchangeable_groups(model.causes, possible)
+        self._check_size(((1 + self._twins) * _USUAL_NODES) ** len(self._continuous), limits)
+        self._seen = Likelihood(model.causes, data, fineness=2)
+        below, units = self._limits.scales, np.eye(m)
         orders = [k * unit for unit in units for k in (1, 2) if k < unit @ below * (1 - 1e-12)]
         grid = self._solve(np.reshape(orders, (-1, m)), limits)
         self.log_evidence = grid.log_evidence
         super().__init__(model, data, grid)
 
-    def _solve(self, orders: Array, limits: tuple[int, int]) -> ShapeGrid | InspectedGrid:
+    def _solve(self, orders: Array, limits: tuple[int, int]) -> ShapeGrid:
         seen, causes, done = self._seen, self._seen.causes, 0
         axes = [Axis.around(*shape_transform(causes[j].shape)[1:]) for j in self._continuous]
-        twins = self._continuous in seen.groups
-        self._check_size(((1 + twins) * _USUAL_NODES) ** len(axes), limits)
-        steps = None if seen.spans.counts.size else GridRecursion.of(seen)
+        steps, twins = GridRecursion.of(seen), self._twins
 
-        def evaluate(axes: list[Axis]) -> ShapeGrid | InspectedGrid:
+        def evaluate(axes: list[Axis]) -> ShapeGrid:
             nonlocal done
             progress.report(done / (done + 2), "Summing over the shapes")
             done += 1
             self._check_size(math.prod(axis.size for axis in axes), limits)
-            own = dict(zip(self._continuous, axes, strict=False))
+            own = dict(zip(self._continuous, axes, strict=True))
             nodes = [Nodes.of(cause, own.get(j)) for j, cause in enumerate(causes)]
-            if steps is None:
-                return InspectedGrid(seen, nodes[0], axes[-1], orders)
             return ShapeGrid(seen, steps, nodes, orders)
 
         try:
-            grid = adapt(evaluate, axes if steps else [*axes, Axis.around(0.0, 1.3)], twins=twins)
+            grid = adapt(evaluate, axes, twins=twins)
         except NotConverged:
             raise OutOfReach("did not converge") from None
         axis = grid.nodes[self._continuous[0]].axis if twins else None
@@ -88,18 +84,15 @@ class QuadraturePosterior(PolyWeibullPosterior):
         return evaluate([axis.finer(2)] * 2) if axis else grid
 
     def _check_size(self, nodes: int, limits: tuple[int, int]) -> None:
-        seen, m = self._seen, len(self._seen.causes)
-        nodes *= math.prod(
-            len(c.shape.values) for c in seen.causes if isinstance(c.shape, Discrete)
-        )
-        n = int(seen.open.counts.sum())
-        steps = (m - 1) * count_states(n, m + 1) + seen.spans.counts.size
+        causes, m, n = self.model.causes, len(self.model.causes), self._open_count
+        nodes *= math.prod(len(c.shape.values) for c in causes if isinstance(c.shape, Discrete))
+        steps = (m - 1) * count_states(n, m + 1)
         if nodes * (count_states(n, m) + 2 * m) > limits[0] or max(nodes, 64) * steps > limits[1]:
             raise OutOfReach("would be too large for this data and model")
 
     def _scale_marginal(self, cause: int, moments_below: float, note: str) -> Distribution:
         grid, unit = self._mixture, np.eye(len(self.model.causes))[cause]
-        if isinstance(grid, ShapeGrid) and cause not in self._continuous:
+        if cause not in self._continuous:
             return self._gamma_marginal(grid.own_mixture(cause), moments_below, note)
         return LogTabulated(
             partial(grid.describe_scale, cause),
@@ -116,7 +109,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
 
     def _log_moment(self, orders: Array) -> float:
         # The grid reaches the tails of the first two moments; others need their own.
-        covered = orders.min() >= 0 and orders.sum() <= 2 < self._moment_limits[orders > 0].min(
+        covered = orders.min() >= 0 and orders.sum() <= 2 < self._limits.scales[orders > 0].min(
             initial=np.inf
         )
         grid = self._mixture if covered else self._solve(orders[None], LIMITS)
@@ -125,7 +118,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
     @cached_property
     def _shares(self) -> Array:
         shares = self._failed[1].astype(float)
-        if isinstance(self._mixture, ShapeGrid) and self._seen.open.counts.size:
+        if self._seen.open.counts.size:
             shares[shares.sum(axis=1) > 1] = self._mixture.open_shares()[self._seen.open.places]
         return shares
 
@@ -136,8 +129,6 @@ class QuadraturePosterior(PolyWeibullPosterior):
         """The joint density of the continuous shapes on a grid, with an axis for each."""
         grid = self._mixture
         logs = grid.log_cells[0]
-        if isinstance(grid, InspectedGrid):
-            logs = log_sum_exp(logs, axis=1)
         log_widths = np.zeros(())
         for j, values in zip(self._continuous, shapes, strict=True):
             scale, axis = shape_transform(self.model.causes[j].shape)[0], grid.nodes[j].axis
@@ -148,7 +139,7 @@ class QuadraturePosterior(PolyWeibullPosterior):
             own = np.where(z == inside, axis.log_width(inside) + scale.log_stretch(inside), np.inf)
             log_widths = np.add.outer(log_widths, own)
         density = np.exp(logs - log_widths)
-        if self._continuous in self._seen.groups:
+        if self._twins:
             return 2 * density * np.less_equal.outer(*shapes)
         return density
 

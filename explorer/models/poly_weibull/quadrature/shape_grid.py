@@ -270,11 +270,10 @@ class ShapeGrid:
     def log_centre(self) -> tuple[Array, Array]:
         return self._flat.log_centre()
 
-    def marginal(self, causes: list[int]) -> RateMixture:
-        """Some causes' mixture, for joint densities."""
+    def joint_pdf(self, causes: list[int], log_scales: Array) -> Array:
         flat = self._blended._flat
         columns = (column[:, causes] for column in (flat.shapes, flat.a, flat.log_exposures))
-        return RateMixture(flat.log_weights, *columns)
+        return RateMixture(flat.log_weights, *columns).density(log_scales)
 
     def _place(self, levels: Array) -> tuple[Array, Array, Array]:
         """Shapes between the nodes, a and log T, from a row of levels and one more per axis."""
