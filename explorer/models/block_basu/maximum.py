@@ -6,16 +6,19 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
+from scipy.special import expit
 
 from explorer.data.paired import PairedData, checked_pairs
 from explorer.errors import InputError
 from explorer.models.block_basu.likelihood import Likelihood
 from explorer.models.block_basu.pair import BlockBasuPair
 from explorer.models.block_basu.posterior import tie_cautions
+from explorer.models.engine.routes import guarded
 from explorer.models.pairs.shares import FIRST, ONLY_1, ONLY_2, RATES, SECOND
 from explorer.numerics.arrays import Array
+from explorer.numerics.modes import find_modes
 
-_LEAST_SHARE = 1e-6
+_LEAST_SHARE, _GAIN_PER_EVENT = 1e-6, 1e-16
 
 
 @dataclass(frozen=True)
@@ -84,34 +87,34 @@ def _no_maximum(reason: str) -> InputError:
 
 
 def _maximise(seen: Likelihood, accelerated: bool) -> tuple[Array, float]:
-    from scipy.optimize import minimize
-
     events = sum(seen.powers.values())
     spread = float(np.ptp(seen.exposures.log_bases)) if accelerated else 1.0
 
-    def unpack(z: Array) -> tuple[Array, complex]:
-        own = (1 - z[2]) / (1 + np.exp(z[1]))
-        return np.exp(z[0]) * np.array([own * np.exp(z[1]), own, z[2]]), z[3] / spread
+    def unpack(z: Array) -> tuple[Array, float]:
+        # Under a sine, lambda3 = 0 is an ordinary maximum.
+        common = (1 - _LEAST_SHARE) * math.sin(z[2]) ** 2
+        own = (1 - common) * expit([z[1], -z[1]])
+        return np.exp(z[0]) * np.append(own, common), z[3] / spread if accelerated else 0.0
 
-    def loss(z: Array) -> complex:
-        return -seen.log(*unpack(z)) / events
+    def log_likelihoods(points: Array) -> Array:
+        return np.array([seen.log(*unpack(z)) for z in points.T])
 
     level = math.log(events / seen.exposures.weights[2].sum())
-    bounds = [(level - 60, level + 60), (-30, 30), (0, 1 - _LEAST_SHARE), (-60, 60)]
-    best = minimize(
-        lambda z: (loss(z).real, _gradient(loss, z)),
-        [level, math.log(seen.powers[ONLY_1] / seen.powers[ONLY_2]), 0.3, 0],
-        jac=True,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"ftol": 0, "gtol": 1e-11},
-    )
-    if best.x[2] > 1 - 2 * _LEAST_SHARE:
+    split = math.log(seen.powers[ONLY_1] / seen.powers[ONLY_2])
+    start = np.array([level, split, 0.6] + [0.0] * accelerated)
+    spreads, density = np.full(start.size, events**-0.5), guarded(log_likelihoods)
+    best = find_modes(density, start[:, None], spreads, _GAIN_PER_EVENT * events)[0]
+    rates, power = unpack(best.point)
+    share = rates[2] / rates.sum()
+    if share > 1 - 2 * _LEAST_SHARE:
         raise _no_maximum("the second failures follow the first more closely than the model allows")
-    if np.abs(np.where((best.x == 0) & (best.jac > 0), 0, best.jac)).max() > 1e-6:
+    # Along an all but flat ridge the search may circle the maximum, so the slope decides.
+    steps = 1e-5 * np.eye(start.size)
+    rises = density(best.point[:, None] + steps) - density(best.point[:, None] - steps)
+    if not (best.converged or np.abs(rises).max() / 2e-5 < 1e-6 * events):
         raise _no_maximum("the search for it did not settle")
-    rates, power = unpack(best.x)
-    return rates, float(power.real)
+    rates[2] *= share > _LEAST_SHARE
+    return rates, float(power)
 
 
 def _gradient(function: Callable[[Array], complex], z: Array) -> Array:
