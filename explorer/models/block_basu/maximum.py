@@ -108,10 +108,9 @@ def _maximise(seen: Likelihood, accelerated: bool) -> tuple[Array, float]:
     share = rates[2] / rates.sum()
     if share > 1 - 2 * _LEAST_SHARE:
         raise _no_maximum("the second failures follow the first more closely than the model allows")
-    # Along an all but flat ridge the search may circle the maximum, so the slope decides.
-    steps = 1e-5 * np.eye(start.size)
-    rises = density(best.point[:, None] + steps) - density(best.point[:, None] - steps)
-    if not (best.converged or np.abs(rises).max() / 2e-5 < 1e-6 * events):
+    # On an all but flat ridge the search circles the maximum, within a thousandth of an sd.
+    steps, here = 1e-4 * best.factor, best.point[:, None]
+    if not (best.converged or np.abs(density(here + steps) - density(here - steps)).max() < 2e-7):
         raise _no_maximum("the search for it did not settle")
     rates[2] *= share > _LEAST_SHARE
     return rates, float(power)
