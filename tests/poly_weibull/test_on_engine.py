@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from scipy import special, stats
 import explorer as ex
 from explorer.models.poly_weibull.quadrature.on_engine import EngineQuadraturePosterior
 from explorer.models.poly_weibull.quadrature.posterior import ShapeGridPosterior
+from explorer.numerics.quadrature.sinh_grid import Accuracy, adapt
 from tests.poly_weibull import brute
 from tests.poly_weibull.cases import inspected, known_shape_case, simulated
 
@@ -74,7 +76,10 @@ COMMON_GROUND = {
 
 
 @pytest.mark.parametrize("name", COMMON_GROUND)
-def test_agrees_with_the_exact_recursion_and_the_shape_grid(name):
+def test_agrees_with_the_exact_recursion_and_the_shape_grid(name, monkeypatch):
+    # The usual shape grid promises only four digits, too few to judge five by.
+    finer = partial(adapt, accuracy=Accuracy(1e-4, 1e-9))
+    monkeypatch.setattr("explorer.models.poly_weibull.quadrature.posterior.adapt", finer)
     model, data = COMMON_GROUND[name]
     post = EngineQuadraturePosterior(model, data)
     right = model.fit(data, "exact") if model.shapes_known else ShapeGridPosterior(model, data)
@@ -189,7 +194,7 @@ def test_three_known_shapes_and_thousands_of_failures():
 @pytest.mark.parametrize("known", [0.6, 3])
 def test_an_unknown_shape_finds_the_failures_that_the_known_one_leaves(known):
     model = ex.PolyWeibull([ex.Cause(known, 6, 6), ex.Cause(ex.Gamma(2, 1, shift=0.4), 6, 6)])
-    data = simulated(900)
+    data = simulated(1100)
     post = model.fit(data)
     assert isinstance(post, EngineQuadraturePosterior)
     assert_five_digits(post, ShapeGridPosterior(model, data))

@@ -37,8 +37,8 @@ Route = Callable[..., PolyWeibullPosterior]
 
 _QUICK_EXACT_COST = 3 * 10**6
 _QUICK_GRID_LIMITS = 500_000, 10**8
-# Past this, some 700 failures, the engine is quicker for one known and one unknown shape.
-_SMALL_GRID_LIMITS = 500_000, 16 * 10**6
+# Past this, some 1,000 failures, the engine is quicker for one known and one unknown shape.
+_SMALL_GRID_LIMITS = 500_000, 32 * 10**6
 
 
 def _quadrature(
