@@ -78,7 +78,7 @@ COMMON_GROUND = {
 @pytest.mark.parametrize("name", COMMON_GROUND)
 def test_agrees_with_the_exact_recursion_and_the_shape_grid(name, monkeypatch):
     # The usual shape grid promises only four digits, too few to judge five by.
-    finer = partial(adapt, accuracy=Accuracy(1e-4, 1e-9))
+    finer = partial(adapt, accuracy=Accuracy(1e-6, 1e-9))
     monkeypatch.setattr("explorer.models.poly_weibull.quadrature.posterior.adapt", finer)
     model, data = COMMON_GROUND[name]
     post = EngineQuadraturePosterior(model, data)
