@@ -31,16 +31,17 @@ class Grid:
     factor: Array
     axes: tuple[Axis, ...]
 
-    def with_axes(self, axes: Sequence[Axis]) -> "Grid":
+    def with_axes(self, axes: Sequence[Axis], most_nodes: int | None = None) -> "Grid":
         if tuple(axes) == self.axes:
             return self
-        if math.prod(axis.size for axis in axes) > MOST_NODES[len(axes)]:
+        if math.prod(axis.size for axis in axes) > (most_nodes or MOST_NODES[len(axes)]):
             raise NotConverged
         return replace(self, axes=tuple(axes))
 
-    def finer(self, parts: Sequence[int]) -> "Grid":
+    def finer(self, parts: Sequence[int], most_nodes: int | None = None) -> "Grid":
         """With each step cut into so many parts, by axis. It raises NotConverged if too large."""
-        return self.with_axes([axis.finer(k) for axis, k in zip(self.axes, parts, strict=True)])
+        axes = [axis.finer(k) for axis, k in zip(self.axes, parts, strict=True)]
+        return self.with_axes(axes, most_nodes)
 
     @property
     def shape(self) -> tuple[int, ...]:

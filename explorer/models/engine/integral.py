@@ -59,6 +59,10 @@ class Integral(ABC):
     def average(self, curves: Curves, cases: int) -> Array:
         """The means of curves that are not negative, of shape (curves, cases)."""
 
+    def converged_average(self, curves: Curves, cases: int) -> Array:
+        """`average` at any cost. Quadrature raises NotConverged if no grid is fine enough."""
+        return self.average(curves, cases)
+
     @abstractmethod
     def spread(self, size: int) -> Array:
         """Equally likely points, fixed and evenly spread."""

@@ -13,13 +13,18 @@ from explorer.numerics.arrays import Array, log_sum_exp, safe_exp, safe_log
 from explorer.numerics.distributions.grid_density import GridDensity
 from explorer.numerics.distributions.tabulated import Tabulated, tabulate
 from explorer.numerics.quadrature.level_sets import LevelSets
-from explorer.numerics.quadrature.sinh_grid import Accuracy, Axis, NotConverged, adapt
+from explorer.numerics.quadrature.sinh_grid import USUAL, Accuracy, Axis, NotConverged, adapt
 from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 _TOO_LONG = "it is decided by a tail of the posterior too long to sum"
 _QUARTILES = np.array([0.25, 0.5, 0.75])
 _FIRST_LEVELS, _CELLS = 80, 768
+# Level sets converge as a power of the step, where sums converge exponentially. Above one
+# dimension, more digits in a table would need a very large grid.
+_MOST_TABLE_DIGITS = 6
 _LARGEST_RIPPLE, _MANY_POINTS = 0.02, 2**17
+# Up to this many e-folds above the peak's value, moments need not be summed in logs.
+_SAFE_LOG = 100.0
 _OTHERS = ~np.eye(5, dtype=bool)
 # The shares of the spare probability that an HPD interval may leave below it, as logits.
 _HPD_LOGITS = 2 * np.sinh(np.linspace(-3.2, 3.2, 81))
@@ -33,18 +38,33 @@ class GridMarginal(Tabulated):
 
     def __init__(self, grid: Grid, quantity: Quantity, accuracy: Accuracy, digits: int) -> None:
         self._grid, self._quantity, self._transform = grid, quantity, quantity.transform
+        digits = digits if len(grid.axes) == 1 else min(digits, _MOST_TABLE_DIGITS)
         self._accuracy, self._tolerance = accuracy, 10.0**-digits
         self._values = self._on(grid)
-        nodes, _, masses = grid.heavy
+
+    @cached_property
+    def _scale(self) -> tuple[float, float, tuple[float, float]]:
+        """The centre and the spread that define u, and the range of u."""
+        nodes, _, masses = self._grid.heavy
         values = self._values.ravel()[nodes]
         order = np.argsort(values)
         values, totals = values[order], np.cumsum(masses[order])
         first, centre, third = np.interp(_QUARTILES, totals, values).tolist()
-        self._centre, self._spread = centre, max(3 * min(centre - first, third - centre), 1e-300)
-        least = accuracy.tail / 1000
+        spread = max(3 * min(centre - first, third - centre), 1e-300)
+        least = self._accuracy.tail / 1000
         ends = np.minimum(totals.searchsorted([least, totals[-1] - least]), values.size - 1)
-        low, high = np.arcsinh((values[ends] - centre) / self._spread).tolist()
-        self._ends: tuple[float, float] = low, high
+        low, high = np.arcsinh((values[ends] - centre) / spread).tolist()
+        # Just inside, or rounding would decide whether the level sets reach the last nodes.
+        margin = 1e-9 * (high - low)
+        return centre, spread, (low + margin, high - margin)
+
+    @property
+    def _centre(self) -> float:
+        return self._scale[0]
+
+    @property
+    def _spread(self) -> float:
+        return self._scale[1]
 
     def _at(self, points: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -58,31 +78,43 @@ class GridMarginal(Tabulated):
 
     def _tabulate(self) -> GridDensity:
         grid, values = self._grid, self._values
-        u = np.linspace(*self._ends, _FIRST_LEVELS)
+        u, missing = np.linspace(*self._scale[2], _FIRST_LEVELS), math.inf
         while True:
             sets = LevelSets(grid.log_masses, values)
             first, second = self._densities(sets, u)
             # A ripple in the density all but cancels in the cdf.
             ripple = np.abs(first - second).sum() / max(first.sum(), 1e-300)
-            if ripple < 10 * self._tolerance:
-                break
+            table, before, missing = None, missing, math.inf
+            if ripple < 10 * self._tolerance and first.any():
+                # Both partitions share an error of interpolation, but it shows in the mass.
+                table, missing = self._table_from(sets, u, first)
+                stalled = before / 2 < missing < 100 * self._tolerance
+                if missing < 3 * self._tolerance or stalled:
+                    return table
             try:
                 grid = grid.finer([2] * values.ndim)
             except NotConverged:
                 break
             values = self._on(grid)
+        if table is None and ripple < _LARGEST_RIPPLE and first.any():
+            table, missing = self._table_from(sets, u, first)
+        return (
+            table if table is not None and missing < _LARGEST_RIPPLE / 10 else self._from_points()
+        )
+
+    def _table_from(self, sets: LevelSets, u: Array, known: Array) -> tuple[GridDensity, float]:
+        """The table that starts from the densities at u, and how far its mass was from 1."""
 
         def log_density(u: Array) -> Array:
             return safe_log(self._densities(sets, u)[0])
 
-        if ripple < _LARGEST_RIPPLE and first.any():
-            cell_error, known = self._tolerance / 10, (u, safe_log(first))
-            table = tabulate(log_density, *self._ends, cell_error, known, _CELLS)
-            # The level sets must also account for all the mass.
-            peak = np.argmax(first, keepdims=True)
-            if abs(first[peak] * self._spread / table._pdf(u[peak]) - 1)[0] < _LARGEST_RIPPLE / 10:
-                return table
-        return self._from_points()
+        # Simpson's error falls with the fourth power of the number of cells.
+        cells = round(_CELLS * max(1e-5 / self._tolerance, 1) ** 0.25)
+        table = tabulate(
+            log_density, *self._scale[2], self._tolerance / 10, (u, safe_log(known)), cells
+        )
+        peak = np.argmax(known, keepdims=True)
+        return table, float(abs(known[peak] * self._spread / table._pdf(u[peak]) - 1)[0])
 
     def _from_points(self) -> GridDensity:
         """For a quantity that no grid resolves: its histogram over quasi-random points."""
@@ -140,16 +172,24 @@ class GridMarginal(Tabulated):
         return math.inf, math.inf
 
     def _covering(self, order: int) -> Grid:
+        peak = self._values.flat[self._grid.log_masses.argmax()]
+
         def evaluate(axes: list[Axis]) -> Integrands:
             grid = self._grid.with_axes(axes)
-            offsets = (self._values if grid is self._grid else self._on(grid)) - self._centre
+            offsets = (self._values if grid is self._grid else self._on(grid)) - peak
             if self._transform.is_identity:
                 growth = np.log(np.hypot(offsets, self._spread))
             else:
                 growth = np.maximum(offsets, 0) + np.log1p(np.exp(-np.abs(offsets)))
             return Integrands(grid, np.array([grid.log_masses, _tilted(grid, order * growth)]))
 
-        return adapt(evaluate, list(self._grid.axes), accuracy=self._accuracy).grid
+        try:
+            return adapt(evaluate, list(self._grid.axes), accuracy=self._accuracy).grid
+        except NotConverged:
+            if self._accuracy.ripple > USUAL.ripple / 4:
+                raise
+        # Fewer digits than were asked for are better than no moment.
+        return adapt(evaluate, list(self._grid.axes)).grid
 
     def _summed(self, logs: Array, values: Array) -> tuple[float, float]:
         transform, live = self._transform, logs > FLOOR
@@ -158,6 +198,13 @@ class GridMarginal(Tabulated):
             masses, x = np.exp(logs), transform.value(values)
             mean = float(masses @ x)
             return mean, math.sqrt(masses @ (x - mean) ** 2)
+        peak = values[logs.argmax()]
+        if values.max() - peak < _SAFE_LOG:
+            masses, x = np.exp(logs), np.expm1(values - peak)
+            excess, size = float(masses @ x), float(safe_exp(peak))
+            if excess > -0.9 and 0 < size < math.inf:
+                sd = size * math.sqrt(masses @ (x - excess) ** 2)
+                return transform.low + size * (1 + excess), sd
         log_mean = log_sum_exp(logs + values)
         gaps = values - log_mean
         log_gaps = np.maximum(gaps, 0) + safe_log(-np.expm1(-np.abs(gaps)))

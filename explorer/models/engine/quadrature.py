@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -19,6 +18,8 @@ MOST_DIMENSIONS = 3
 _SPACING, _STRETCH, _NODES_EACH_SIDE = 0.5, 4.0, 14
 # An average is refined no further once this many nodes count.
 _FINEST_AVERAGE = 100_000
+# An average that must converge may have a grid this large.
+_MOST_NODES_TO_CONVERGE = 2**22
 
 
 def accuracy_for(digits: int) -> Accuracy:
@@ -41,7 +42,7 @@ class GridIntegral(Integral):
     ) -> None:
         self.modes, self.digits, self._accuracy = modes, digits, accuracy_for(digits)
         main = _heaviest(modes)
-        axes = _first_axes(main, factor, modes)
+        axes = _first_axes(main, factor, modes, digits)
 
         def evaluate(wanted: list[Axis]) -> Integrands:
             if math.prod(axis.size for axis in wanted) > most_nodes:
@@ -57,31 +58,38 @@ class GridIntegral(Integral):
     def weighted_points(self) -> tuple[Array, Array]:
         return self.grid.heavy[1:]
 
-    def refined(self, parts: Sequence[int]) -> Grid:
+    def refined(self, parts: Sequence[int], most_nodes: int | None = None) -> Grid:
         """The grid with each step cut into so many parts. It raises NotConverged if too large."""
         if tuple(parts) not in self._finer:
-            self._finer[tuple(parts)] = self.grid.finer(parts)
+            self._finer[tuple(parts)] = self.grid.finer(parts, most_nodes)
         return self._finer[tuple(parts)]
 
     def marginal(self, quantity: Quantity) -> GridMarginal:
         return GridMarginal(self.grid, quantity, self._accuracy, self.digits)
 
     def average(self, curves: Curves, cases: int) -> Array:
-        return self._average(curves, np.arange(cases), (1,) * len(self.grid.axes))
+        return self._average(curves, np.arange(cases), (1,) * len(self.grid.axes), strict=False)
 
-    def _average(self, curves: Curves, cases: Array, parts: tuple[int, ...]) -> Array:
+    def converged_average(self, curves: Curves, cases: int) -> Array:
+        return self._average(curves, np.arange(cases), (1,) * len(self.grid.axes), strict=True)
+
+    def _average(self, curves: Curves, cases: Array, parts: tuple[int, ...], strict: bool) -> Array:
         """Each case comes from the first grid that is fine enough for it."""
-        grid = self.refined(parts)
+        grid = self.refined(parts, _MOST_NODES_TO_CONVERGE if strict else None)
         sums = weighted_sums(curves, grid.heavy[1], grid.test_weights, cases)
         means, ripples = sums[..., 0].copy(), np.hypot(sums[..., 1::2], sums[..., 2::2])
         allowed = 4 * self._accuracy.ripple * means + 10 * self._accuracy.tail
         excess = (ripples / allowed[..., None]).max(axis=0)
         worst = np.where(excess.max(axis=1) > 1, excess.argmax(axis=1), -1)
-        if grid.heavy[0].size < _FINEST_AVERAGE:
+        if strict or grid.heavy[0].size < _FINEST_AVERAGE:
             for axis in set(worst.tolist()) - {-1}:
                 finer = tuple(2 * k if a == axis else k for a, k in enumerate(parts))
-                with suppress(NotConverged):
-                    means[:, worst == axis] = self._average(curves, cases[worst == axis], finer)
+                rough = worst == axis
+                try:
+                    means[:, rough] = self._average(curves, cases[rough], finer, strict)
+                except NotConverged:
+                    if strict:
+                        raise
         return means
 
     def spread(self, size: int) -> Array:
@@ -110,9 +118,10 @@ def grid_factors(modes: list[Mode]) -> Iterator[Array]:
         yield main.cholesky
 
 
-def _first_axes(main: Mode, factor: Array, modes: list[Mode]) -> list[Axis]:
+def _first_axes(main: Mode, factor: Array, modes: list[Mode], digits: int) -> list[Axis]:
     """Axes about the main mode that reach, and can see, every other."""
-    usual = Axis(0.0, _STRETCH, _SPACING / _STRETCH, -_NODES_EACH_SIDE, _NODES_EACH_SIDE)
+    side = _NODES_EACH_SIDE + max(digits - 5, 0)
+    usual = Axis(0.0, _STRETCH, _SPACING / _STRETCH, -side, side)
     axes = [usual] * main.point.size
     for mode in modes:
         if mode is main:

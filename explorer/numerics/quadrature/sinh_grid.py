@@ -14,6 +14,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.jit import vector_kernel
 
 #: The largest content at 0.45 of the grid's frequency. The error is at most about its square.
 TOLERANCE = 2e-3
@@ -121,14 +122,10 @@ def adapt(
         logs = integrands.log_cells
         flat = logs.reshape(len(logs), -1)
         mass = np.exp(flat - flat.max(axis=1, keepdims=True))
-        mass = (mass / mass.sum(axis=1, keepdims=True)).reshape(logs.shape)
         better = []
         for k, axis in enumerate(axes):
-            lines = mass.swapaxes(k + 1, -1).reshape(len(logs), -1, axis.size)
-            # Line by line, so that a narrow ridge or a faint unresolved line cannot hide.
-            content = ((lines @ waves(axis.size)) ** 2).sum(axis=2)
-            error = math.sqrt((content / (lines.sum(axis=2) + 1e-300)).sum(axis=1).max())
-            reach = lines.sum(axis=1).max(axis=0)
+            lines = mass.reshape(len(logs), math.prod(logs.shape[1 : k + 1]), axis.size, -1)
+            error, reach = _content_and_reach(lines, waves(axis.size))
             if error > _UNRESOLVED or (done == 0 and error > max(accuracy.ripple, TOLERANCE)):
                 profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
                 better.append(_recentred(axis, profile, reach, error, accuracy.tail))
@@ -145,6 +142,36 @@ def waves(size: int) -> Array:
     """The cosine and the sine, by node, that measure the content near half the frequency."""
     phases = _FREQUENCY * np.arange(size)
     return np.column_stack([np.cos(phases), np.sin(phases)])
+
+
+@vector_kernel
+def _content_and_reach(mass: Array, waves: Array) -> tuple[float, Array]:
+    """Along the third axis of (integrands, lines, nodes, lines), for the worst integrand: the
+    content near half the frequency, and each node's share of the mass.
+
+    The content is taken line by line, so that a narrow ridge or a faint rough line cannot hide.
+    """
+    integrands, blocks, size, lines = mass.shape
+    worst, reach, shares = 0.0, np.zeros(size), np.empty(size)
+    for i in range(integrands):
+        content = total = 0.0
+        for node in range(size):
+            shares[node] = 0.0
+        for block in range(blocks):
+            for line in range(lines):
+                plain = cosine = sine = 0.0
+                for node in range(size):
+                    value = mass[i, block, node, line]
+                    shares[node] += value
+                    plain += value
+                    cosine, sine = cosine + value * waves[node, 0], sine + value * waves[node, 1]
+                content += (cosine * cosine + sine * sine) / (plain + 1e-300)
+                total += plain
+        if not content / total <= worst and worst == worst:
+            worst = content / total  # NaN is passed on.
+        for node in range(size):
+            reach[node] = max(reach[node], shares[node] / total)
+    return math.sqrt(worst), reach
 
 
 def _ends(axis: Axis, reach: Array, least: float, tail: float) -> tuple[float, float]:
