@@ -23,8 +23,8 @@ TRUNCATED = PLAIN.replace(truncation=[1000, 1000, INF, 1000])
 MIXED = PLAIN.replace(covariates={"lot": list("abab"), "site": list("cccc")})
 KNOWN = ex.PolyWeibull([ex.Cause(2.0, 3, 1e6)])
 NEITHER = [
-    lambda data: ex.InverseWeibull().fit(data),
-    lambda data: ex.InverseWeibull().maximum_likelihood(data),
+    lambda data: ex.InverseWeibull().fit(data, "importance"),
+    ex.InverseWeibull().algorithm_health,
     kolmogorov_smirnov,
     lambda data: censor_hybrid(data, 2, 700),
     lambda data: censor_progressive(data, [1, 1]),
@@ -100,12 +100,8 @@ def test_a_teaching_page_uses_the_column_or_says_it_cannot(slug, tab):
     else:
         with pytest.raises(ex.InputError, match="'truncation'"):
             apps.view(slug, {"tab": tab}, TRUNCATED + running)
-    if slug == "next-failure":
-        with pytest.raises(ex.InputError, match="'entry'"):
-            apps.view(slug, {"tab": tab}, LATE + running)
-    else:
-        late, plain = (apps.view(slug, {"tab": tab}, data + running) for data in (LATE, PLAIN))
-        assert late.text().replace(", 3 entered late", "") != plain.text()
+    late, plain = (apps.view(slug, {"tab": tab}, data + running) for data in (LATE, PLAIN))
+    assert late.text().replace(", 3 entered late", "") != plain.text()
     assert "'lot'" in apps.view(slug, {"tab": tab}, MIXED).text() or tab == "fit"
 
 

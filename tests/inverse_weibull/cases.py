@@ -33,16 +33,22 @@ def life(alpha, rate):
     return stats.invweibull(alpha, scale=rate ** (1 / alpha))
 
 
+def log_chance(lower, upper, alpha, rate):
+    """log(F(upper) - F(lower))."""
+    z = rate * upper**-alpha
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.log(-np.expm1(z - rate * lower**-alpha)) - z
+
+
 def log_likelihood(data, alpha, rate):
-    total = 0.0
-    for lower, upper, count in zip(data.lower, data.upper, data.count, strict=True):
-        z = rate * upper**-alpha
+    total, columns = 0.0, (data.count, data.entry_ages, data.truncation_ages)
+    for lower, upper, count, entry, end in zip(data.lower, data.upper, *columns, strict=True):
         if lower == upper:
+            z = rate * upper**-alpha
             term = np.log(alpha * z / upper) - z
         else:
-            with np.errstate(divide="ignore", over="ignore"):
-                term = np.log(-np.expm1(z - rate * lower**-alpha)) - z
-        total = total + count * term
+            term = log_chance(max(lower, entry), min(upper, end), alpha, rate)
+        total = total + count * (term - log_chance(entry, end, alpha, rate))
     return total
 
 
@@ -55,7 +61,8 @@ class BruteForce:
         rate = scaled * model.reference**alpha
         logs = log_likelihood(data, alpha, rate)
         for prior, x in ((model.shape, alpha), (model.rate, scaled)):
-            logs += stats.gamma.logpdf(x, prior.a, scale=1 / prior.b) + np.log(x)
+            if prior.proper:
+                logs += stats.gamma.logpdf(x, prior.a, scale=1 / prior.b) + np.log(x)
         total = special.logsumexp(logs)
         self.log_evidence = total + np.log((u[1] - u[0]) * (v[1] - v[0]))
         keep = logs > total - 40

@@ -6,7 +6,7 @@ from scipy import integrate, optimize, stats
 
 import explorer as ex
 from explorer.data.examples.kundu_howlader import guinea_pigs
-from explorer.models.inverse_weibull import log_posterior
+from explorer.models.inverse_weibull import target, waiting
 from tests.inverse_weibull.cases import (
     KNOWN_SHAPE_CASES,
     MIXED,
@@ -196,10 +196,11 @@ def test_condensing_many_times_changes_nothing_that_shows(monkeypatch):
     def figures():
         post = FIRM.fit(data)
         values = [post["alpha"].mean(), post["lambda"].std(), post.waiting_time().cdf(0.002)]
-        return post._surface.terms.counts.size, post.log_evidence, values
+        return post._target.log_posterior.size, post.log_evidence, values
 
     size, evidence, values = figures()
-    monkeypatch.setattr(log_posterior, "_FEW_ROWS", 10**9)
+    monkeypatch.setattr(target, "condensed", lambda every_row, *_: every_row)
+    monkeypatch.setattr(waiting, "condense_evenly", lambda ages, counts, _: (ages, counts))
     full_size, full_evidence, full_values = figures()
     assert size < full_size / 2
     assert evidence == pytest.approx(full_evidence, abs=1e-5)

@@ -6,6 +6,7 @@ from scipy import integrate, special, stats
 
 import explorer as ex
 from explorer.models.inverse_weibull import censor_hybrid, censor_progressive
+from explorer.models.inverse_weibull.predictive import inverse_weibull_lives
 from explorer.numerics.study import run_study
 from tests.inverse_weibull.cases import MIXED, PIGS, UNKNOWN_SHAPE_CASES, BruteForce, case, life
 
@@ -95,8 +96,9 @@ def test_a_new_unit(post, brute):
 
 
 def test_each_life_is_scipys_inverse_weibull(post):
-    lives, t = post.predictive.lives(16), np.array([1.5, 4.0, 1e9])
-    law = life(lives._shapes[:, None], np.exp(lives._log_rates[:, None]))
+    drawn, t = post.draws(16, seed=0), np.array([1.5, 4.0, 1e9])
+    lives = inverse_weibull_lives(drawn["alpha"], np.log(drawn["lambda"]))
+    law = life(drawn["alpha"][:, None], drawn["lambda"][:, None])
     assert lives.sf(t) == pytest.approx(law.sf(t), rel=1e-10)
     assert np.exp(-lives.cumulative_hazard(t)) == pytest.approx(law.sf(t), rel=1e-10, abs=0)
     assert lives.hazard(t) == pytest.approx(law.pdf(t) / law.sf(t), rel=1e-10, abs=0)

@@ -122,3 +122,14 @@ def test_the_paper_recomputed():
     ):
         assert any(all(part in line for part in printed_and_ours) for line in text.splitlines())
     assert "at least 0.122 for α and 0.0554 for λ" in text
+
+
+def test_late_entry_is_used_and_each_tab_says_what_it_cannot_do():
+    data = ex.LifeData.from_rows([3, 4, 6, 9, 10], [3, 4, 6, 9, np.inf], entry=[0, 2, 0, 7, 8])
+    for tab in PAGE.tabs:
+        assert_sound(Session(PAGE, {"tab": tab}, data))
+    band = view(data).charts[0].marks[0]
+    right = ex.InverseWeibull().fit(data).future_failure().interval()
+    assert band.x[[0, -1]] == pytest.approx(right, rel=1e-6)
+    assert "late entry" in view(data, tab="algorithms").findings[0]
+    assert "watched from new" in view(data, tab="fit").headline

@@ -10,7 +10,6 @@ from explorer.charts.total_time import total_time_chart
 from explorer.charts.words import number, titled
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
-from explorer.data.support import supported_life_data
 from explorer.decisions import predictive_check
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull, kolmogorov_smirnov
@@ -61,12 +60,14 @@ def checks_view(data: LifeData, simulations: int) -> View:
         "down and then up suggests a hazard that rises and then falls, like this model's.",
         "“Your data” compares the inverse Weibull with other models.",
     ]
-    charts = [total_time_chart(supported_life_data(data, "The Kolmogorov-Smirnov check"))]
+    charts = [total_time_chart(data)]
     simulate = is_type_ii(data) and data.n_units <= _MOST_SIMULATED_UNITS
     try:
         check = kolmogorov_smirnov(data, simulations=simulations * simulate)
     except InputError:
         headline = "The Kolmogorov-Smirnov check needs distinct failure times and no inspections."
+        if data.entry is not None:
+            headline = "The Kolmogorov-Smirnov check needs units that were watched from new."
         return View(headline, charts, notes=notes, data=data.describe())
     headline = f"The fit misses the data by up to {number(100 * check.distance)} percentage points"
     findings = []

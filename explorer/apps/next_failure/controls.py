@@ -7,6 +7,7 @@ import numpy as np
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, longest_time, rounded
 from explorer.data.examples.kundu_howlader import guinea_pigs
 from explorer.data.life import LifeData
+from explorer.data.support import supported_life_data
 from explorer.models.inverse_weibull import InverseWeibull
 from explorer.models.priors import Gamma
 from explorer.widgets.controls import Group, Settings, Slider, Span, Toggle
@@ -19,7 +20,10 @@ _POSTERIOR_TABS = ("predict", "posterior", "algorithms", "decisions", "numbers")
 
 
 def full_data(data: LifeData | None) -> LifeData:
-    return guinea_pigs() if data is None else data
+    if data is None:
+        return guinea_pigs()
+    # Right truncation hides the running units, whose failures this page is about.
+    return supported_life_data(data, "This page", entry=True)
 
 
 @lru_cache(maxsize=4)

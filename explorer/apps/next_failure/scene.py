@@ -11,7 +11,7 @@ from explorer.charts.words import amount, between, number, plural
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull
-from explorer.models.inverse_weibull.mode import MaximumLikelihood
+from explorer.models.inverse_weibull.maximum_likelihood import MaximumLikelihood
 from explorer.models.inverse_weibull.posterior import QuadraturePosterior
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
@@ -63,8 +63,8 @@ def later_failure(post: QuadraturePosterior, k: int, full: LifeData) -> Predicti
     name = "the next failure" if ahead == 1 else f"failure {k:,}"
     if controls.running_ages(seen) > 1:
         return Prediction(name, "further time", post.waiting_time(ahead))
-    # Had units left the test or been inspected, the data's k-th failure would be another thing.
-    complete = full.n_failures == full.n_units
+    # Had units joined late, left or been inspected, the data's k-th failure would be another.
+    complete = full.n_failures == full.n_units and full.entry is None
     actual = float(full.stopped_at_failure(k).lower.max()) if complete else None
     age = float(seen.lower[seen.is_suspension][0])
     return Prediction(name, "age", post.future_failure(k), age, actual)

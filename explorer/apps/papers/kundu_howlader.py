@@ -17,7 +17,7 @@ from explorer.charts.words import between, number, percent
 from explorer.data.examples.kundu_howlader import guinea_pigs
 from explorer.data.life import LifeData
 from explorer.models.inverse_weibull import InverseWeibull, estimator_study, kolmogorov_smirnov
-from explorer.models.inverse_weibull.predictive import InverseWeibullLives
+from explorer.models.inverse_weibull.predictive import inverse_weibull_lives
 from explorer.models.inverse_weibull.studies import SIZES, TRUTH
 from explorer.numerics.study import Study
 
@@ -75,7 +75,7 @@ def sections(replications: int = 200, runs: int = 20) -> dict[str, View]:
 
 def _shapes() -> View:
     shapes, t = np.array([0.5, 1, 2, 4]), np.geomspace(0.005, 4, 200)
-    lives = InverseWeibullLives(shapes, np.zeros(shapes.size))
+    lives = inverse_weibull_lives(shapes, np.zeros(shapes.size))
     charts = []
     for name, curves in (("density", lives.hazard(t) * lives.sf(t)), ("hazard", lives.hazard(t))):
         lines = [

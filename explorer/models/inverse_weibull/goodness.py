@@ -11,7 +11,7 @@ from explorer.data.life import LifeData
 from explorer.data.support import supported_life_data
 from explorer.errors import InputError, positive, whole
 from explorer.models.inverse_weibull.model import InverseWeibull
-from explorer.numerics.arrays import safe_exp
+from explorer.numerics.arrays import Array, safe_exp
 from explorer.numerics.study import run_study
 
 _MOST_SIMULATED_LIVES = 10**8
@@ -56,9 +56,10 @@ def kolmogorov_smirnov(
         )
     simulations = whole(simulations, "simulations", 0, _MOST_SIMULATED_LIVES // data.n_units)
     if alpha is None:
-        distance, time = _fitted_gap(data)
+        estimate = _estimate(data)
     else:
-        distance, time = _gap(data, positive(alpha, "alpha"), math.log(positive(rate, "rate")))
+        estimate = positive(alpha, "alpha"), math.log(positive(rate, "rate"))
+    distance, time = _gap(*kaplan_meier(data), *estimate)
     p_value = None if data.n_suspensions else float(kolmogorov(math.sqrt(data.n_units) * distance))
     if not simulations:
         return KolmogorovSmirnov(distance, time, p_value)
@@ -80,19 +81,20 @@ def is_type_ii(data: LifeData) -> bool:
     return bool((data.lower[data.is_suspension] == data.lower[data.is_failure].max()).all())
 
 
-def _gap(data: LifeData, alpha: float, log_rate: float) -> tuple[float, float]:
-    times, after = kaplan_meier(data)
+def _gap(times: Array, after: Array, alpha: float, log_rate: float) -> tuple[float, float]:
+    """The largest gap to a survival curve that steps down to `after` at `times`, and its time."""
     fitted = -np.expm1(-safe_exp(log_rate - alpha * np.log(times)))
     gaps = np.maximum(abs(fitted - after), abs(fitted - np.concatenate([[1], after[:-1]])))
     return float(gaps.max()), float(times[gaps.argmax()])
 
 
-def _fitted_gap(data: LifeData) -> tuple[float, float]:
+def _estimate(data: LifeData) -> tuple[float, float]:
     best = InverseWeibull().maximum_likelihood(data)
-    return _gap(data, best.alpha, best.log_rate)
+    return best.alpha, best.log_rate
 
 
 def _simulated_gap(sizes: tuple[int, int], rng: np.random.Generator) -> dict[str, float]:
     n, r = sizes
     seen = np.sort(1 / rng.exponential(size=n))[:r]
-    return {"gap": _fitted_gap(LifeData(seen, np.full(n - r, seen[-1])))[0]}
+    data = LifeData(seen, np.full(n - r, seen[-1]))
+    return {"gap": _gap(seen, 1 - np.arange(1, r + 1) / n, *_estimate(data))[0]}

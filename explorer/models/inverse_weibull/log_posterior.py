@@ -1,4 +1,4 @@
-"""The prior times the likelihood, in the form that every route reads.
+"""The prior times the likelihood, in the paper's form, which every route reads.
 
 Given α, x = t^-α is exponential with rate λ, and a unit that outlives t has failed by x. So λ has
 a generalized gamma posterior for any censoring. With y = log t - centre and η = log λ - α centre,
@@ -7,8 +7,8 @@ the density of (log α, η) is
     exp(constant + shape_order log α - shape_rate α + rate_order η - e^η b(α))
         × Π (1 - exp(-e^η x_i(α)))^count_i
 
-which for Type II data is (15) of Kundu and Howlader (2010). It is log-concave in (α, η), apart
-from the power of α.
+which for Type II data is (15) of Kundu and Howlader (2010). Late entry and right truncation divide
+by chances of the same form, so they add negative weights and counts.
 """
 
 import math
@@ -17,159 +17,203 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.models.life.likelihood import Likelihood
 from explorer.models.priors import Gamma
-from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.arrays import Array
+from explorer.numerics.jit import kernel
+from explorer.numerics.quadrature.gamma_integral import log_integrand, peak
 
-_CELLS_AT_ONCE = 2**20
-# Fewer rows than this are not worth condensing.
-_FEW_ROWS = 200
+# Two neighbouring floats can have the same log.
+_LEAST_GAP = 1e-16
 
 
 @dataclass(frozen=True, eq=False)
 class LogPosterior:
+    #: What it was made from. `rate` is the prior of λ reference^-α.
+    likelihood: Likelihood
+    shape: Gamma
+    rate: Gamma
+    reference: float
+
+    #: The earliest log age in b.
     centre: float
     constant: float
     shape_order: float
     shape_rate: float
     rate_order: float
-    #: b(α) = Σ weight exp(-α y): the paper's d + T1, with each failed unit at its upper time.
+    #: b(α) = Σ weight exp(-α y), for rising y: the paper's d + T1, with each failed unit at its
+    #: upper time.
     failed_y: Array
     failed_weights: Array
     #: Units known to outlive y, and to fail within `gaps` more in log time (inf if running).
     outlived_y: Array
     gaps: Array
     counts: Array
+    #: The power of h that `counts` holds.
+    survivor_power: int = 1
+
+    @classmethod
+    def of(cls, data: LifeData, shape: Gamma, rate: Gamma, reference: float) -> "LogPosterior":
+        return cls._of(Likelihood.of(data, np.empty((0, 0))), shape, rate, reference)
+
+    @classmethod
+    def _of(
+        cls,
+        likelihood: Likelihood,
+        shape: Gamma,
+        rate: Gamma,
+        reference: float,
+        centre: float | None = None,
+    ) -> "LogPosterior":
+        log_reference = np.array([math.log(reference)])
+        failed, outlived = [(log_reference, np.array([float(rate.b)]))], [np.empty((3, 0))]
+        exact_logs, exact = np.empty((2, 0))
+        for each in likelihood.sums:
+            logs, weights = each.logs, each.weights
+            if each.kind != "survival":
+                failed.append((logs[-1], weights))
+            if each.kind == "density":
+                exact_logs, exact = logs[0], weights
+            elif each.kind == "survival":
+                outlived.append(np.array([logs[0], np.full(weights.size, np.inf), weights]))
+            elif each.kind == "between":
+                gaps = np.maximum(logs[1] - logs[0], _LEAST_GAP)
+                outlived.append(np.array([logs[0], gaps, weights]))
+        # A failure just at its truncation age cancels out of b.
+        failed_logs, weights = _net(*map(np.concatenate, zip(*failed, strict=True)))
+        if centre is None:
+            centre = float((failed_logs if failed_logs.size else log_reference)[0])
+        lower, gaps, counts = np.concatenate(outlived, axis=1)
+        r = float(exact.sum())
+        scaling = sum(p.a * math.log(p.b) - math.lgamma(p.a) for p in (shape, rate) if p.proper)
+        lateness = float(exact @ (exact_logs - centre)) + rate.a * (math.log(reference) - centre)
+        return cls(
+            likelihood,
+            shape,
+            rate,
+            reference,
+            centre=centre,
+            constant=scaling + likelihood.constant,
+            shape_order=shape.a + r,
+            shape_rate=shape.b + lateness,
+            rate_order=rate.a + r,
+            failed_y=failed_logs - centre,
+            failed_weights=weights,
+            outlived_y=lower - centre,
+            gaps=gaps,
+            counts=counts,
+        )
+
+    def condensed(self, fineness: int) -> "LogPosterior":
+        """With long sums replaced by quadrature rules."""
+        likelihood = self.likelihood.condensed(fineness)
+        shorter = self._of(likelihood, self.shape, self.rate, self.reference, self.centre)
+        return shorter.with_survivors(self.survivor_power)
+
+    def with_survivors(self, power: int) -> "LogPosterior":
+        """With h of (18) raised to a power; 0 gives the proposal of Algorithms 1 and 2."""
+        keep = slice(None if power else 0)
+        return replace(
+            self,
+            outlived_y=self.outlived_y[keep],
+            gaps=self.gaps[keep],
+            counts=power * self.counts[keep],
+            survivor_power=power * self.survivor_power,
+        )
 
     @property
-    def small_shape_order(self) -> float:
-        """The power of α with which the density of log α vanishes at α = 0."""
-        return self.shape_order + float(self.counts[self.gaps < np.inf].sum())
+    def size(self) -> int:
+        """How many terms its sums have."""
+        return self.failed_y.size + self.counts.size
 
     @property
-    def small_rate_order(self) -> float:
-        """The power of λ with which the density of log λ vanishes at λ = 0."""
-        return self.rate_order + float(self.counts.sum())
-
-    def falls_at_large_shape(self, power: float = 0.0) -> bool:
-        """Whether λ^power times the density dies out as α grows.
-
-        The ridge that falls slowest puts all lives just at the earliest failed time.
-        """
-        earliest = self.failed_y.min()
-        lost = self.counts @ np.maximum(self.outlived_y - earliest, 0)
-        parts = [self.rate_order * earliest, power * (earliest + self.centre), -self.shape_rate]
-        return sum(parts) - lost < -1e-12 * (sum(map(abs, parts)) + self.rate_order + lost)
+    def is_truncated(self) -> bool:
+        """Whether the data has late entry or right truncation."""
+        return any(each.weights[0] < 0 for each in self.likelihood.sums)
 
     def log_exposure(self, shapes: Array) -> Array:
         """log b(α)."""
-        earliest = self.failed_y.min()
-        blocks = 1 + shapes.size * self.failed_y.size // _CELLS_AT_ONCE
-        sums = [
-            np.exp(np.outer(block, earliest - self.failed_y)) @ self.failed_weights
-            for block in (np.array_split(shapes, blocks) if blocks > 1 else [shapes])
-        ]
-        return np.log(np.concatenate(sums)) - shapes * earliest
-
-    def log_outlived(self, shapes: Array) -> Array:
-        """log x_i(α), of shape (shapes, censored rows): T2, or lower^-α - upper^-α."""
-        logs = np.outer(shapes, -self.outlived_y)
-        closed = np.flatnonzero(self.gaps < np.inf)
-        if closed.size:
-            logs[:, closed] += safe_log(-np.expm1(np.outer(shapes, -self.gaps[closed])))
-        return logs
+        return _log_exposures(shapes, self.failed_y, self.failed_weights)
 
     def log_shape_factor(self, log_shapes: Array) -> Array:
         """The part of the log density that is free of η."""
         return self.constant + self.shape_order * log_shapes - self.shape_rate * np.exp(log_shapes)
 
-    def with_survivors(self, times: int) -> "LogPosterior":
-        """With h of (18) raised to a power; 0 gives the proposal of Algorithms 1 and 2."""
-        keep = slice(None if times else 0)
-        return replace(
-            self,
-            outlived_y=self.outlived_y[keep],
-            gaps=self.gaps[keep],
-            counts=times * self.counts[keep],
-        )
+    def log_h(self, shapes: Array, eta: Array) -> Array:
+        """The log of the survivors' factor (18)."""
+        no_exposure = np.full(shapes.size, -np.inf)
+        return _log_integrands(shapes, eta, 0.0, no_exposure, *self._outlived)
 
-    def condensed(self, width: float) -> "LogPosterior":
-        """With many failure or running times replaced by two per `width` of log time."""
-        running = self.gaps == np.inf
-        if max(self.failed_y.size, running.sum()) <= _FEW_ROWS:
-            return self
-        failed_y, weights = condense(self.failed_y, self.failed_weights, width)
-        running_y, counts = condense(self.outlived_y[running], self.counts[running], width)
-        return replace(
-            self,
-            failed_y=failed_y,
-            failed_weights=weights,
-            outlived_y=np.concatenate([running_y, self.outlived_y[~running]]),
-            gaps=np.concatenate([np.full(running_y.size, np.inf), self.gaps[~running]]),
-            counts=np.concatenate([counts, self.counts[~running]]),
-        )
+    def log_density(self, log_shapes: Array, eta: Array) -> Array:
+        """Of (log α, η). Neighbours with the same α, as along a grid's line, share their sums."""
+        shapes = np.exp(log_shapes)
+        log_b = self.log_exposure(shapes)
+        logs = _log_integrands(shapes, eta, self.rate_order, log_b, *self._outlived)
+        return logs + self.log_shape_factor(log_shapes)
+
+    def likeliest_eta(self, shapes: Array) -> Array:
+        """The mode of η given each α, were there no late entry."""
+        seen = self.counts > 0
+        outlived = (column[seen] for column in self._outlived)
+        return _peaks(shapes, self.rate_order, self.log_exposure(shapes), *outlived)
+
+    @property
+    def _outlived(self) -> tuple[Array, Array, Array]:
+        return self.outlived_y, self.gaps, self.counts
 
 
-def log_posterior_of(data: LifeData, shape: Gamma, rate: Gamma, reference: float) -> LogPosterior:
-    """The terms for these priors, where `rate` is the prior of λ reference^-α."""
-    failed, exact, count = ~data.is_suspension, data.is_failure, data.count.astype(float)
-    logs = np.log(data.times)
-    typical = failed if failed.any() else ~failed
-    centre = math.log(reference)
-    if logs.size:
-        centre = float(count[typical] @ logs[typical] / count[typical].sum())
-    y, reference_y = logs - centre, math.log(reference) - centre
-    failed_y, weights = y[failed], count[failed]
-    if rate.b > 0:
-        failed_y, weights = np.append(failed_y, reference_y), np.append(weights, rate.b)
-
-    # Complex numbers sort as pairs, which merges equal rows in one pass.
-    outlived = ~exact & (data.lower > 0)
-    pairs = np.empty(outlived.sum(), dtype=complex)
-    pairs.real, pairs.imag = data.lower[outlived], data.upper[outlived]
-    pairs, group = np.unique(pairs, return_inverse=True)
-    with np.errstate(over="ignore"):
-        gaps = np.log1p((pairs.imag - pairs.real) / pairs.real)
-    gaps = np.where(gaps < np.inf, gaps, np.log(pairs.imag) - np.log(pairs.real))
-
-    r = float(count[exact].sum())
-    scaling = sum(p.a * math.log(p.b) - math.lgamma(p.a) for p in (shape, rate) if p.proper)
-    return LogPosterior(
-        centre=centre,
-        constant=scaling - float(count[exact] @ logs[exact]),
-        shape_order=shape.a + r,
-        shape_rate=shape.b + float(count[exact] @ y[exact]) + rate.a * reference_y,
-        rate_order=rate.a + r,
-        failed_y=failed_y,
-        failed_weights=weights,
-        outlived_y=np.log(pairs.real) - centre,
-        gaps=gaps,
-        counts=np.bincount(group, count[outlived], pairs.size).astype(float),
-    )
+def _net(logs: Array, weights: Array) -> tuple[Array, Array]:
+    """Sorted, with equal ages counted together, and without those that then weigh nothing."""
+    order = np.argsort(logs, kind="stable")
+    logs = logs[order]
+    starts = np.flatnonzero(np.concatenate([[True], logs[1:] > logs[:-1]]))
+    weights = np.add.reduceat(weights[order], starts)
+    return logs[starts][weights != 0], weights[weights != 0]
 
 
-def condense(points: Array, weights: Array, width: float) -> tuple[Array, Array]:
-    """Two weighted points per bin that keep its first four moments: Gauss's rule for the bin.
+@kernel
+def _log_exposures(shapes: Array, y: Array, weights: Array) -> Array:
+    out, net = np.empty(shapes.size), weights.sum()
+    for k, shape in enumerate(shapes):
+        if k and shape == shapes[k - 1]:
+            out[k] = out[k - 1]
+            continue
+        # Under right truncation the weights can sum to 0, and b then vanishes with α.
+        small = shape * (y[-1] - y[0]) < 1e-3
+        total = net if small else 0.0
+        for i in range(y.size):
+            power = shape * (y[0] - y[i])
+            total += weights[i] * (math.expm1(power) if small else math.exp(power))
+        out[k] = np.log(total) - shape * y[0]
+    return out
 
-    A sum of f(α point) changes by about (α width)^4 / 4320 of the fourth derivative of f.
-    """
-    if points.size <= _FEW_ROWS:
-        return points, weights
-    place = (points - points.min()) / width
-    if not place.max() < points.size / 2:
-        return points, weights
-    index = place.astype(np.intp)
-    mass = np.bincount(index, weights)
-    used = mass > 0
-    mass = np.where(used, mass, 1)
-    mean = np.bincount(index, weights * points) / mass
-    offset = points - mean[index]
-    squares = weights * offset * offset
-    variance = np.maximum(np.bincount(index, squares) / mass, 1e-60)
-    lean = np.bincount(index, squares * offset) / mass / variance / 2
-    # The offsets are the roots of s² - 2 lean s - variance, found without cancelling.
-    far = lean + np.copysign(np.sqrt(lean * lean + variance), lean)
-    near = -variance / far
-    nodes = np.array([mean + near, mean + far])[:, used].ravel()
-    shares = (np.array([far, -near]) * mass / (far - near))[:, used].ravel()
-    real = shares > 1e-30
-    return nodes[real], shares[real]
+
+@kernel
+def _fill_log_times(log_times: Array, shape: float, y: Array, gaps: Array) -> None:
+    """log x_i(α): of T2, or of lower^-α - upper^-α."""
+    for i in range(y.size):
+        closing = np.log(-math.expm1(-shape * gaps[i])) if gaps[i] < np.inf else 0.0
+        log_times[i] = closing - shape * y[i]
+
+
+@kernel
+def _log_integrands(
+    shapes: Array, eta: Array, order: float, log_b: Array, y: Array, gaps: Array, counts: Array
+) -> Array:
+    out, log_times = np.empty(eta.size), np.empty(y.size)
+    for k in range(eta.size):
+        if not k or shapes[k] != shapes[k - 1]:
+            _fill_log_times(log_times, shapes[k], y, gaps)
+        out[k] = log_integrand(eta[k], order, log_b[k], log_times, counts)
+    return out
+
+
+@kernel
+def _peaks(
+    shapes: Array, order: float, log_b: Array, y: Array, gaps: Array, counts: Array
+) -> Array:
+    out, log_times = np.empty(shapes.size), np.empty(y.size)
+    for k in range(shapes.size):
+        _fill_log_times(log_times, shapes[k], y, gaps)
+        out[k] = peak(order, log_b[k], log_times, counts)[0]
+    return out

@@ -9,8 +9,8 @@ import numpy as np
 from explorer.data.life import LifeData, checked_life_data
 from explorer.data.support import supported_life_data
 from explorer.errors import InputError, positive, whole
-from explorer.models.inverse_weibull.log_posterior import LogPosterior, log_posterior_of
-from explorer.models.inverse_weibull.mode import MaximumLikelihood, maximise
+from explorer.models.inverse_weibull.log_posterior import LogPosterior
+from explorer.models.inverse_weibull.maximum_likelihood import MaximumLikelihood, maximise
 from explorer.models.inverse_weibull.posterior import InverseWeibullPosterior, QuadraturePosterior
 from explorer.models.inverse_weibull.propriety import check_proper
 from explorer.models.inverse_weibull.sampling import (
@@ -74,7 +74,8 @@ class InverseWeibull:
         data = checked_life_data(data)
         if not data.n_units:
             raise InputError("A default prior takes its time scale from data; add some.", "data")
-        centre = log_posterior_of(data, NON_INFORMATIVE, NON_INFORMATIVE, 1.0).centre
+        rows = data.is_suspension if data.is_suspension.all() else ~data.is_suspension
+        centre = float(np.average(np.log(data.times[rows]), weights=data.count[rows]))
         return cls(Gamma(0.5, 0.05), Gamma(0.5, 0.25), math.exp(centre))
 
     @property
@@ -86,12 +87,11 @@ class InverseWeibull:
         """Whether the prior is a probability distribution."""
         return self.rate.proper and (not isinstance(self.shape, Gamma) or self.shape.proper)
 
-    def _terms(self, data: LifeData) -> LogPosterior:
+    def _log_posterior(self, data: LifeData) -> LogPosterior:
         shape = self.shape if isinstance(self.shape, Gamma) else NON_INFORMATIVE
-        data = supported_life_data(data, "The inverse Weibull model")
-        terms = log_posterior_of(data, shape, self.rate, self.reference)
-        check_proper(terms, self.known_shape is not None)
-        return terms
+        density = LogPosterior.of(checked_life_data(data), shape, self.rate, self.reference)
+        check_proper(density, self.known_shape is not None)
+        return density
 
     def fit(
         self, data: LifeData, method: str = "auto", *, seed: int | None = 0, draws: int = 10_000
@@ -99,27 +99,30 @@ class InverseWeibull:
         """The posterior, by "quadrature" (also "auto") or by one of the paper's methods.
 
         Those are "signed-mixture" and "rejection" (Algorithm 1), for a known shape, and
-        "importance" (Algorithm 2). They fail as censoring grows, and say so.
+        "importance" (Algorithm 2). They fail as censoring grows, and say so. They refuse late
+        entry and right truncation.
         """
         check_method(method, METHODS)
-        terms = self._terms(data)
+        if method not in ("auto", "quadrature"):
+            _check_untruncated(data)
+        density = self._log_posterior(data)
         if method == "signed-mixture":
-            return SignedMixturePosterior(self, data, terms)
+            return SignedMixturePosterior(self, data, density)
         if method == "rejection":
-            return RejectionPosterior(self, data, terms, draws, seed)
+            return RejectionPosterior(self, data, density, draws, seed)
         if method == "importance":
-            return ImportancePosterior(self, data, terms, draws, seed)
-        return QuadraturePosterior(self, data, terms)
+            return ImportancePosterior(self, data, density, draws, seed)
+        return QuadraturePosterior(self, data, density)
 
     def maximum_likelihood(self, data: LifeData) -> MaximumLikelihood:
         """The estimate that ignores the priors. A known shape stays fixed."""
-        data = supported_life_data(data, "The inverse Weibull model")
-        terms = log_posterior_of(data, NON_INFORMATIVE, NON_INFORMATIVE, 1.0)
-        return maximise(terms, self.known_shape)
+        flat = LogPosterior.of(checked_life_data(data), NON_INFORMATIVE, NON_INFORMATIVE, 1.0)
+        return maximise(flat, self.known_shape)
 
     def algorithm_health(self, data: LifeData) -> AlgorithmHealth:
         """The lost digits, acceptance rate and effective share that the paper's methods face."""
-        return health(self._terms(data), self.known_shape)
+        _check_untruncated(data)
+        return health(self._log_posterior(data), self.known_shape)
 
     def simulate(
         self,
@@ -149,6 +152,11 @@ class InverseWeibull:
                 "alpha",
             )
         return LifeData(lives, unit=unit)
+
+
+def _check_untruncated(data: LifeData) -> None:
+    advice = "Use method='auto' or ex.LifeModel, which take every column."
+    supported_life_data(data, "The methods of Kundu and Howlader", advice=advice)
 
 
 def _log_draw(prior: object, name: str, rng: np.random.Generator) -> float:

@@ -10,7 +10,6 @@ from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.models.inverse_weibull.posterior import QuadraturePosterior
-from explorer.models.inverse_weibull.quadrature import Surface
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
 from explorer.numerics.distributions.base import Distribution, PositiveDistribution
 
@@ -22,36 +21,36 @@ MOST_TERMS = 10**5
 _WARN_AT_LOST_DIGITS, _REFUSE_AT_LOST_DIGITS = 6, 11
 
 
-def has_signed_mixture(terms: LogPosterior) -> bool:
-    return terms.counts.size <= 1 and terms.counts.sum() < MOST_TERMS and terms.rate_order > 0
+def has_signed_mixture(density: LogPosterior) -> bool:
+    return density.counts.size <= 1 and density.counts.sum() < MOST_TERMS and density.rate_order > 0
 
 
-def _components(terms: LogPosterior, shape: float) -> tuple[Array, Array]:
+def _components(density: LogPosterior, shape: float) -> tuple[Array, Array]:
     """log d_j, and the log size of each term Γ(m) C(n - r, j) d_j^-m of equation (10)."""
-    shapes, survivors = np.array([shape]), terms.counts.sum()
-    j, log_rates = np.arange(survivors + 1), terms.log_exposure(shapes)
+    shapes, survivors = np.array([shape]), density.counts.sum()
+    j, log_rates = np.arange(survivors + 1), density.log_exposure(shapes)
     if survivors:
-        later = np.logaddexp(log_rates, np.log(j[1:]) + terms.log_outlived(shapes)[0])
+        closing = math.log(-math.expm1(-shape * density.gaps[0]))
+        later = np.logaddexp(log_rates, np.log(j[1:]) + closing - shape * density.outlived_y[0])
         log_rates = np.concatenate([log_rates, later])
     ways = gammaln(survivors + 1) - gammaln(j + 1) - gammaln(survivors - j + 1)
-    return log_rates, ways + math.lgamma(terms.rate_order) - terms.rate_order * log_rates
+    return log_rates, ways + math.lgamma(density.rate_order) - density.rate_order * log_rates
 
 
-def lost_digits(surface: Surface) -> float:
+def lost_digits(density: LogPosterior, shape: float, log_integral: float) -> float:
     """log10 of the sum of the terms' sizes over their true sum, which quadrature gives."""
-    terms, shape = surface.terms, float(surface.shapes[0])
-    sizes = log_sum_exp(_components(terms, shape)[1]) + terms.log_shape_factor(np.log(shape))
-    return max(float(sizes - surface.log_total) / math.log(10), 0.0)
+    sizes = log_sum_exp(_components(density, shape)[1]) + density.log_shape_factor(np.log(shape))
+    return max(float(sizes - log_integral) / math.log(10), 0.0)
 
 
 class SignedGammaMixture(PositiveDistribution):
     """Equations (9)-(11), in floating point as printed."""
 
-    def __init__(self, terms: LogPosterior, shape: float) -> None:
-        log_rates, logs = _components(terms, shape)
+    def __init__(self, density: LogPosterior, shape: float) -> None:
+        log_rates, logs = _components(density, shape)
         signed = np.exp(logs - logs.max()) * (-1.0) ** np.arange(logs.size)
-        self._weights, self._order = signed / signed.sum(), terms.rate_order
-        self._log_scale = shape * terms.centre - log_rates[0]
+        self._weights, self._order = signed / signed.sum(), density.rate_order
+        self._log_scale = shape * density.centre - log_rates[0]
         self._ratios = np.exp(log_rates[0] - log_rates)
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
@@ -78,16 +77,16 @@ class SignedMixturePosterior(QuadraturePosterior):
 
     method = "signed-mixture"
 
-    def __init__(self, model: "InverseWeibull", data: LifeData, terms: LogPosterior) -> None:
-        if model.known_shape is None or not has_signed_mixture(terms):
+    def __init__(self, model: "InverseWeibull", data: LifeData, density: LogPosterior) -> None:
+        if (shape := model.known_shape) is None or not has_signed_mixture(density):
             raise InputError(
                 f"The signed mixture needs a known shape, a failure and under {MOST_TERMS:,} "
                 "survivors, all of one age. Use method='auto'.",
                 "method",
             )
-        super().__init__(model, data, terms)
+        super().__init__(model, data, density)
         #: How many of a float's 16 digits the alternating sum cancels.
-        self.lost_digits = lost = lost_digits(self._surface)
+        self.lost_digits = lost = lost_digits(density, shape, self._integral.log_integral)
         problem = f"The signed mixture cancels {lost:.1f} digits, and a float has 16."
         if lost > _REFUSE_AT_LOST_DIGITS:
             raise InputError(f"{problem} Use method='auto', which loses none.", "method")
@@ -96,6 +95,6 @@ class SignedMixturePosterior(QuadraturePosterior):
             self._cautions += (f"{problem} {left}",)
 
     def _marginal(self, name: str) -> Distribution:
-        if name == "lambda":
-            return SignedGammaMixture(self._terms, float(self._surface.shapes[0]))
+        if name == "lambda" and self._shape:
+            return SignedGammaMixture(self._log_posterior, self._shape)
         return super()._marginal(name)

@@ -5,35 +5,51 @@ second sample is a fleet of age 0, (32)-(36).
 """
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import betaln, ndtr
 
 from explorer.errors import InputError
-from explorer.models.inverse_weibull.log_posterior import condense
-from explorer.models.inverse_weibull.points import Nodes, Points
-from explorer.models.inverse_weibull.quadrature import WIDEST_BIN
-from explorer.models.inverse_weibull.waiting_kernels import averages, conditional_laws
+from explorer.models.engine import Integral
+from explorer.models.inverse_weibull.target import Coordinates
+from explorer.models.inverse_weibull.waiting_kernels import conditional_laws
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution, PositiveDistribution
 from explorer.numerics.progress import report
+from explorer.numerics.quadrature.condense import condense_evenly
+from explorer.numerics.quadrature.sinh_grid import NotConverged
 
 #: The most failures between the one asked about and the nearer end of its sample.
 MAX_RANK = 10**6
 # Work is counted in multiplications per node and time.
 _MOST_MIXED_WORK = 300_000
 _WORK_AT_ONCE = 10**7
-# A rule whose every second node is this close has about the square of the error.
-_HALF_RULE_ERROR, _NEGLIGIBLE = 1e-3, 1e-9
+# The widest bin of log ages that one Gauss rule sums to about 1e-9, times α if that is above 1.
+_WIDEST_BIN = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterIntegral:
+    """A posterior's integral, and how to read α and η = log λ - α centre from its points."""
+
+    integral: Integral
+    coordinates: Coordinates
+    centre: float
+
+    @cached_property
+    def nodes(self) -> tuple[Array, Array, Array]:
+        """α, η and the weight of each of its points."""
+        points, weights = self.integral.weighted_points
+        return *self.coordinates.parameters(points), weights
 
 
 class WaitingTime(PositiveDistribution):
     """The time until `rank` of some units have failed; `counts[i]` of them have run `ages[i]`."""
 
-    def __init__(
-        self, points: Points, ages: Array, counts: Array, rank: int, shape: float | None
-    ) -> None:
+    def __init__(self, posterior: ParameterIntegral, ages: Array, counts: Array, rank: int) -> None:
+        shape = posterior.coordinates.known_shape
         units = int(counts.sum())
         if min(rank, units - rank + 1) > MAX_RANK:
             raise InputError(
@@ -41,13 +57,13 @@ class WaitingTime(PositiveDistribution):
                 "So many fail at a quantile of the life: use decisions.b_life.",
                 "k",
             )
-        self._points, self._rank, self._units = points, rank, units
-        self._log_ages, self._counts = safe_log(ages) - points.centre, counts.astype(float)
-        if rank == 1 and ages.size > 1:
-            nodes = points.nodes()
-            # The hazard of young units changes faster with age than the likelihood does.
-            width = WIDEST_BIN / 2 / nodes.shapes[nodes.weights > 1e-9].max()
-            self._log_ages, self._counts = condense(self._log_ages, self._counts, width)
+        self._posterior, self._rank, self._units = posterior, rank, units
+        self._log_ages, self._counts = safe_log(ages) - posterior.centre, counts.astype(float)
+        if rank == 1 and ages.size > 1 and ages[0] > 0:
+            shapes, _, weights = posterior.nodes
+            span = np.ptp(self._log_ages) * max(shapes[weights > 1e-9].max(), 1)
+            bins = max(math.ceil(span / _WIDEST_BIN), 1)
+            self._log_ages, self._counts = condense_evenly(self._log_ages, self._counts, bins)
         mixed = rank > 1 and ages.size > 1
         self._work = 60.0 * self._counts.size + mixed * rank * np.minimum(counts + 1, rank).sum()
         if mixed and self._work > _MOST_MIXED_WORK:
@@ -69,37 +85,34 @@ class WaitingTime(PositiveDistribution):
                 f"the chance of lasting to t falls only like t^-{self.moments_below:g}"
             )
 
-    def _average(self, nodes: Nodes, log_waits: Array) -> Array:
-        size = max(1, int(_WORK_AT_ONCE / (self._work * nodes.eta.size)))
+    def _laws(self, points: Array, log_waits: Array) -> Array:
+        """The cdf, the sf and the density of the log wait, of shape (3, waits, points)."""
+        shapes, eta = self._posterior.coordinates.parameters(points)
+        size = max(1, int(_WORK_AT_ONCE / (self._work * eta.size)))
         fleet, parts = (self._log_ages, self._counts, self._rank, self._log_ways), []
         for start in range(0, max(log_waits.size, 1), size):
             if start:
                 report(start / log_waits.size, "Predicting")
-            laws = conditional_laws(
-                log_waits[start : start + size], *fleet, nodes.shapes, nodes.eta
-            )
-            parts.append(averages(laws, nodes.weights, nodes.starts))
-        return np.concatenate(parts, axis=2)
+            parts.append(conditional_laws(log_waits[start : start + size], *fleet, shapes, eta))
+        return (np.concatenate(parts) if len(parts) > 1 else parts[0]).swapaxes(0, 1)
 
-    def _refined(self, log_waits: Array, shape_halvings: int, rate_halvings: int) -> Array:
-        """The three curves, each point from the first rule that is fine enough for it."""
-        nodes = self._points.nodes(shape_halvings, rate_halvings)
-        curves, along, across = self._average(nodes, log_waits)
-        if self._points.refines:
-            allowed = _HALF_RULE_ERROR * curves + _NEGLIGIBLE
-            in_rate = (along > allowed).any(axis=0)
-            in_shape = (across > allowed).any(axis=0) & ~in_rate & (nodes.starts.size > 2)
-            for rough, more in ((in_rate, (0, 1)), (in_shape, (1, 0))):
-                if rough.any():
-                    finer = shape_halvings + more[0], rate_halvings + more[1]
-                    curves[:, rough] = self._refined(log_waits[rough], *finer)
-        return curves
+    def _average(self, log_waits: Array) -> Array:
+        try:
+            return self._posterior.integral.converged_average(
+                lambda points, cases: self._laws(points, log_waits[cases]), log_waits.size
+            )
+        except NotConverged:
+            raise InputError(
+                "This prediction needs too fine a grid, because the posterior is very wide beside "
+                "the scatter of the failure asked about. Use fewer units, a firmer prior or more "
+                "data."
+            ) from None
 
     def _tails(self, log_x: Array) -> tuple[Array, Array, Array]:
         # A chart asks for the density and then the survival curve, at the same times.
         key, curves = self._last
         if key != log_x.tobytes():
-            curves = self._refined(log_x - self._points.centre, 0, 0)
+            curves = self._average(log_x - self._posterior.centre)
             self._last = log_x.tobytes(), curves
         cdf, sf, density = curves
         return cdf / (cdf + sf), sf / (cdf + sf), density.copy()
@@ -107,16 +120,15 @@ class WaitingTime(PositiveDistribution):
     @cached_property
     def _typical(self) -> tuple[float, float]:
         """The wait at the heaviest node had all units the average age, and its rough spread."""
-        nodes = self._points.nodes()
-        best = int(nodes.weights.argmax())
-        shape = nodes.shapes[best]
+        shapes, etas, weights = self._posterior.nodes
+        shape, eta = shapes[weights.argmax()], etas[weights.argmax()]
         age = float(self._counts @ self._log_ages / self._counts.sum())
-        alive = max(-math.expm1(-math.exp(min(nodes.eta[best] - shape * age, 700))), 1e-300)
+        alive = max(-math.expm1(-math.exp(min(eta - shape * age, 700))), 1e-300)
         shares = self._rank / (self._units + 1) * np.array([1, 1 - 0.5 / math.sqrt(self._rank)])
-        ends = (nodes.eta[best] - np.log(-np.log1p(-alive * (1 - shares) * (1 - 1e-16)))) / shape
+        ends = (eta - np.log(-np.log1p(-alive * (1 - shares) * (1 - 1e-16)))) / shape
         waits = ends + np.log(np.maximum(-np.expm1(np.minimum(age - ends, 0)), 1e-16))
         spread = np.clip(2 * (waits[0] - waits[1]), 0.1 / shape, 1 + 1.5 / shape)
-        return float(waits[0]) + self._points.centre, float(spread)
+        return float(waits[0]) + self._posterior.centre, float(spread)
 
     def _log_centre(self) -> tuple[float, float]:
         return self._typical

@@ -1,4 +1,4 @@
-"""The law of the j-th failure in a fleet at given (α, η), and its average over nodes.
+"""The law of the j-th failure in a fleet at given (α, η).
 
 Each kernel makes one pass over the nodes, so that its loop vectorises.
 """
@@ -152,25 +152,3 @@ def conditional_laws(
                 law[SF, k] += state[0, fewer, k]
             law[CDF, k], law[DENSITY, k] = max(1 - law[SF, k], 0.0), state[1, rank - 1, k]
     return laws
-
-
-@vector_kernel
-def averages(laws: Array, weights: Array, starts: Array) -> Array:
-    """The weighted sums of `laws`, then two measures of their error, of shape (3, 3, waits).
-
-    These are the same sums with alternating signs: along the rows, added in absolute value, and
-    across them.
-    """
-    out = np.zeros((3, 3, laws.shape[0]))
-    for i in range(laws.shape[0]):
-        for curve in range(3):
-            total = along = across = 0.0
-            for row in range(starts.size - 1):
-                plain = signed = 0.0
-                for k in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-                    value = weights[k] * laws[i, curve, k]
-                    plain += value
-                    signed += -value if k & np.uint64(1) else value
-                total, along, across = total + plain, along + abs(signed), plain - across
-            out[0, curve, i], out[1, curve, i], out[2, curve, i] = total, along, abs(across)
-    return out
