@@ -17,7 +17,7 @@ from explorer.errors import InputError
 from explorer.models.engine.priors import log_prior, transform_of
 from explorer.models.life.likelihood import Likelihood
 from explorer.models.life.own_families import ranges
-from explorer.models.life.populations import Defective, Mixture, Single
+from explorer.models.life.populations import Defective, DefectiveAndWearOut, Mixture, Single
 from explorer.models.life.priors import LOG_MEDIAN_HAZARD, Belief, Part, Priors
 from explorer.models.life.values import Parameters, Values
 from explorer.models.priors import Prior
@@ -41,11 +41,21 @@ class Coordinates:
     #: For maximum likelihood: no prior density, and the families' whole ranges.
     flat: bool = False
 
-    def transform(self, name: str, prior: Prior) -> Transform:
-        """That of an unknown which is not a level."""
+    @cached_property
+    def wears_out(self) -> bool:
+        """Whether the prior keeps the wear-out's shape above 1, which tells the parts apart."""
+        shape = self.priors.parts[-1].others.get("shape")
+        if not (isinstance(self.law, DefectiveAndWearOut) and isinstance(shape, Prior)):
+            return False
+        return shape.support()[0] >= 1
+
+    def transform(self, name: str, prior: Prior, suffix: str = "") -> Transform:
+        """That of an unknown which is not a level, in the part with this suffix."""
         stated = transform_of(prior)
         if not self.flat:
             return stated
+        if (name, suffix) == ("shape", "2") and self.wears_out:
+            return Transform(1.0)
         if name in self.law.family.parameters:
             return ranges(self.law.family, name, stated)
         return UNIT if name == "share" and self.law.has_share else REAL
@@ -94,7 +104,7 @@ class Coordinates:
                     z = next(rows) + values.log_excess(x) - x
                     total += self._set(values, name, belief, iter([z]), size)
                 else:
-                    total += self._set(values, name, belief, rows, size)
+                    total += self._set(values, name, belief, rows, size, part.suffix)
         if self.pivots and isinstance(self.law, Defective) and isinstance(priors.share, Prior):
             return p, total + self._set_share_and_level(p, next(rows), next(rows))
         if priors.share is not None:
@@ -106,12 +116,18 @@ class Coordinates:
         return p, total
 
     def _set(
-        self, values: Values, name: str, belief: Belief, rows: Iterator[Array], size: int
+        self,
+        values: Values,
+        name: str,
+        belief: Belief,
+        rows: Iterator[Array],
+        size: int,
+        suffix: str = "",
     ) -> Array | float:
         if not isinstance(belief, Prior):
             values.set(name, np.full(size, belief))
             return 0.0
-        values.set(name, z := next(rows), self.transform(name, belief))
+        values.set(name, z := next(rows), self.transform(name, belief, suffix))
         return self._log_prior(belief, z)
 
     def _is_any_positive(self, name: str, belief: Belief) -> bool:

@@ -179,6 +179,11 @@ def maximise(problem: Problem, quantities: Callable[[LifeTarget], Quantities]) -
             "This is the highest local maximum that was found. The likelihood itself can be made "
             "higher by a part that collapses onto one failure time."
         )
+    if target.coordinates.wears_out:
+        warnings.append(
+            "The search and the bounds keep shape2 above 1, as its prior does, so that the second "
+            "part is wear-out. A higher maximum may lie below 1."
+        )
     return MaximumLikelihood(named, best, best.value, tuple(warnings))
 
 
@@ -205,8 +210,9 @@ def _drift(mode: Mode, quantities: Quantities) -> str:
         quantity = quantities.quantity(name)
         assert isinstance(quantity, Quantity)
         before, after = quantity.coordinate(np.column_stack([start, mode.point]))
-        if quantity.transform.is_bounded and abs(after) > 12:
-            end = quantity.transform.high if after > 0 else quantity.transform.low
+        transform = quantity.transform
+        if (transform.is_bounded and abs(after) > 12) or (transform.low > 0 and after < -12):
+            end = transform.high if after > 0 else transform.low
             return f"it keeps rising as {name} nears {end:.6g}"
         unit = max(abs(before), 1e-300) if quantity.transform.is_identity else 1.0
         moves[name] = np.nan_to_num((after - before) / unit)

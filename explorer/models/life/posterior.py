@@ -96,7 +96,12 @@ class LifePosterior(EnginePosterior):
 
     @cached_property
     def _life_warnings(self) -> tuple[str, ...]:
-        return life_warnings(self._integral, self._quantities)
+        return life_warnings(self._integral, self._quantities, self._lives_of_data)
+
+    def _lives_of_data(self) -> Lives:
+        problem, points = self._quantities.target.problem, self._integral.spread(256)
+        parameters = self._quantities.parameters(points)
+        return PopulationLives(problem.law, parameters, problem.regression[0])
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -163,17 +163,15 @@ class LifeTarget:
             guess = problem.law.family.guess(problem.ages.log_typical, sd)
             weight = 1.5 * (problem.ages.failed - 1)
         unknown = [
-            (name, belief)
+            (name, belief, part.suffix)
             for part in problem.priors.parts
             for name, belief in part.others.items()
             if isinstance(belief, Prior)
         ]
         scatter = quasi_random_normals(count, len(unknown) + 4)[4:] if count > 1 else None
-        for k, (name, prior) in enumerate(unknown):
-            transform, (z, spread) = (
-                self.coordinates.transform(name, prior),
-                centre_and_spread(prior),
-            )
+        for k, (name, prior, suffix) in enumerate(unknown):
+            transform = self.coordinates.transform(name, prior, suffix)
+            z, spread = centre_and_spread(prior)
             if transform != transform_of(prior):
                 z = float(transform.coordinate(np.array(prior.median())))
             width = min(spread, 1.5)

@@ -1,14 +1,14 @@
 """Warnings for the cases in which a life model's answer rests on its prior or on its form."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from explorer.models.engine import Integral, Quantity
 from explorer.models.life.effects import Groups, column_of
-from explorer.models.life.lives import PopulationLives
 from explorer.models.life.quantities import Quantities
+from explorer.models.predictive import Lives
 from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array
 
@@ -18,7 +18,9 @@ _FAR_TAIL = 1e-4
 _SECOND_MODE = 0.1
 
 
-def life_warnings(integral: Integral, quantities: Quantities) -> tuple[str, ...]:
+def life_warnings(
+    integral: Integral, quantities: Quantities, lives: Callable[[], Lives]
+) -> tuple[str, ...]:
     problem = quantities.target.problem
     if not problem.data.lower.size or not quantities.names:
         return ()
@@ -33,8 +35,6 @@ def life_warnings(integral: Integral, quantities: Quantities) -> tuple[str, ...]
             "decides how short it may be.",
         )
     points = integral.spread(_POINTS)
-    # The checks of age look at the lives where the failures are.
-    lives = PopulationLives(problem.law, quantities.parameters(points), problem.regression[0])
     return (
         *_too_few(quantities),
         *_against_priors(quantities, points),
@@ -114,20 +114,12 @@ def _of_effects(quantities: Quantities) -> Iterator[str]:
             )
 
 
-def _of_truncation(quantities: Quantities, lives: PopulationLives) -> Iterator[str]:
+def _of_truncation(quantities: Quantities, lives: Callable[[], Lives]) -> Iterator[str]:
     data = quantities.target.problem.data
-
-    def failed_by(age: float) -> Array:
-        return -np.expm1(-lives.cumulative_hazard(np.array([age]))[:, 0])
-
-    first = data.entry_ages.min()
-    if first > 0 and (share := np.median(failed_by(first))) > 0.01:
-        yield (
-            f"No unit was watched before the age {first:,.6g}. That about {share:.0%} fail by "
-            "then rests on the model's form alone, and so does every B-life."
-        )
     if data.truncation is not None and (last := data.truncation.max()) < math.inf:
-        low, high = np.quantile(failed_by(last), [0.05, 0.95])
+        low, high = np.quantile(
+            -np.expm1(-lives().cumulative_hazard(np.array([last]))), [0.05, 0.95]
+        )
         if low < 0.9:
             yield (
                 f"Only units that failed by the age {last:,.6g} were recorded. They may be from "
