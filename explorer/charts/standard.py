@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Steps
 from explorer.charts.view import Table
-from explorer.charts.words import between, moment, number, titled
+from explorer.charts.words import between, moment, number, percent, titled
 from explorer.data.kaplan_meier import kaplan_meier, starting_age
 from explorer.data.life import LifeData
 from explorer.models.predictive import Predictive
@@ -30,6 +30,10 @@ def density_grid(law: Distribution, log: bool = False, size: int = 81) -> Array:
 def _body(law: Distribution, log: bool) -> tuple[float, float]:
     """The ends of `density_grid`, as logarithms if `log`."""
     marks = law.ppf(_BODY_LEVELS).tolist()
+    if marks[-1] == math.inf:
+        # The chance of "never" has no density, so show the body of the rest.
+        finite = law.cdf(1e300)
+        marks = np.minimum(law.ppf(finite * _BODY_LEVELS), 1e300).tolist() if finite else [1.0] * 5
     if log:
         marks = [math.log(min(max(value, 1e-250), 1e250)) for value in marks]
     low, first, middle, third, high = marks
@@ -74,14 +78,16 @@ def density_chart(
             density_line(prior, wide, log, label="prior", color="prior", fill=True, width=1.6)
         )
     curve = density_line(posterior, x, log, label="posterior", color=color, fill=True)
-    peak = number(x[np.argmax(curve.y)])
+    alt = f"The posterior peaks near {number(x[np.argmax(curve.y)])}."
+    if posterior.ppf(_BODY_LEVELS[-1]) == math.inf and (never := posterior.sf(1e300)):
+        alt = f"{alt * (never < 1)} It is infinite with probability {percent(never)}.".strip()
     return Chart(
         key,
         title,
         Axis(label, "log" if log else "linear"),
         Axis("density per log unit" if log else "density", low=0),
         [*marks, curve, *extra],
-        alt=f"The posterior peaks near {peak}.",
+        alt=alt,
     )
 
 

@@ -10,12 +10,16 @@ from explorer.errors import probability
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
 
+# A power of two, so that dividing by it again is exact.
+_SHRINK = 2.0**-64
+
 
 class Sample(Distribution):
     """Draws of a continuous quantity, perhaps weighted.
 
     A finite sample always has moments. `moments_below` is the order from which the
-    distribution behind it has none.
+    distribution behind it has none. Infinite draws are an atom: the density leaves out their
+    share, and a quantile within it is infinite.
     """
 
     def __init__(
@@ -39,7 +43,8 @@ class Sample(Distribution):
         self.weights = mass / mass.sum()
         self._levels = np.cumsum(self.weights) - self.weights / 2
         self._moments_below = moments_below
-        self.moment_note = moment_note
+        self._unbounded = bool(np.isinf(self.values[[0, -1]]).any())
+        self.moment_note = moment_note or "it may be infinite" * self._unbounded
 
     @cached_property
     def _smoothed(self) -> tuple[Array, Array, bool]:
@@ -47,7 +52,7 @@ class Sample(Distribution):
         finite = np.isfinite(self.values)
         if not finite.any():
             return np.zeros(1), np.zeros(1), False
-        z, weights = self.values[finite], self.weights[finite]
+        z, weights = np.clip(self.values[finite], -1e300, 1e300), self.weights[finite]
         levels = (np.cumsum(weights) - weights / 2) / weights.sum()
         low, middle, high = np.interp([0.05, 0.5, 0.95], levels, z)
         in_logs = bool(z[0] > 0 and high - middle > 1.3 * (middle - low))
@@ -72,24 +77,37 @@ class Sample(Distribution):
         if not in_logs:
             return np.interp(x, grid, density, 0, 0)
         x = np.maximum(x, np.finfo(float).tiny)
-        return np.interp(np.log(x), grid, density, 0, 0) / x
+        with np.errstate(over="ignore"):
+            return np.interp(np.log(x), grid, density, 0, 0) / x
 
     def _cdf(self, x: Array) -> Array:
         totals = np.r_[0, np.cumsum(self.weights)]
         return totals[np.searchsorted(self.values, x, "right")] / totals[-1]
 
     def _ppf(self, q: Array) -> Array:
-        return np.interp(q, self._levels, self.values)
+        if max(-self.values[0], self.values[-1]) < 1e290:
+            return np.interp(q, self._levels, self.values)
+        # No line joins a finite draw to an infinite one, and a slope between huge ones overflows.
+        finite = np.isfinite(self.values)
+        nearest = self.values[np.searchsorted(np.cumsum(self.weights)[:-1], q)]
+        if not finite.any():
+            return nearest
+        joined = np.interp(q, self._levels[finite], self.values[finite] * _SHRINK) / _SHRINK
+        return np.where(np.isinf(nearest), nearest, joined)
 
     def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
         below = np.linspace(0, 1 - probability(confidence, "confidence"), 201)
         low, high = self._ppf(below), self._ppf(below + confidence)
-        with np.errstate(invalid="ignore"):
-            best = np.argmin(np.nan_to_num(high - low, nan=np.inf, posinf=np.inf))
+        with np.errstate(invalid="ignore", over="ignore"):
+            widths = np.nan_to_num(high - low, nan=np.inf, posinf=np.inf)
+        # Where all reach infinity, the one that starts last lies inside the others.
+        best = -1 if (high == np.inf).all() else np.argmin(widths)
         return float(low[best]), float(high[best])
 
     def mean(self) -> float:
-        return float(self.weights @ self.values) if self._moments_below > 1 else math.inf
+        if self._moments_below <= 1 or self.values[-1] == math.inf:
+            return math.inf
+        return float(self.weights @ self.values)
 
     def var(self) -> float:
         if self._moments_below <= 2 or not math.isfinite(self.mean()):
