@@ -101,6 +101,17 @@ def test_a_rate_that_grows_as_the_shape_falls():
     assert (post["lambda"].std(), "1/α" in post["lambda"].moment_note) == (math.inf, True)
 
 
+def test_a_second_mode_is_found():
+    # The fleet's survival suits α near 0.08 too, and a search from one start ends there.
+    times = np.append(2.06, life(4, 4**4).ppf(np.linspace(0.03, 0.95, 37)))
+    fleet = ex.LifeData.from_rows([2.2], [INF], [10**8], entry=[0.8])
+    data = ex.LifeData(times).replace(truncation=2 * times) + fleet
+    model = ex.InverseWeibull.default(data)
+    post, brute = model.fit(data), BruteForce(model, data, (1e-3, 12), (1e-2, 100), 801)
+    assert post.log_evidence == pytest.approx(brute.log_evidence, abs=1e-8)
+    assert post["alpha"].mean() == pytest.approx(brute.mean(brute.alpha), rel=1e-7)
+
+
 def many_late_entries(size):
     rng = np.random.default_rng(0)
     lives, entry = life(2, 1).rvs(size, random_state=rng), rng.uniform(-0.5, 1.5, size).clip(0)

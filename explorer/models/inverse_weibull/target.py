@@ -16,6 +16,8 @@ _FEW_FAILED, _FEW_OUTLIVED = 600, 60
 _FINENESSES = (2, 8, 32, 0)
 # Where a start is sought: the values of log α, and then the offsets from the best of them.
 _COARSE, _FINE = np.arange(-16.0, 38, 1.5), np.linspace(-1.5, 1.5, 25)
+# Further starts for truncated data, as changes in log α and falls in η.
+_OTHER_SHAPES, _LOWER_ETA = np.arange(-6.0, 7, 1.5), np.array([0.0, 1, 3, 8])
 # The rule usually beats its digits by two or more, but not on a density as skewed as a prior.
 _DIGITS, _MORE_DIGITS = 7, 9
 # What a posterior gets if no grid gives it more.
@@ -89,7 +91,17 @@ class InverseWeibullTarget:
         return self.log_posterior.log_density(points[0] if len(points) > 1 else np.log(shapes), eta)
 
     def starts(self) -> tuple[Array, Array]:
-        return self.start[:, None], self.spreads
+        if not self.log_posterior.is_truncated:
+            return self.start[:, None], self.spreads
+        # Truncation ends the log-concavity. Units that entered late and ran on, say, are explained
+        # as well by a small α as by a large one with most lives far ahead.
+        if self.coordinates.known_shape is not None:
+            return self.start - _LOWER_ETA[None], self.spreads
+        log_shapes = self.start[0] + _OTHER_SHAPES
+        shapes = np.exp(log_shapes)
+        offsets = self.log_posterior.likeliest_eta(shapes) - self.coordinates.ridge(shapes)
+        lower = (offsets - _LOWER_ETA[::2, None]).ravel()
+        return np.array([np.resize(log_shapes, lower.size), lower]), self.spreads
 
 
 def _profile(log_posterior: LogPosterior, log_shapes: Array) -> tuple[Array, Array, int]:
