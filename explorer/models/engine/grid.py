@@ -41,7 +41,13 @@ class Grid:
     def finer(self, parts: Sequence[int], most_nodes: int | None = None) -> "Grid":
         """With each step cut into so many parts, by axis. It raises NotConverged if too large."""
         axes = [axis.finer(k) for axis, k in zip(self.axes, parts, strict=True)]
-        return self.with_axes(axes, most_nodes)
+        grid = self.with_axes(axes, most_nodes)
+        return grid if grid is self else self._finer.setdefault(tuple(parts), grid)
+
+    @cached_property
+    def _finer(self) -> dict[tuple[int, ...], "Grid"]:
+        """Every marginal and every average asks for the same few."""
+        return {}
 
     @property
     def shape(self) -> tuple[int, ...]:

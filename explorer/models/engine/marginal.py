@@ -77,7 +77,7 @@ class GridMarginal(Tabulated):
         return self._at(grid.points).reshape(grid.shape)
 
     def _tabulate(self) -> GridDensity:
-        grid, values = self._grid, self._values
+        grid, values, parts = self._grid, self._values, 1
         u, missing = np.linspace(*self._scale[2], _FIRST_LEVELS), math.inf
         while True:
             sets = LevelSets(grid.log_masses, values)
@@ -91,8 +91,9 @@ class GridMarginal(Tabulated):
                 stalled = before / 2 < missing < 100 * self._tolerance
                 if missing < 3 * self._tolerance or stalled:
                     return table
+            parts *= 2
             try:
-                grid = grid.finer([2] * values.ndim)
+                grid = self._grid.finer([parts] * values.ndim)
             except NotConverged:
                 break
             values = self._on(grid)

@@ -52,7 +52,6 @@ class GridIntegral(Integral):
 
         self.grid = adapt(evaluate, axes, accuracy=self._accuracy).grid
         self.log_integral = self.grid.log_integral
-        self._finer = {(1,) * len(axes): self.grid}
 
     @property
     def weighted_points(self) -> tuple[Array, Array]:
@@ -60,9 +59,7 @@ class GridIntegral(Integral):
 
     def refined(self, parts: Sequence[int], most_nodes: int | None = None) -> Grid:
         """The grid with each step cut into so many parts. It raises NotConverged if too large."""
-        if tuple(parts) not in self._finer:
-            self._finer[tuple(parts)] = self.grid.finer(parts, most_nodes)
-        return self._finer[tuple(parts)]
+        return self.grid.finer(parts, most_nodes)
 
     def marginal(self, quantity: Quantity) -> GridMarginal:
         return GridMarginal(self.grid, quantity, self._accuracy, self.digits)
