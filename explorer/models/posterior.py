@@ -91,7 +91,25 @@ class Posterior(ABC):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the figures, in plain sentences."""
-        return self._cautions + self._pooling_warning + convergence_warnings(self.diagnostics)
+        of_data = self._late_entry_warning + self._pooling_warning
+        return self._cautions + of_data + convergence_warnings(self.diagnostics)
+
+    @cached_property
+    def _late_entry_warning(self) -> tuple[str, ...]:
+        entry = getattr(self.data, "entry", None)
+        if entry is None or not entry.size or (first := entry.min()) == 0:
+            return ()
+        hazards = self._lives_of_data().cumulative_hazard(np.array([first]))
+        if (share := -np.expm1(-np.median(hazards))) <= 0.01:
+            return ()
+        return (
+            f"No unit was watched before the age {first:,.6g}. That about {share:.0%} fail by "
+            "then rests on the model's form alone, and so does every B-life.",
+        )
+
+    def _lives_of_data(self) -> "Lives":
+        """A few lives, under the conditions in which the data's units failed."""
+        return self.predictive.lives(256)
 
     @cached_property
     def _pooling_warning(self) -> tuple[str, ...]:
