@@ -56,9 +56,15 @@ _SETTINGS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.description = "Fit a file of lifetimes under the default prior, and print the decisions."
-    parser.usage = "%(prog)s FILE [--causes N] [--json] [--report OUT] [option ...]"
+    parser.usage = "%(prog)s FILE [--model NAME] [--json] [--report OUT] [option ...]"
     parser.add_argument("file", metavar="FILE", help="CSV, text, xlsx, xls or ods; - for stdin")
-    parser.add_argument("--causes", metavar="N", help="1, 2 or 3; default: as the data suggests")
+    model = parser.add_mutually_exclusive_group()
+    model.add_argument(
+        "--model",
+        metavar="NAME",
+        help="such as weibull, lognormal or defective; an unknown name lists them all",
+    )
+    model.add_argument("--causes", metavar="N", help="1, 2 or 3; default: as the data suggests")
     parser.add_argument("--json", action="store_true", help="print the numbers as JSON")
     parser.add_argument("--report", metavar="OUT", help="write a report: OUT.html or OUT.pdf")
     groups = {
@@ -88,23 +94,45 @@ def run(arguments: argparse.Namespace) -> int:
 def _analyse(arguments: argparse.Namespace) -> str:
     from explorer.data.reading import read_life_data
 
-    if arguments.causes not in (None, "1", "2", "3"):
-        raise InputError(f"--causes must be 1, 2 or 3, not {arguments.causes!r:.40}.")
+    model = _model(arguments)
     report = None if arguments.report is None else _report_path(arguments.report, arguments.file)
     piped = arguments.file == "-"
     options = {name: getattr(arguments, name) for name in _READING}
     data = read_life_data(sys.stdin.buffer if piped else arguments.file, **options)
-    return _answer(arguments, data, "Data" if piped else Path(arguments.file).name, report)
+    return _answer(arguments, data, model, "Data" if piped else Path(arguments.file).name, report)
 
 
-def _answer(arguments: argparse.Namespace, data: "LifeData", name: str, report: Path | None) -> str:
+def _model(arguments: argparse.Namespace) -> str:
+    """The page's name for the model that the flags ask for."""
+    from explorer.models.registry import ALIASES, MODELS
+
+    if arguments.causes not in (None, "1", "2", "3"):
+        raise InputError(f"--causes must be 1, 2 or 3, not {arguments.causes!r:.40}.")
+    if arguments.model is None:
+        return arguments.causes or "auto"
+    name = ALIASES.get(arguments.model.lower(), arguments.model.lower())
+    if name not in (*MODELS, "auto"):
+        known = ", ".join(
+            [
+                "auto",
+                *ALIASES,
+                *(k for k in MODELS if k not in ALIASES.values() and not k.isdigit()),
+            ]
+        )
+        raise InputError(f"--model must be one of {known}, not {arguments.model!r:.40}.")
+    return name
+
+
+def _answer(
+    arguments: argparse.Namespace, data: "LifeData", model: str, name: str, report: Path | None
+) -> str:
     from explorer import apps
     from explorer.apps.your_data import PAGE, figures
     from explorer.data.reading.text import one_line
 
     typed = {setting: getattr(arguments, setting) for setting in _SETTINGS}
     changes = {s: PAGE.control(s).from_text(text) for s, text in typed.items() if text is not None}
-    changes["model"] = arguments.causes or "auto"
+    changes["model"] = model
     settings, name = PAGE.settings(data, **changes), one_line(name)
     view = PAGE.view(settings, data)
     if report:

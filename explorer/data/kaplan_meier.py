@@ -16,18 +16,19 @@ def kaplan_meier(data: LifeData, after: float = 0.0) -> tuple[Array, Array]:
     entry age, or the age `after`. It stays level where no unit is at risk. If all those at risk
     fail before others enter, it falls to 0 for good: start it at `starting_age(data)`.
     """
-    times, failing, at_risk = _life_table(data)
+    times, failing, at_risk = life_table(data)
     later = times > positive(after, "after", or_zero=True)
     return times[later], np.cumprod(1 - failing[later] / at_risk[later])
 
 
 def starting_age(data: LifeData) -> float:
     """The age to pass as `after`: 0, or the last at which all at risk failed yet others follow."""
-    times, failing, at_risk = _life_table(data)
+    times, failing, at_risk = life_table(data)
     return float(times[:-1][(failing == at_risk)[:-1]].max(initial=0))
 
 
-def _life_table(data: LifeData) -> tuple[Array, Array, Array]:
+def life_table(data: LifeData) -> tuple[Array, Array, Array]:
+    """The distinct times, the failures at each, and the units at risk then."""
     advice = "Use Turnbull's estimate, or ex.LifeModel."
     supported_life_data(data, "Kaplan-Meier", entry=True, advice=advice)
     if data.n_left or data.n_interval:

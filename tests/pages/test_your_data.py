@@ -27,6 +27,8 @@ AWKWARD = {
     "all found failed": ex.LifeData(left=[1, 2, 3, 5]),
     "intervals over decades": ex.LifeData(intervals=[(1, 10), (10, 1e3), (1e-2, 1e4), (100, 1e5)]),
     "named causes": NAMED,
+    "late entry": ex.LifeData.from_rows([3, 5, 8, 9], [3, 5, 8, math.inf], entry=[2, 4, 4, 1]),
+    "truncated": ex.LifeData.from_rows([3, 5, 8, 6], [3, 5, 8, math.inf], truncation=[9] * 4),
 }
 
 
@@ -147,12 +149,36 @@ def test_the_unit_of_time_changes_nothing(scale):
     assert scaled["fleet"]["spares"] == plain["fleet"]["spares"]
 
 
+def positions(data):
+    return plotting_positions(ex.PolyWeibull.default(data, 1).fit(data))
+
+
 def test_plotting_positions():
-    name, ages, failed = plotting_positions(ex.LifeData([1, 3, 4], [2]))
+    name, ages, failed = positions(ex.LifeData([1, 3, 4], [2]))
     assert (name, ages.tolist()) == ("Kaplan-Meier", [1, 3, 4])
     assert failed == pytest.approx([1 / 8, 7 / 16, 13 / 16])
-    name, ages, failed = plotting_positions(ex.LifeData([], [2, 2], [1], [(1, 2)]))
+    name, ages, failed = positions(ex.LifeData([], [2, 2], [1], [(1, 2)]))
     assert (name, ages.tolist()) == ("Turnbull", [1, 2]) and failed == pytest.approx([0.25, 0.5])
+
+
+@pytest.mark.parametrize("kind", ["late entry", "a gap in the watch", "truncation", "inspected"])
+def test_points_follow_the_true_curve_though_some_ages_were_not_watched(kind):
+    t = np.random.default_rng(3).weibull(2, 30_000)
+    if kind == "truncation":
+        data = ex.LifeData.from_rows(t[t < 1.5], t[t < 1.5], truncation=np.full(sum(t < 1.5), 1.5))
+    elif kind == "a gap in the watch":
+        entry = np.where(np.arange(t.size) % 2, 0.3, 1.0)
+        t, entry = t[t > entry], entry[t > entry]
+        cut = (entry < 1) & (t > 0.6)
+        data = ex.LifeData.from_rows(np.where(cut, 0.6, t), np.where(cut, np.inf, t), entry=entry)
+    else:
+        t = t[t > 0.5]
+        lower = np.floor(4 * t) / 4 if kind == "inspected" else t
+        upper = lower + 0.25 * (kind == "inspected")
+        data = ex.LifeData.from_rows(lower, upper, entry=np.full(t.size, 0.5))
+    name, ages, failed = positions(data)
+    assert name.endswith("joined to the fit")
+    assert failed == pytest.approx(-np.expm1(-(ages**2)), abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -161,6 +187,9 @@ def test_plotting_positions():
         (None, {"censoring": "failure", "stop_failure": 60}),
         (NAMED, {"prior": "own", "shape_law": "gamma", "shape_sigma": 0.3}),
         (NAMED, {"model": "inverse", "censoring": "time", "stop_time": 8.5}),
+        (NAMED, {"model": "lognormal", "prior": "own"}),
+        (NAMED, {"model": "defective"}),
+        (AWKWARD["truncated"], {}),
     ],
 )
 def test_the_copied_library_calls_give_the_pages_numbers(data, settings, capsys):

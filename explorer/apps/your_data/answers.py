@@ -12,6 +12,7 @@ from explorer.decisions.demonstration import DemonstrationPlan
 from explorer.decisions.fit_checks import PredictiveCheck
 from explorer.decisions.fleet import FleetForecast
 from explorer.decisions.grouping import pooled_rows
+from explorer.decisions.likelihood import with_effects_only
 from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import (
     PriorConflict,
@@ -129,15 +130,16 @@ def forecast(
     post: Posterior, horizon: float, new_units: int, points: int = FEW_POINTS
 ) -> FleetForecast:
     """The failures among the data's survivors and some new units."""
-    ages, counts = in_service(post, new_units)
-    return decisions.fleet_forecast(post, ages, horizon, counts, points=points)
+    ages, counts, last = in_service(post, new_units)
+    return decisions.fleet_forecast(post, ages, horizon, counts, truncation=last, points=points)
 
 
-def in_service(post: Posterior, new_units: int) -> tuple[Array, Array]:
-    """The ages of the data's survivors and of some new units, and how many have each."""
-    rows = pooled_rows(post.data)
+def in_service(post: Posterior, new_units: int) -> tuple[Array, Array, Array]:
+    """The ages of the survivors and some new units, their counts, and their truncation ages."""
+    rows = pooled_rows(with_effects_only(post.data, post))
     running = rows.is_suspension
-    return np.r_[rows.lower[running], 0], np.r_[rows.count[running], new_units]
+    last = np.r_[rows.truncation_ages[running], np.inf]
+    return np.r_[rows.lower[running], 0], np.r_[rows.count[running], new_units], last
 
 
 def _of_b_life(post: Posterior, figure: str, share: float) -> PriorSensitivity:

@@ -8,6 +8,12 @@ from explorer import decisions
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS
+from explorer.apps.your_data.parameters import (
+    estimate,
+    likelihood_notes,
+    likelihood_tables,
+    posterior_table,
+)
 from explorer.apps.your_data.plots import BAND, hazard_chart, spread
 from explorer.charts.chart import Axis, Band, Chart, Line
 from explorer.charts.palette import cause_color
@@ -26,14 +32,11 @@ def causes_tab(a: Answers) -> View:
     if not fit.causes:
         return sentences.tab_view(
             a,
-            "The inverse Weibull has no separate causes: its hazard rises to a peak, then falls.",
+            f"This model ({fit.choice.title}) has no separate causes to change.",
             [hazard_chart(fit)],
-            [
-                Table(
-                    "parameters", "Parameters", ["", "median (90% interval)"], fit.ask(_parameters)
-                )
-            ],
+            [posterior_table(fit), *likelihood_tables(a)],
             sensitivities=[a.trend_sensitivity],
+            notes=likelihood_notes(a),
         )
     several = len(fit.causes) > 1
     cause = min(s.cause, len(fit.causes))
@@ -56,7 +59,10 @@ def causes_tab(a: Answers) -> View:
         a,
         f"{action}, {a.b_name} {_change(a.estimate(a.b_life.median()), a.estimate(new_b_life))}.",
         [hazard_chart(fit), _reliability_chart(a, changed)],
-        [Table("causes", "Causes: medians and 90% intervals", header, rows, colors=colors)],
+        [
+            Table("causes", "Causes: medians and 90% intervals", header, rows, colors=colors),
+            *likelihood_tables(a),
+        ],
         findings=[
             f"That is {number(gain.median())} times as long (90% interval "
             f"{between(gain.interval(LEVEL))}).",
@@ -70,7 +76,8 @@ def causes_tab(a: Answers) -> View:
             "the mission": s.mission,
         },
         notes=["Causes are taken to be independent, so changing one leaves the others as they are."]
-        * several,
+        * several
+        + likelihood_notes(a),
     )
 
 
@@ -95,20 +102,11 @@ def _change(before: str, after: str) -> str:
     return f"stays at {before}" if before == after else f"goes from {before} to {after}"
 
 
-def _estimate(post: Posterior, name: str) -> str:
-    low, high = post[name].interval(LEVEL)
-    return sentences.with_interval(post[name]) if low < high else number(low)
-
-
-def _parameters(post: Posterior) -> list[list[str]]:
-    return [["shape α", _estimate(post, "alpha")], ["rate λ", _estimate(post, "lambda")]]
-
-
 def _cause_rows(post: Posterior) -> list[list[str]]:
     return [
         [
-            _estimate(post, f"beta{j}"),
-            _estimate(post, f"theta{j}"),
+            estimate(post, f"beta{j}"),
+            estimate(post, f"theta{j}"),
             f"{failures:,.0f}" if math.isclose(failures, round(failures)) else f"{failures:,.1f}",
             sentences.chance(post[f"beta{j}"].sf(1)),
         ]

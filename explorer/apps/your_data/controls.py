@@ -8,10 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, censoring_group
-from explorer.apps.your_data.fitting import MODELS, shown_data, uses_names
+from explorer.apps.your_data.fitting import has_causes, shown_data, uses_names
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
+from explorer.models.registry import MODELS
 from explorer.widgets.controls import Choice, Group, Settings, Slider, Span, Toggle
 
 TABS = {
@@ -38,6 +39,7 @@ def _outline(data: LifeData) -> _Outline:
     if not data.n_units:
         return _Outline(1, 1)
     upper = np.where(data.is_suspension, np.inf, data.times)
+    # Entry is left aside, so that the sliders start among the ages that were watched.
     times, alive = kaplan_meier(LifeData.from_rows(data.times, upper, data.count))
     return _Outline(times[-1], times[min(int(np.searchsorted(-alive, -0.9)), times.size - 1)])
 
@@ -65,7 +67,7 @@ def _present_age(settings: Settings, data: LifeData | None) -> Span:
 def _cause(settings: Settings, data: LifeData | None) -> Span:
     shown = shown_data(data)
     named = len(shown.cause_names) if uses_names(shown) else 2
-    causes = {"auto": named, "inverse": 1}.get(settings.model) or int(settings.model)
+    causes = named if settings.model == "auto" else max(MODELS[settings.model].causes, 1)
     return Span(1, causes, causes, clamp=True)
 
 
@@ -79,7 +81,7 @@ def _age_slider(name: str, label: str, span: SpanOf, help: str, **shown: tuple[s
 
 
 def _several(settings: Settings) -> bool:
-    return settings.model not in ("1", "inverse")
+    return settings.model == "auto" or MODELS[settings.model].causes > 1
 
 
 def _own(settings: Settings) -> bool:
@@ -89,9 +91,9 @@ def _own(settings: Settings) -> bool:
 # fmt: off
 _MODEL = Group("Model", [
     Choice("model", "model", "auto",
-           {"auto": "automatic"} | {kind: text for kind, text in MODELS.items() if kind != "named"},
-           help="Automatic uses the recorded causes; without them, one cause, or two if two "
-                "predict clearly better."),
+           {"auto": "automatic"} | {kind: choice.title for kind, choice in MODELS.items()},
+           help="Automatic uses the recorded causes; without them, one Weibull cause, or two if "
+                "two predict clearly better. The Models tab compares the others."),
 ])
 
 _QUESTION = Group("Requirement", [
@@ -115,7 +117,7 @@ _WHAT_IF = Group("What if", [
     Toggle("remove", "remove it altogether", False, when=_several),
     Slider("factor", "multiply its life by", 2, 0.1, 100, log=True,
            when=lambda s: not (s.remove and _several(s))),
-], tabs=("causes",), when=lambda s: s.model != "inverse")
+], tabs=("causes",), when=has_causes)
 
 _FLEET = Group("Fleet", [
     _age_slider("horizon", "horizon", _ages(lambda _, o: _round_down(o.oldest / 6), 2),
@@ -165,7 +167,7 @@ _PRIOR = Group("Prior", [
            help="The cumulative hazard at the reference age is Gamma(a, b)."),
     Slider("reference", "run to the age τ", None, LEAST_TIME, MOST_TIME, log=True, when=_own,
            span=_ages(lambda _, o: o.oldest), help="The reference age."),
-], color="prior", when=lambda s: s.model != "inverse",
+], color="prior", when=has_causes,
    tabs=tuple(tab for tab in TABS if tab != "models"))
 # fmt: on
 

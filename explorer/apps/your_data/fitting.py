@@ -10,22 +10,15 @@ from explorer.apps._shared import censored
 from explorer.data.examples.fleet import pump_fleet
 from explorer.data.life import LifeData
 from explorer.errors import InputError
-from explorer.models.inverse_weibull import InverseWeibull
 from explorer.models.poly_weibull import Cause, PolyWeibull
 from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
 from explorer.models.posterior import Posterior
 from explorer.models.priors import Gamma, LogNormal, Prior
+from explorer.models.registry import MODELS, recorded_causes
 from explorer.widgets.controls import Settings
 
 Answer = TypeVar("Answer")
 
-MODELS = {
-    "named": "the recorded causes",
-    "1": "one Weibull cause",
-    "2": "two Weibull causes",
-    "3": "three Weibull causes",
-    "inverse": "inverse Weibull",
-}
 #: Posterior points behind a figure at one age (about three digits), behind the plots and checks,
 #: and behind a decision that follows each life over many ages (about two).
 MANY_POINTS, SOME_POINTS, FEW_POINTS = 4096, 1024, 512
@@ -56,11 +49,8 @@ class Fit:
         self.recorded = data
         self.data = data if names or data.causes is None else data.replace(causes=None)
         self.unit, self.oldest = data.unit, float(data.times.max())
-        self.model: Any
-        if kind == "inverse":
-            self.model = InverseWeibull.default(self.data)
-        else:
-            self.model = PolyWeibull.default(self.data, causes=names or int(kind))
+        self.choice = recorded_causes(names) if names else MODELS[kind]
+        self.model = self.choice.default(self.data)
         if prior is not None:
             causes = list(self.model.causes)
             j = min(prior.cause, len(causes)) - 1
@@ -72,7 +62,7 @@ class Fit:
 
     @cached_property
     def causes(self) -> tuple[Cause, ...]:
-        return () if self.kind == "inverse" else self.model.causes
+        return self.model.causes if self.choice.causes else ()
 
     @cached_property
     def cause_labels(self) -> list[str]:
@@ -99,10 +89,15 @@ def fit_for(settings: Settings, data: LifeData | None) -> Fit:
     if not seen.n_units:
         raise InputError("No unit was inspected by this age; choose a later one.", "stop_time")
     names = everything.cause_names if kind == "named" else ()
-    return fitted(kind, seen, None if kind == "inverse" else _own_prior(settings), names)
+    return fitted(kind, seen, _own_prior(settings) if has_causes(settings) else None, names)
 
 
-_small_fits, _large_fits = lru_cache(maxsize=10)(Fit), lru_cache(maxsize=5)(Fit)
+def has_causes(settings: Settings) -> bool:
+    """Whether the chosen model is a poly-Weibull, as the automatic one always is."""
+    return settings.model == "auto" or MODELS[settings.model].causes > 0
+
+
+_small_fits, _large_fits = lru_cache(maxsize=2 * len(MODELS))(Fit), lru_cache(maxsize=5)(Fit)
 
 
 def fitted(kind: str, data: LifeData, prior: OwnPrior | None, names: tuple[str, ...]) -> Fit:

@@ -85,20 +85,19 @@ def library_calls(settings: Settings, data: LifeData | None) -> str:
         observed += f".stopped_at_failure({s.stop_failure!r})"
     if fit.data.causes != fit.recorded.causes:
         observed += ".replace(causes=None)"
-    if fit.kind == "inverse":
-        model = "ex.InverseWeibull.default(observed)"
-    elif fit.own_prior:
+    model = fit.choice.code
+    if fit.own_prior:
         causes = "".join(
             f"    ex.Cause({'ex.' * isinstance(c.shape, Prior)}{c.shape!r}, a={c.a!r}, b={c.b!r}, "
             f"name={c.name!r}, reference={c.reference!r}),\n"
             for c in fit.causes
         )
         model = f"ex.PolyWeibull([\n{causes}])"
-    else:
-        named = fit.cause_labels if fit.kind == "named" else len(fit.causes)
-        model = f"ex.PolyWeibull.default(observed, causes={named!r})"
     share, few, many = s.share / 100, f"points={FEW_POINTS}", f"points={MANY_POINTS}"
     goal = f"post, {s.required!r}, {1 - share!r}"
+    last = ""
+    if fit.data.truncation is not None:
+        last = "truncation=[*observed.truncation[running], float('inf')], "
     return f"""\
 observed = {observed}
 model = {model}
@@ -110,7 +109,7 @@ print("B-life", ask.b_life(post, {share!r}, {many}).ppf([0.05, 0.5, 0.95]))
 print("mean life", ask.mean_life(post, {few}).median())
 print("mission", ask.mission_reliability(post, {s.mission!r}, {s.age!r}, {many}).mean())
 print("requirement", ask.requirement_probability({goal}, {many}))
-fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {few})
+fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {last}{few})
 print("spares", fleet.spares({s.service_level / 100!r}))
 print("replace at", ask.replacement_age(post, {s.cost_ratio!r}, {few}).age)
 burn_in = ask.burn_in(post, {s.mission!r}, {s.field_ratio!r}, {s.rig_cost / s.mission!r}, {few})

@@ -7,9 +7,9 @@ import numpy as np
 from explorer import decisions
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
-from explorer.apps.your_data.fitting import MANY_POINTS, MODELS, Fit, fitted, uses_names
+from explorer.apps.your_data.fitting import MANY_POINTS, Fit, fitted, uses_names
 from explorer.apps.your_data.overview import reaches
-from explorer.apps.your_data.plots import failed_shares, paper
+from explorer.apps.your_data.plots import JOINED_NOTE, failed_shares, is_conditional, paper
 from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
 from explorer.charts.total_time import total_time_chart
 from explorer.charts.view import Table, View
@@ -17,65 +17,84 @@ from explorer.charts.words import number, percent, plural, titled
 from explorer.data.life import LifeData
 from explorer.decisions.comparison import LeaveOneOut
 from explorer.decisions.grouping import pooled_rows
+from explorer.decisions.likelihood import with_effects_only
 from explorer.errors import InputError
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
+from explorer.models.registry import MODELS, recorded_causes
 from explorer.numerics import progress
+from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.sample import Sample
 
-_FEWEST_FAILURES = 10
-_COLORS = {"named": "cause4", "1": "cause6", "2": "posterior", "3": "good", "inverse": "other"}
+_FEWEST_FAILURES, _OPENING = 10, 30
+# More lines than this cannot be told apart. The model in use comes first.
+_COLORS = ("posterior", "cause1", "cause2", "cause3")
 
 
 @lru_cache(maxsize=2)
-def ranking(data: LifeData) -> tuple[dict[str, Fit], dict[str, LeaveOneOut], list[str]]:
-    """Every model's fit and score under its default prior, and why any is missing."""
+def ranking(
+    data: LifeData, extra: str | None = None
+) -> tuple[dict[str, Fit], dict[str, LeaveOneOut], list[str]]:
+    """The fits and scores under the default priors, and why any is missing.
+
+    `extra` is a model that is too slow to be compared unless it is in use.
+    """
+    kinds = ["named"] * uses_names(data)
+    kinds += [kind for kind, choice in MODELS.items() if choice.compared or kind == extra]
     fits, refusals = {}, []
-    for step, kind in enumerate(MODELS):
-        progress.report(step / len(MODELS), f"Fitting {MODELS[kind]}")
-        if kind != "named" or uses_names(data):
-            try:
-                fits[kind] = fitted(kind, data, None, data.cause_names * (kind == "named"))
-            except InputError as error:
-                refusals.append(f"The model with {MODELS[kind]} is left out. {error}")
+    for step, kind in enumerate(kinds):
+        names = data.cause_names * (kind == "named")
+        title = (recorded_causes(names) if names else MODELS[kind]).title
+        progress.report(step / len(kinds), f"Fitting {title}")
+        try:
+            fits[kind] = fitted(kind, data, None, names)
+        except InputError as error:
+            refusals.append(f"Left out: {title}. {error}")
     posts = {kind: fit.post for kind, fit in fits.items()}
     return fits, decisions.compare(posts, refits=1, points=MANY_POINTS), refusals
 
 
 def models_tab(a: Answers) -> View:
-    fits, scores, refusals = ranking(a.fit.recorded)
+    fits, scores, refusals = ranking(a.fit.recorded, None if a.fit.choice.compared else a.fit.kind)
+    titles = {kind: fit.choice.title for kind, fit in fits.items()}
     best = next(iter(scores))
-    close = [MODELS[kind] for kind in scores if kind != best and not scores[kind].clearly_worse]
-    worse = [MODELS[kind] for kind in scores if scores[kind].clearly_worse]
-    headline = f"The best at predicting a unit left out: {MODELS[best]}."
+    close = [titles[kind] for kind in scores if kind != best and not scores[kind].clearly_worse]
+    worse = [titles[kind] for kind in scores if scores[kind].clearly_worse]
+    headline = f"The best at predicting a unit left out: {titles[best]}."
     if not worse:
         headline = "The data cannot tell these models apart."
     findings = [f"Too close to call: {sentences.listed(close)}."] if close and worse else []
-    findings += [f"Clearly worse: {sentences.listed(worse)}."] if worse else []
+    if worse:
+        named = sentences.listed(worse) if len(worse) < 5 else f"the other {len(worse)}"
+        findings.append(f"Clearly worse: {named}.")
+    drawn = sorted(scores, key=lambda kind: kind != a.fit.kind)
+    colors = dict(zip(drawn, _COLORS, strict=False))
     rows, lines = [], []
     for kind, score in scores.items():
         life = fits[kind].ask(decisions.b_life, a.share, points=MANY_POINTS)
         behind = f"{score.difference:,.1f} ± {number(score.difference_error, 2)}"
         rows.append([
-            MODELS[kind] + " (in use)" * (kind == a.fit.kind),
+            titles[kind] + " (in use)" * (kind == a.fit.kind),
             f"{score.elpd:,.1f}".replace("-", "−"),
             "best" if kind == best else behind,
-            f"{score.effective_parameters:,.1f}",
+            _effective_parameters(score, fits[kind]),
             "unreliable" if score.unreliable else "reliable",
             sentences.with_interval(life),
         ])  # fmt: skip
-        t, (_, middle, _) = fits[kind].ask(failed_shares)
-        dash: Dash = "solid" if kind == a.fit.kind else "dashed"
-        lines.append(Line(t, middle, label=MODELS[kind], color=_COLORS[kind], dash=dash))
+        if kind in colors:
+            t, (_, middle, _) = fits[kind].ask(failed_shares)
+            dash: Dash = "solid" if kind == a.fit.kind else "dashed"
+            lines.append(Line(t, middle, label=titles[kind], color=colors[kind], dash=dash))
+    slow = [choice.title for choice in MODELS.values() if not choice.compared]
     header = ["", "score", "behind ± s.e.", "effective parameters", "score is"]
     header.append(titled(a.b_name, a.unit))
     table = Table("scores", "Leave-one-out prediction", header, rows,
-                  colors=[_COLORS[kind] for kind in scores])  # fmt: skip
+                  colors=[colors.get(kind, "prior") for kind in scores])  # fmt: skip
     return sentences.tab_view(
         a,
         headline,
         [
-            paper(a.fit, "models", "Each model on Weibull paper", lines, a.share),
+            paper(a.fit, "models", "The best models on Weibull paper", lines, a.share),
             *a.fit.ask(_total_time),
         ],
         [table],
@@ -84,20 +103,42 @@ def models_tab(a: Answers) -> View:
         notes=[
             "The score sums each unit's log density, predicted from all the others; every model "
             "has its default prior. Clearly worse means behind by over two standard errors and by "
-            "over 4. Models that tie within the data can differ widely beyond it."
+            "over 4. Models that tie within the data can differ widely beyond it.",
+            *[JOINED_NOTE] * is_conditional(a.fit.data),
+            f"Compared only when chosen: {sentences.listed(slow)}.",
         ],
     )
 
 
+def _effective_parameters(score: LeaveOneOut, fit: Fit) -> str:
+    """A density with no bound, as just past a threshold, has no posterior mean to count from."""
+    failures = fit.data.n_units - fit.data.n_suspensions
+    count = score.effective_parameters
+    return f"{count:,.1f}" if count < failures + 2 * len(fit.post.names) else "–"
+
+
 def _doubts(a: Answers, fits: dict[str, Fit], scores: dict[str, LeaveOneOut]) -> list[str]:
-    doubts = [f"With {MODELS[kind]}: {s.warning}" for kind, s in scores.items() if s.warning]
-    warned = [kind for kind in scores if kind != a.fit.kind and fits[kind].post.warnings]
+    titles = {kind: fit.choice.title for kind, fit in fits.items()}
+    doubts = []
+    if swayed := [titles[kind] for kind, score in scores.items() if score.unreliable]:
+        doubts.append(
+            f"The score is unreliable for {sentences.listed(swayed)}: some units sway the fit too "
+            "much to be left out by reweighting."
+        )
+    # A warning about the data opens alike under every model.
+    shown = {text[:_OPENING] for text in a.fit.post.warnings}
+    warned = [
+        kind
+        for kind, score in scores.items()
+        if not score.clearly_worse
+        and {text[:_OPENING] for text in fits[kind].post.warnings} - shown
+    ]
     # A winner that the page does not use may owe its score to what it warns of.
     if warned and warned[0] == next(iter(scores)) and not a.fit.post.warnings:
         best = warned.pop(0)
-        doubts += [f"With {MODELS[best]}: {text}" for text in fits[best].post.warnings]
+        doubts += [f"For {titles[best]}: {text}" for text in fits[best].post.warnings]
     if warned:
-        names = sentences.listed([MODELS[kind] for kind in warned])
+        names = sentences.listed([titles[kind] for kind in warned])
         doubts.append(f"There are warnings for {names}; choose a model to read its own.")
     if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
         doubts.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
@@ -106,7 +147,9 @@ def _doubts(a: Answers, fits: dict[str, Fit], scores: dict[str, LeaveOneOut]) ->
 
 def _total_time(post: Posterior) -> list[Chart]:
     """The hazard's shape with no model at all, where there are failures enough to show one."""
-    rows = pooled_rows(post.data)
+    if post.data.truncation is not None:
+        return []
+    rows = pooled_rows(with_effects_only(post.data))
     return [total_time_chart(rows)] if np.unique(rows.upper[~rows.is_suspension]).size > 2 else []
 
 
@@ -179,17 +222,24 @@ def _prior_life(post: Posterior) -> Predictive | None:
 
 
 def _prior_chart(a: Answers) -> list[Chart]:
-    def shown(life: Sample) -> Sample:
-        return Sample(np.log(np.clip(life.values, 1e-250, 1e250)))
+    """The densities of the finite B-lives. No chart if so many units probably never fail."""
 
-    after = shown(a.b_life)
-    low, middle, high = after.ppf([0.005, 0.5, 0.995])
+    def logs(life: Sample) -> Array:
+        return np.log(np.clip(life.values[life.values < np.inf], 1e-250, 1e250))
+
+    def density(life: Sample) -> Array:
+        finite = logs(life)
+        return Sample(finite).pdf(x) * finite.size / life.values.size if finite.size > 1 else 0 * x
+
+    if a.b_life.median() == np.inf:
+        return []
+    low, middle, high = Sample(logs(a.b_life)).ppf([0.005, 0.5, 0.995])
     reach = np.clip(1.5 * (high - low), 0.1, 40)
     x = np.linspace(middle - reach, middle + reach, 161)
-    marks = [Line(np.exp(x), after.pdf(x), label="posterior", fill=True)]
+    marks = [Line(np.exp(x), density(a.b_life), label="posterior", fill=True)]
     if (prior := a.fit.ask(_prior_life)) is not None:
-        before = shown(decisions.b_life(prior, a.share, points=MANY_POINTS))
-        marks.insert(0, Line(np.exp(x), before.pdf(x), label="prior", color="prior", fill=True))
+        before = density(decisions.b_life(prior, a.share, points=MANY_POINTS))
+        marks.insert(0, Line(np.exp(x), before, label="prior", color="prior", fill=True))
     axes = Axis(titled(a.b_name, a.unit), "log"), Axis("density per log unit", low=0)
     alt = f"The posterior is centred on {a.estimate(a.b_life.median())}."
     return [Chart("prior", f"{a.b_name} before and after the data", *axes, marks, alt=alt)]

@@ -5,7 +5,12 @@ import numpy as np
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers, in_service
 from explorer.apps.your_data.fitting import FEW_POINTS
-from explorer.apps.your_data.plots import hazard_chart, probability_plot
+from explorer.apps.your_data.plots import (
+    JOINED_NOTE,
+    hazard_chart,
+    is_conditional,
+    probability_plot,
+)
 from explorer.charts.chart import Line, Points
 from explorer.charts.view import Table, View
 from explorer.decisions import b_life
@@ -34,8 +39,9 @@ def fleet_reach(a: Answers) -> float:
 
 def answer_tab(a: Answers) -> View:
     s = a.settings
+    ends = np.minimum(a.b_life.interval(LEVEL), 1e300)
     marks = [
-        Line(a.b_life.interval(LEVEL), [a.share] * 2, label=a.b_name, color="other", width=4),
+        Line(ends, [a.share] * 2, label=a.b_name, color="other", width=4),
         Points([s.required], [a.share], label="required", color="bad", symbol="diamond", size=5),
     ]
     rows = [
@@ -46,6 +52,7 @@ def answer_tab(a: Answers) -> View:
         ["Test", f"{sentences.plan(a)} {sentences.passing(a)}".rstrip()],
     ]
     notes = ["Figures in brackets are 90% intervals."]
+    notes += [JOINED_NOTE] * is_conditional(a.fit.data)
     names = len(a.fit.recorded.cause_names)
     if names > 1 and a.fit.kind != "named":
         notes.append(f"This model ignores the {names:,} causes in the data.")
@@ -67,7 +74,7 @@ def _b80(post: Posterior) -> float:
 
 
 def _typical_age(post: Posterior, horizon: float, new_units: int) -> float:
-    ages, counts = in_service(post, new_units)
+    ages, counts, _ = in_service(post, new_units)
     chances = -np.expm1(-hazard_between(post.predictive.lives(64), ages, ages + horizon))
     failures = counts * chances.mean(axis=0)
     if not failures.any():

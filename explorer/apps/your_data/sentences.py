@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from explorer.apps._answers import earned_digits
 from explorer.apps.your_data.answers import LEVEL, Answers
-from explorer.apps.your_data.fitting import FEW_POINTS, MODELS
+from explorer.apps.your_data.fitting import FEW_POINTS
 from explorer.charts.chart import Chart
 from explorer.charts.view import Table, View
 from explorer.charts.words import between, number, percent, plural
@@ -36,6 +38,8 @@ def digits(law: Distribution) -> int:
 
 def with_interval(law: Distribution) -> str:
     """'1,200 (810 to 1,800)'."""
+    if math.isinf(law.interval(LEVEL)[0]):
+        return "never"
     shown = digits(law)
     return f"{number(law.median(), shown)} ({between(law.interval(LEVEL), digits=shown)})"
 
@@ -43,6 +47,18 @@ def with_interval(law: Distribution) -> str:
 def b_life(a: Answers) -> str:
     share, shown = number(a.settings.share, trim=True), digits(a.b_life)
     units = "these simulated pumps" if a.is_example else "units"
+    low, high = a.b_life.interval(LEVEL)
+    if math.isinf(high):
+        never = chance(float(np.mean(np.isinf(a.b_life.values))))
+        fewer = (
+            f"In this model, the probability that under {share}% of {units} ever fail is {never}"
+        )
+        if math.isinf(low):
+            return f"{fewer}."
+        least = f"{a.b_name} is above {a.estimate(low, 2)} with probability 95%"
+        if math.isinf(a.b_life.median()):
+            return f"{fewer}; {least}."
+        return f"{a.b_name} is about {a.estimate(a.b_life.median(), 2)}. {fewer}; {least}."
     return (
         f"{share}% of {units} fail by {a.estimate(a.b_life.median(), shown)}; "
         f"90% interval {between(a.b_life.interval(LEVEL), a.unit, shown)}."
@@ -64,6 +80,12 @@ def mission(a: Answers) -> str:
 
 
 def mean_life(a: Answers) -> str:
+    if a.fit.choice.population == "defective":
+        share = a.fit.post["share"]
+        return (
+            f"There is none: in this model only {percent(share.median())} of the units "
+            f"({shares(share)}) can ever fail."
+        )
     if math.isinf(a.mean_life.median()):
         return "The mean life probably does not exist: the fitted lives have too long a tail."
     shown = digits(a.mean_life)
@@ -208,7 +230,7 @@ def tab_view(
         _reach_warning(a, reaches or {}),
         *warnings,
     ]
-    model = "Weibull laws for the recorded causes" if fit.kind == "named" else MODELS[fit.kind]
+    model = "Weibull laws for the recorded causes" if fit.kind == "named" else fit.choice.title
     chosen = ", chosen automatically" * (a.settings.model == "auto" and fit.kind != "named")
     prior = "your own prior" if fit.own_prior else "the weak default prior"
     return View(
