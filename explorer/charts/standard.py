@@ -18,6 +18,7 @@ from explorer.numerics.distributions.base import Distribution
 #: Posterior points behind a live band or interval: about two digits, in a millisecond.
 LIVE_POINTS = 2048
 _BAND_PLACES = np.linspace(0, 1, 24) ** 1.3
+_BAND_ERROR = 0.005
 _MOST_STEPS = 300
 _BODY_LEVELS = np.array([0.0005, 0.25, 0.5, 0.75, 0.9995])
 
@@ -106,15 +107,30 @@ def age_grid(end: float, size: int = 72) -> Array:
 def live_band(life: Predictive, t: Array, level: float = 0.9, hazard: bool = False) -> Band:
     """The credible band of the reliability or the hazard, at slider speed.
 
-    It is computed at a few of the ages and joined in log-log, where it is nearly straight.
+    It is computed at a few of the ages and joined in log-log, where it is usually nearly straight.
+    Around a bend, as at a threshold or between the parts of a mixture, every age is computed.
     """
-    nodes = t[sorted(set((_BAND_PLACES * (t.size - 1)).astype(int).tolist()))]
-    if hazard:
-        limits = np.array(life.hazard_band(nodes, level, points=LIVE_POINTS))
-    else:
-        limits = -np.log(np.maximum(life.band(nodes, level, points=LIVE_POINTS), 1e-300))
-    logs = np.log(np.clip(limits, 1e-300, 1e300))
-    low, high = np.exp([np.interp(np.log(t), np.log(nodes), edge) for edge in logs])
+
+    def log_limits(ages: Array) -> Array:
+        if hazard:
+            limits = np.array(life.hazard_band(ages, level, points=LIVE_POINTS))
+        else:
+            limits = -np.log(np.maximum(life.band(ages, level, points=LIVE_POINTS), 1e-300))
+        return np.log(np.clip(limits, 1e-300, 1e300))
+
+    x, nodes = np.log(t), np.unique((_BAND_PLACES * (t.size - 1)).astype(int))
+    found = log_limits(t[nodes])
+    logs = np.array([np.interp(x, x[nodes], edge) for edge in found])
+    if nodes.size > 2:
+        # The second derivative at each node bounds the error of the chords on either side.
+        steps = np.maximum(np.diff(x[nodes]), 1e-12)
+        bends = np.abs(np.diff(np.diff(found) / steps)).max(axis=0) * 2 / (steps[1:] + steps[:-1])
+        errors = np.maximum(np.r_[0, bends], np.r_[bends, 0]) * steps**2 / 8
+        rough = np.r_[np.repeat(errors > _BAND_ERROR, np.diff(nodes)), False]
+        rough[nodes] = False
+        if rough.any():
+            logs[:, rough] = log_limits(t[rough])
+    low, high = np.exp(logs)
     low, high = (low, high) if hazard else (np.exp(-low), np.exp(-high))
     return Band(t, low, high, label=f"{level:.0%} credible band")
 

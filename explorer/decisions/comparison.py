@@ -10,6 +10,7 @@ from explorer.data.life import LifeData
 from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.likelihood import (
     LEAST_LOG,
+    acceleration_factors,
     life_data_of,
     log_cause_shares,
     row_blocks,
@@ -18,8 +19,10 @@ from explorer.decisions.likelihood import (
 )
 from explorer.decisions.source import CURVE_POINTS
 from explorer.errors import InputError, whole
+from explorer.models.life.posterior import LifePosterior
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
+from explorer.models.priors import Prior
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 from explorer.numerics.sampling.pareto_smoothing import LARGEST_TAIL_SHAPE, smoothed_log_weights
 
@@ -115,14 +118,42 @@ def _terms(
         log_weights, shapes[block] = smoothed_log_weights(-whole_row)
         left_out[block] = log_sum_exp(log_weights + logs, axis=1)
         within[block] = log_sum_exp(logs, axis=1) - math.log(lives.size)
+    shapes[_bounds_threshold(post, rows)] = np.inf
     refitted = np.zeros(shapes.size, dtype=np.bool_)
     for row in np.argsort(-shapes)[:refits]:
         if shapes[row] > LARGEST_TAIL_SHAPE:
             others = rows.replace(count=rows.count - (np.arange(shapes.size) == row))
-            term = _log_left_out(post.model.fit(others), rows.take([row]))
+            unseen = post.model.fit(others)
+            term = _evidence_ratio(post, unseen, rows)
+            if term is None:
+                term = _log_left_out(unseen, rows.take([row]))
             if term > LEAST_LOG / 2:
                 left_out[row], refitted[row] = term, True
     return left_out, within, shapes, refitted
+
+
+def _bounds_threshold(post: Posterior, rows: LifeData) -> Array:
+    """Whether each row alone rules out later thresholds, which no reweighting can bring back."""
+    prior = post.model.priors.get("threshold") if isinstance(post, LifePosterior) else None
+    if not isinstance(prior, Prior):
+        return np.zeros(rows.lower.size, np.bool_)
+    ends = rows.failure_window[1]
+    if (factors := acceleration_factors(post, rows)) is not None:
+        ends = ends * factors
+    first = ends == ends.min(initial=np.inf)
+    return first & (rows.count[first].sum() == 1) & (ends < prior.support()[1] * (1 - 1e-9))
+
+
+def _evidence_ratio(post: Posterior, unseen: Posterior, rows: LifeData) -> float | None:
+    """log p(a row | the others) where both integrals are exact: it holds far out in a tail."""
+    if not isinstance(post, LifePosterior) or {post.method, unseen.method} != {"quadrature"}:
+        return None
+    if post.log_evidence is None or unseen.log_evidence is None:
+        return None
+    # Pooled rows, or ties that a threshold makes one fit take as rounded, change the likelihood.
+    pooled = rows.lower.size < with_effects_only(post.data, post).merged().lower.size
+    tied = "threshold" in post.names and (rows.count[rows.is_failure] > 1).any()
+    return None if pooled or tied else post.log_evidence - unseen.log_evidence
 
 
 def _log_left_out(unseen: Posterior, row: LifeData) -> float:

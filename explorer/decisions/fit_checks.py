@@ -8,7 +8,12 @@ from scipy.special import kl_div
 
 from explorer.data.life import LifeData
 from explorer.decisions.grouping import pooled_rows
-from explorer.decisions.likelihood import life_data_of, row_blocks, with_effects_only
+from explorer.decisions.likelihood import (
+    acceleration_factors,
+    life_data_of,
+    row_blocks,
+    with_effects_only,
+)
 from explorer.decisions.source import hazard_between
 from explorer.decisions.span_counts import counts_up_to
 from explorer.errors import InputError, positive
@@ -61,6 +66,8 @@ class Extrapolation:
     unwatched_share: float = 0.0
     #: The last truncation age; finite only if every unit had to fail to be recorded.
     truncation: float = math.inf
+    #: Whether `youngest` or `oldest` is an age under other conditions, converted to these.
+    converted: bool = False
 
     @property
     def warning(self) -> str:
@@ -69,6 +76,8 @@ class Extrapolation:
             for age in (self.youngest, self.oldest, self.truncation)
         )
         rests, found = f"{self.figure} rests on the model's form", []
+        if self.converted:
+            youngest, oldest = (f"the equivalent of {age}" for age in (youngest, oldest))
         if self.unwatched_share > _LARGEST_UNWATCHED_SHARE:
             found.append(f"No unit was watched before {youngest}; {rests} below that age.")
         if self.truncation < math.inf:
@@ -123,13 +132,19 @@ def extrapolation(
     start, end = positive(start, "start", or_zero=True), float(ages)
     oldest = float(data.times.max(initial=0))
     youngest, share = float(data.entry_ages.min(initial=oldest)), 0.0
+    covered = youngest, oldest
+    if (factors := acceleration_factors(post, data)) is not None:
+        # Long running under mild conditions vouches for little under harsh ones.
+        youngest = max(youngest, float((data.entry_ages * factors).min()))
+        oldest = min(oldest, float((data.times * factors).max()))
     if start < min(youngest, end):
         ends = np.array([min(youngest, end), min(end, 1e300)])
         hazards = hazard_between(post.predictive.lives(256), np.array([start]), ends)
         below, whole = np.minimum(hazards, 1e300).T
         share = 1.0 if end <= youngest else float(np.mean(below / np.maximum(whole, 1e-300)))
     truncation = math.inf if data.truncation is None else float(data.truncation.max())
-    return Extrapolation(figure, end, oldest, data.unit, youngest, share, truncation)
+    converted = (youngest, oldest) != covered
+    return Extrapolation(figure, end, oldest, data.unit, youngest, share, truncation, converted)
 
 
 def _rows_and_edges(data: LifeData) -> tuple[LifeData, Array]:

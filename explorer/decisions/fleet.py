@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from explorer.data.life import MAX_UNITS
-from explorer.decisions.grouping import bin_numbers, group_numbers, pooled
-from explorer.decisions.likelihood import life_data_of
+from explorer.decisions.grouping import bin_numbers, group_numbers, pooled, pooled_rows
+from explorer.decisions.likelihood import life_data_of, row_blocks, with_effects_only
 from explorer.decisions.source import CURVE_POINTS, Source, hazard_between, predictive_of
 from explorer.errors import InputError, positive, probability
 from explorer.models.posterior import Posterior
+from explorer.models.predictive import Lives
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, numbers
 from explorer.numerics.distributions.base import Distribution
@@ -116,6 +117,13 @@ def fleet_forecast(
     `truncation` gives ages by which the units are known to fail; inf where there is none.
     """
     horizon = positive(horizon, "horizon", or_zero=True)
+    fleet = _checked_fleet(ages, counts, truncation)
+    return FleetForecast(*_chances(predictive_of(post).lives(points), *fleet, horizon))
+
+
+def _checked_fleet(
+    ages: ArrayLike, counts: ArrayLike | None, truncation: ArrayLike | None
+) -> tuple[Array, Array, Array]:
     now = np.ravel(numbers(ages, "ages"))
     if ((now < 0) | (now == np.inf)).any():
         raise InputError("ages must be finite and not negative; a new unit has age 0.", "ages")
@@ -127,27 +135,44 @@ def fleet_forecast(
     last = now + np.inf if truncation is None else np.ravel(numbers(truncation, "truncation"))
     if last.size != now.size or (last <= now).any():
         raise InputError("truncation needs one later age, or inf, for each age.", "truncation")
-    now, last, units = now[units > 0], last[units > 0], units[units > 0]
+    return now[units > 0], last[units > 0], units[units > 0]
+
+
+def _chances(
+    lives: Lives, now: Array, last: Array, units: Array, horizon: float
+) -> tuple[Array, Array]:
+    """For groups of like units: the chance of failing, of shape (lives, groups), and the sizes."""
     ages_bin, left = bin_numbers(now, _AGE_BINS), last - now
     bounded = left < np.inf
     ages_bin[bounded] = bin_numbers(now[bounded], _AGE_BINS // 8)
     group = group_numbers([ages_bin, bin_numbers(left, _AGE_BINS // 8), left <= horizon])
     now, left = pooled(now, units, group), pooled(left, units, group)
-    units, lives = np.bincount(group, units).astype(float), predictive_of(post).lives(points)
     chances = -np.expm1(-hazard_between(lives, now, now + horizon))
     if (bounded := left < np.inf).any():
         at_all = -np.expm1(-hazard_between(lives, now[bounded], (now + left)[bounded]))
         given = np.minimum(chances[:, bounded] / np.maximum(at_all, 1e-300), 1)
         chances[:, bounded] = np.where(left[bounded] <= horizon, 1, given)
-    return FleetForecast(chances, units)
+    return chances, np.bincount(group, units).astype(float)
 
 
 def survivors_forecast(
     post: Posterior, horizon: float, new_units: int = 0, *, points: int = CURVE_POINTS
 ) -> FleetForecast:
-    """`fleet_forecast` for the running units of the fitted data, and some new ones."""
+    """`fleet_forecast` for the running units of the fitted data, and some new ones.
+
+    Each running unit stays under its own conditions; new ones run under those of `post`.
+    """
     data = life_data_of(post)
     running = data.is_suspension
+    if getattr(post.model, "effects", {}) and running.any():
+        horizon = positive(horizon, "horizon", or_zero=True)
+        rows = pooled_rows(with_effects_only(data, post).take(running))
+        lives = post.predictive.lives(points)
+        parts = [_chances(lives, *_checked_fleet([0], [new_units], None), horizon)]
+        for block, own in row_blocks(post, lives, rows, "Forecasting"):
+            fleet = rows.lower[block], rows.truncation_ages[block], rows.count[block]
+            parts.append(_chances(own, *fleet, horizon))
+        return FleetForecast(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
     ages, counts = np.r_[data.lower[running], 0], np.r_[data.count[running], new_units]
     truncation = np.r_[data.truncation_ages[running], np.inf]
     return fleet_forecast(post, ages, horizon, counts, truncation=truncation, points=points)

@@ -19,7 +19,7 @@ from explorer.numerics.arrays import Array, safe_log
 Rows = slice | Array
 # An impossible row gets this rather than -inf, so that sums and differences stay numbers.
 LEAST_LOG = -1e100
-_CELLS_AT_ONCE = 2**19
+_CELLS_AT_ONCE = 2**17
 
 
 def life_data_of(post: Posterior) -> LifeData:
@@ -57,6 +57,17 @@ def row_blocks(
             for start in range(starts[k], end, step):
                 progress.report(start / size, activity)
                 yield order[start : min(start + step, end)], ScaledLives(lives, own)
+
+
+def acceleration_factors(post: Posterior, data: LifeData) -> Array | None:
+    """For each row, the time under `post`'s conditions that one unit of its own time is worth.
+
+    These are posterior medians; None for a model without effects.
+    """
+    if not getattr(post.model, "effects", {}) or not data.lower.size:
+        return None
+    logs = post.log_life_factors(post.predictive.lives(32), data)
+    return None if logs is None else np.exp(np.clip(-np.median(logs, axis=0), -300, 300))
 
 
 def log_likelihoods(lives: Lives, lower: Array, upper: Array) -> Array:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from explorer.decisions.policy import Policy, cheapest
-from explorer.decisions.source import CURVE_POINTS, Source, predictive_of, quantiles
+from explorer.decisions.source import CURVE_POINTS, Source, lasting_shares, predictive_of, quantiles
 from explorer.decisions.uptime import mean_lives, uptimes
 from explorer.errors import InputError, positive
 from explorer.models.predictive import Predictive
@@ -21,6 +21,8 @@ def replacement_age(post: Source, cost_ratio: float, *, points: int = CURVE_POIN
 
     A planned replacement costs 1 and a failure `cost_ratio`. The age minimises the posterior
     mean of the long-run cost per unit time, [R(T) + cost_ratio F(T)] / ∫₀ᵀ R dt.
+    Where some units never fail, one of them ends up in service for good, so running to failure
+    costs nothing in the long run and the answer is "never".
     """
     ratio, predictive = _checked_ratio(cost_ratio), predictive_of(post)
     lives = predictive.lives(points)
@@ -51,6 +53,8 @@ def burn_in(
     A unit lost in burn-in costs 1, a failure within `mission` of shipping costs `cost_ratio`, and
     each unit of time on the rig `time_cost`. The time b minimises the posterior mean of the cost
     per unit shipped, [F(b) + time_cost ∫₀ᵇ R dt] / R(b) + cost_ratio [1 - R(b + mission)/R(b)].
+    Where some units never fail and the rig is free, that may fall for ever; b is then the time
+    after which all further burn-in would save less than 0.1%.
     """
     mission, ratio = positive(mission, "mission"), _checked_ratio(cost_ratio)
     time_cost, predictive = positive(time_cost, "time_cost", or_zero=True), predictive_of(post)
@@ -66,7 +70,7 @@ def burn_in(
     with np.errstate(over="ignore"):
         costs = np.expm1(hazards) + time_cost * served * np.exp(hazards)
     costs -= ratio * np.expm1(-in_service)
-    return cheapest(ages, costs[1:], costs[0], 0.0)
+    return cheapest(ages, costs[1:], costs[0], 0.0, levels_off=bool(lasting_shares(lives).any()))
 
 
 def _checked_ratio(cost_ratio: float) -> float:

@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from explorer.data.life import LifeData
 from explorer.decisions.likelihood import (
     LEAST_LOG,
+    acceleration_factors,
     life_data_of,
     likelihood_factors,
     log_cause_shares,
@@ -17,10 +18,10 @@ from explorer.decisions.likelihood import (
     row_log_likelihoods,
     with_effects_only,
 )
-from explorer.decisions.source import CURVE_POINTS
+from explorer.decisions.source import CURVE_POINTS, lasting_shares
 from explorer.errors import InputError, positive, probability
 from explorer.models.posterior import Posterior
-from explorer.models.predictive import Lives
+from explorer.models.predictive import Lives, ScaledLives
 from explorer.numerics.arrays import Array, frozen, safe_log
 
 LEAST_DATA_SHARE = 0.5
@@ -94,11 +95,28 @@ def prior_sensitivity(
     lives = post.predictive.lives(points)
     if time is None:
         share = probability(0.1 if share is None else share, "share")
-        figure, values = f"B{100 * share:.3g}", lives.ppf(share)
+        figure, values = f"B{100 * share:.3g}", b_life_order(lives, share)
     else:
-        values = -lives.cumulative_hazard(np.array([positive(time, "time")]))[:, 0]
+        values = reliability_order(lives, positive(time, "time"))
         figure = f"the reliability at {time:,.6g} {data.unit}".strip()
     return sensitivity_of(figure, values, total_log_likelihood(post, lives))
+
+
+def b_life_order(lives: Lives, share: float) -> Array:
+    """Numbers in the order of the B-lives; infinite ones go by how many units never fail.
+
+    Left as ties, they would pass for certainty, even where only the prior makes them infinite.
+    """
+    ages = lives.ppf(share)
+    if (never := ages == np.inf).any():
+        return np.where(never, 1000 + np.round(lasting_shares(lives), 10), safe_log(ages))
+    return ages
+
+
+def reliability_order(lives: Lives, time: float) -> Array:
+    """Numbers in the order of the reliabilities; those of 1 go by when failures begin."""
+    hazards = lives.cumulative_hazard(np.array([time]))[:, 0]
+    return -hazards if hazards.all() else np.where(hazards > 0, -hazards, lives.ppf(1e-9))
 
 
 def total_log_likelihood(post: Posterior, lives: Lives) -> Array:
@@ -145,21 +163,32 @@ def prior_conflict(post: Posterior, *, points: int = CURVE_POINTS) -> PriorConfl
     if not data.n_units:
         return PriorConflict(0.0, 0.0)
     try:
-        prior = prior_of(post).predictive.lives(points)
+        prior = prior_of(post)
+        before = prior.predictive.lives(points)
     except InputError:
         # An improper prior expects nothing, so nothing can contradict it.
         return PriorConflict(0.0, 0.0)
     failed = ~data.is_suspension if data.n_suspensions < data.n_units else data.is_suspension
-    times = data.times[failed]
+    times, after = data.times, post.predictive.lives(points)
+    if (factors := acceleration_factors(post, data)) is not None:
+        # Judge under the conditions of a middling failure, wherever the posterior is looked at.
+        usual = np.quantile(factors[failed], 0.5, weights=data.count[failed], method="inverted_cdf")
+        row = data.take(np.flatnonzero(failed & (factors == usual))[:1])
+        times = times * (factors / usual)
+        after, before = _under(row, post, after), _under(row, prior, before)
     early, middle = np.quantile(
-        times, [0.1, 0.5], weights=data.count[failed], method="inverted_cdf"
+        times[failed], [0.1, 0.5], weights=data.count[failed], method="inverted_cdf"
     )
-    last = data.times.max()
+    last = times.max()
     ages = np.array([middle, min(early, last / 2), 0.8 * last, last])
-    after, before = _features(post.predictive.lives(points), ages), _features(prior, ages)
-    scores = map(_normal_scores, after, before)
+    scores = map(_normal_scores, _features(after, ages), _features(before, ages))
     level, *trends = (float(z.mean() / math.sqrt(max(1 - z.var(), 0.02))) for z in scores)
     return PriorConflict(level, max(trends, key=abs))
+
+
+def _under(row: LifeData, post: Posterior, lives: Lives) -> Lives:
+    factors = post.log_life_factors(lives, row)
+    return lives if factors is None else ScaledLives(lives, factors[:, 0])
 
 
 def _features(lives: Lives, ages: Array) -> Array:

@@ -47,6 +47,12 @@ def quantiles(lives: Lives, shares: Array) -> Array:
         return np.exp(solve_increasing(gap, start, stride=4, bound=700)).reshape(lives.size, -1).T
 
 
+def lasting_shares(lives: Lives) -> Array:
+    """For each life, the share of units that never fail."""
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(lives.sf(np.array([np.inf]))[:, 0])
+
+
 def hazard_between(lives: Lives, start: Array, end: Array) -> Array:
     """-log of the chance to reach `end` from `start`; inf where `start` itself is out of reach."""
     before = lives.cumulative_hazard(start)

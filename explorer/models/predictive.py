@@ -133,6 +133,13 @@ class Predictive(PositiveDistribution):
         """The failure rate of a new unit that has survived to t: pdf/sf."""
         return elementwise(self._hazard, checked_ages(t), "t")
 
+    def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
+        confidence = probability(confidence, "confidence")
+        if self.moments_below == 0 and self.cdf(1e308) < confidence:
+            # Every such interval reaches infinity; the one that starts last lies inside the others.
+            return self.ppf(1 - confidence), math.inf
+        return super().hpd(confidence)
+
     def band(
         self, t: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS
     ) -> tuple[Any, Any]:
