@@ -253,7 +253,8 @@ class ThreeParameterWeibull(Weibull):
         return p.log_excess(x) - x
 
     def default_priors(self, ages: "Ages") -> dict[str, Prior]:
-        return {"threshold": Beta(1, 1, 0, ages.first), **super().default_priors(ages)}
+        # Under a uniform prior, B10 comes out too high where there is no threshold.
+        return {"threshold": Beta(0.5, 1, 0, ages.first), **super().default_priors(ages)}
 
 
 def _normal_quantile(log_total: Array) -> Array:
