@@ -193,6 +193,8 @@ class Coordinates:
             return 0.0
         if not isinstance(level.belief, Prior):
             level.solve(family, np.full(p.coefficients.shape[1], level.belief), REAL, values)
+            if part.has_quantile_past_threshold:
+                return np.where(values.log("scale") > -np.inf, 0.0, -np.inf)
             return 0.0
         z = next(rows)
         if self.pivots:
@@ -201,6 +203,15 @@ class Coordinates:
             x = self.log_median(p, 0) - log_expit(-z)
             family.set_level(x, np.full(z.shape, LOG_MEDIAN_HAZARD), values)
             return self._level_prior(p, j, x, log_expit(z))
+        if part.has_quantile_past_threshold and self.is_open(part):
+            # The coordinate is the log of the gap to the threshold, so no point is impossible.
+            x = np.logaddexp(values.log("threshold"), z)
+            level.solve(family, x, POSITIVE, values)
+            return (
+                self._log_prior(level.belief, x)
+                + (0 if self.flat else z - x)
+                - self._log_possible(part, values)
+            )
         level.solve(family, z, self.level_transform(part), values)
         return self._log_prior(level.belief, z) - self._log_possible(part, values)
 
@@ -221,11 +232,11 @@ class Coordinates:
 
     def _log_possible(self, part: Part, values: Values) -> Array | float:
         """A quantile lies past the threshold, so its prior is taken given that."""
-        level = part.level
-        if self.flat or level is None or level.kind != "quantile" or "threshold" not in part.others:
+        if self.flat or not part.has_quantile_past_threshold:
             return 0.0
-        assert isinstance(level.belief, Prior)
-        return np.log(level.belief._sf(values["threshold"]))
+        assert part.level is not None and isinstance(part.level.belief, Prior)
+        logs = np.log(part.level.belief._sf(values["threshold"]))
+        return np.where(values.log("scale") > -np.inf, logs, np.inf)
 
     def log_median(self, p: Parameters, j: int) -> Array:
         place = np.full(p.coefficients.shape[1], LOG_MEDIAN_HAZARD)

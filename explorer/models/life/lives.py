@@ -25,7 +25,7 @@ class PopulationLives(Lives):
         with np.errstate(all="ignore"):
             place = np.full(self.size, LOG_MEDIAN_HAZARD)
             logs = self._law.family.log_time(place, self._parameters.parts[0]) + self._shifts
-        return math.exp(np.clip(np.median(np.nan_to_num(logs)), -700, 700))
+        return math.exp(np.median(np.clip(np.nan_to_num(logs), -700, 700)))
 
     def log_factors(self, design: Array) -> Array:
         """log of how many times longer each life is after each column's change of conditions."""

@@ -17,7 +17,7 @@ from explorer.models.life.effects import Effect, Groups, column_of, design_at, d
 from explorer.models.life.family import LifeFamily
 from explorer.models.life.maximum_likelihood import MaximumLikelihood, maximise
 from explorer.models.life.own_families import Family, SciPyFamily, family_of
-from explorer.models.life.populations import POPULATIONS, Single
+from explorer.models.life.populations import POPULATIONS, Mixture, Single
 from explorer.models.life.posterior import LifePosterior
 from explorer.models.life.priors import Belief, Priors, read_priors
 from explorer.models.life.quantities import Quantities
@@ -177,6 +177,9 @@ class LifeModel:
         check_options(method, options, ["effective"] * (method == "importance"))
         model = self._settled(checked_life_data(data))
         problem = model._problem(data)
+        if isinstance(model._law, Mixture):
+            # Priors in the wrong order are refused here, before the data can be blamed.
+            _ = model._ordered_mass
         finenesses = FINENESSES[problem.likelihood.size > _MANY_TERMS :]
         options["digits"] = 3 if problem.has_kinks else 5
         target, integral = integrate_condensed(

@@ -67,6 +67,13 @@ class Part:
     others: Mapping[str, Belief]
     level: Level | None
 
+    @property
+    def has_quantile_past_threshold(self) -> bool:
+        """Whether the level is stated as a quantile, which a threshold bounds from below."""
+        return (
+            self.level is not None and self.level.kind == "quantile" and "threshold" in self.others
+        )
+
 
 @dataclass(frozen=True)
 class Priors:
@@ -85,6 +92,9 @@ def read_priors(given: Mapping[str, object], law: Single, effects: Mapping[str, 
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"Two parameters would be called {twice!r}; rename one.", "priors")
+    for column in effects:
+        if any(level_kind(column, law, suffix) for suffix in law.suffixes):
+            raise InputError(f"The column {column!r} has the name of a prior; rename it.", column)
 
     def take(name: str, allowed: Transform) -> Belief:
         if name not in left:

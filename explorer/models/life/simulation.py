@@ -38,8 +38,14 @@ def _parts(law: Single, priors: Priors, levels: Array) -> list[Values]:
         parts.append(values := Values())
         for name, belief in part.others.items():
             values.set(name, located(belief))
-        if part.level:
-            part.level.solve(law.family, located(part.level.belief), REAL, values)
+        if not (level := part.level):
+            continue
+        if part.has_quantile_past_threshold and isinstance(level.belief, Prior):
+            # A quantile lies past the threshold, so its prior is taken given that.
+            stated = level.belief.ppf(1 - level.belief.sf(values["threshold"]) * next(rows))
+        else:
+            stated = located(level.belief)
+        level.solve(law.family, stated, REAL, values)
     return parts
 
 
@@ -52,7 +58,11 @@ def ordered_mass(law: Single, priors: Priors) -> float:
     first, second = priors.parts
     same_level = first.level and second.level and replace(second.level, name=first.level.name)
     if first.others == second.others and first.level == (same_level or None):
-        return 0.5 if any(isinstance(b, Prior) for b in _beliefs(first)) else 1.0
+        if not any(isinstance(b, Prior) for b in _beliefs(first)):
+            return 1.0
+        # A median that is fixed for both parts ties whatever the shapes are.
+        if not first.level or isinstance(first.level.belief, Prior):
+            return 0.5
     levels = quasi_random_points(_ORDER_POINTS, 2 * len(law.family.parameters))
     with np.errstate(all="ignore"):
         lower, upper = _log_medians(law, _parts(law, priors, levels), _ORDER_POINTS)
@@ -67,6 +77,24 @@ def ordered_mass(law: Single, priors: Priors) -> float:
 
 def _beliefs(part: Part) -> list[Belief]:
     return [*part.others.values(), *([part.level.belief] if part.level else [])]
+
+
+def _make_a_life(law: Single, parts: list[Values]) -> bool:
+    medians = _log_medians(law, parts, 1)
+    if np.isnan(medians).any() or (isinstance(law, Mixture) and medians[0] > medians[1]):
+        return False
+    level = law.family.level
+    return level is None or all(np.isfinite(part.coordinates[level][0]).all() for part in parts)
+
+
+def _at_values(model: "LifeModel", parameters: Mapping[str, float]) -> Priors:
+    """The model's priors, each replaced by its value. Groups may have one value each."""
+    given = dict(parameters) if isinstance(parameters, Mapping) else {}
+    needed = {name for name, belief in model.priors.items() if isinstance(belief, Prior)}
+    needed -= {name for name, e in model.effects.items() if set(e.names(name)) <= given.keys()}
+    if not isinstance(parameters, Mapping) or not needed <= given.keys():
+        raise InputError(f"parameters must give {', '.join(sorted(needed))}.", "parameters")
+    return read_priors(model.priors | given, model._law, model.effects)
 
 
 def simulate(
@@ -84,10 +112,7 @@ def simulate(
     law, design = model._law, model._problem(units).design
     priors = model._read
     if parameters is not None:
-        needed = {name for name, belief in model.priors.items() if isinstance(belief, Prior)}
-        if not isinstance(parameters, Mapping) or not needed <= parameters.keys():
-            raise InputError(f"parameters must give {', '.join(sorted(needed))}.", "parameters")
-        priors = read_priors(model.priors | dict(parameters), law, model.effects)
+        priors = _at_values(model, parameters)
 
     def drawn(belief: Belief) -> float:
         return belief.ppf(rng.random()) if isinstance(belief, Prior) else belief
@@ -95,13 +120,14 @@ def simulate(
     with np.errstate(all="ignore"):
         for _ in range(_MOST_TRIES):
             parts = _parts(law, priors, rng.random((2 * len(law.family.parameters), 1)))
-            medians = _log_medians(law, parts, 1)
-            if np.isfinite(medians).all() and not (
-                isinstance(law, Mixture) and medians[0] > medians[1]
-            ):
+            if _make_a_life(law, parts):
                 break
         else:
-            raise InputError("These values make no life: check the parts' order.", "parameters")
+            raise InputError(
+                "These values make no life. A mixture's first part has the lower median, and a "
+                "B-life lies past the threshold.",
+                "parameters",
+            )
         lives = [law.family.log_time(np.log(rng.exponential(size=size)), part) for part in parts]
         logs = lives[0]
         if priors.share is not None:
