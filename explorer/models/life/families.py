@@ -137,8 +137,12 @@ class GammaLife(LifeFamily):
     tails = Tails("shape", power_at_zero=True)
 
     def log_pdf(self, x: Array, p: Values) -> Array:
-        y = x - p.log("scale")
-        return p["shape"] * y - np.exp(y) - special.gammaln(p["shape"])
+        # Measured from the mode, since at a huge shape the plain terms would cancel.
+        shape, log_shape = p["shape"], p.log("shape")
+        y = x - (p.log("scale") + log_shape)
+        stirling = log_shape / 2 - _LOG_ROOT_TAU - 1 / (12 * shape)
+        peak = np.where(shape > 2e3, stirling, shape * (log_shape - 1) - special.gammaln(shape))
+        return peak + shape * (y - np.expm1(y))
 
     def cumulative_hazard(self, x: Array, p: Values) -> Array:
         y, shape = np.broadcast_arrays(x - p.log("scale"), p["shape"])

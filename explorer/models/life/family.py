@@ -4,6 +4,7 @@ Formulas take x = log t, of shape (times, points), and the parameters at each po
 floating-point warnings off.
 """
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -20,6 +21,8 @@ from explorer.numerics.transform import POSITIVE, Transform
 
 if TYPE_CHECKING:
     from explorer.models.life.ages import Ages
+
+_MOST_NEWTON_STEPS = 40
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,15 @@ class LifeFamily(ABC):
             total = self.cumulative_hazard(x, p)
             # Past the end of the life's range, a formula may have no value.
             logs = np.where(total >= 0, np.log(total), np.copysign(np.inf, x))
-            return logs - log_total, np.exp(self.log_hazard(x, p)) / total
+            # Far out, rounding can spoil the slope. Without one, the search bisects.
+            slope = np.full(logs.shape, np.nan)
+            if next(calls) < _MOST_NEWTON_STEPS:
+                slope = np.exp(self.log_hazard(x, p)) / total
+            return np.where(finite, logs - log_total, 0), slope
 
-        return solve_increasing(gap, np.zeros(log_total.shape), stride=4, bound=700)
+        finite, calls = np.isfinite(log_total), itertools.count()
+        roots = solve_increasing(gap, np.zeros(log_total.shape), stride=4, bound=700)
+        return np.where(finite, roots, log_total)
 
     def set_level(self, x: Array, log_total: Array, p: Values) -> None:
         """Set the level so that the cumulative hazard at log age x is exp(log_total)."""

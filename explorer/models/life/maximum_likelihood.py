@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from explorer.errors import InputError, probability
 from explorer.models.engine import Quantity
 from explorer.models.engine.routes import FINENESSES, guarded, modes_of
+from explorer.models.life.own_families import Family
 from explorer.models.life.quantities import Quantities
 from explorer.models.life.target import LifeTarget, Problem
 from explorer.models.posterior import UnknownParameter, check_method
@@ -149,19 +150,24 @@ def maximise(problem: Problem, quantities: Callable[[LifeTarget], Quantities]) -
     exact = (problem.targets(0) or [])[0]
     if not len(exact.starts()[0]):
         value = float(guarded(exact.log_density)(np.empty((0, 1)))[0])
+        if value == -math.inf:
+            raise _no_maximum("the data is impossible at the fixed values")
         return MaximumLikelihood(
             quantities(exact), Mode(np.empty(0), value, np.eye(0), True), value, ()
         )
     # The search runs on condensed data. The maximum and its bounds must agree with every row.
     for fineness in FINENESSES[1:]:
         target = ((fineness and problem.targets(fineness)) or [exact])[0]
-        modes = modes_of(target, _GAIN)
+        # With billions of failures, rounding would swamp the finest differences.
+        modes = modes_of(target, max(_GAIN, 1e-15 * problem.ages.failed))
         proper = [mode for mode in modes if _is_proper(mode, target)]
         if target is exact or not proper or _agrees(target, exact, proper[0]):
             break
     if not modes:
         raise _no_maximum("the data is impossible at every parameter value that was tried")
     named = quantities(target)
+    if isinstance(problem.law.family, Family):
+        named.check_family(problem.law.family, modes[0].point)
     if not proper:
         raise _no_maximum(_drift(modes[0], named))
     best, warnings = proper[0], []

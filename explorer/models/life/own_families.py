@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -140,6 +141,14 @@ class SciPyFamily(LifeFamily):
         self.__dict__.update(name=self.law.name, title=self.law.name)
         self.__dict__["parameters"] = {"scale": POSITIVE, **dict.fromkeys(self._shapes, REAL)}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """SciPy's own laws go by name, since a copy of one is not equal to it."""
+        from scipy import stats
+
+        if getattr(stats, self.name, None) is self.law:
+            return _scipy_family, (self.name,)
+        return SciPyFamily, (self.law,)
+
     @cached_property
     def _shapes(self) -> list[str]:
         return (self.law.shapes or "").replace(",", " ").split()
@@ -158,6 +167,13 @@ class SciPyFamily(LifeFamily):
         return total
 
     def log_time(self, log_total: Array, p: Values) -> Array:
+        # SciPy's generic quantile solves point by point, and Boost's raises far out in a tail.
+        if not self.law._ppf.__qualname__.startswith(("rv_generic.", "rv_continuous.")):
+            with suppress(OverflowError):
+                return self._log_quantile(log_total, p)
+        return super().log_time(log_total, p)
+
+    def _log_quantile(self, log_total: Array, p: Values) -> Array:
         total, *shapes = np.broadcast_arrays(np.exp(log_total), *(p[n] for n in self._shapes))
         t, late = np.empty(total.shape), total > 1
         t[~late] = self.law.ppf(-np.expm1(-total[~late]), *(shape[~late] for shape in shapes))
@@ -191,6 +207,12 @@ class SciPyFamily(LifeFamily):
         """At known shapes: the first of the orders 1 and 2 without a moment, or else inf."""
         moments = self.law.stats(*(shapes[name] for name in self._shapes), moments="mv")
         return next((k for k, value in enumerate(moments, 1) if not np.isfinite(value)), math.inf)
+
+
+def _scipy_family(name: str) -> SciPyFamily:
+    from scipy import stats
+
+    return SciPyFamily(getattr(stats, name))
 
 
 def family_of(given: object) -> LifeFamily:
