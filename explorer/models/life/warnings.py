@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import chdtri
 
 from explorer.models.engine import Integral, Quantity
 from explorer.models.life.effects import Groups, column_of
@@ -37,7 +39,7 @@ def life_warnings(
     points = integral.spread(_POINTS)
     return (
         *_too_few(quantities),
-        *_against_priors(quantities, points),
+        *(tuple(_against_priors(quantities, points)) or _misfit(quantities, points)),
         *_of_effects(quantities),
         *_of_truncation(quantities, lives),
         *_of_population(quantities, points, integral),
@@ -87,6 +89,25 @@ def _against_priors(quantities: Quantities, points: Array) -> Iterator[str]:
                 f"The data puts {name} {side}, which its prior all but rules out, so the prior "
                 "holds it back. Check that prior, and its unit."
             )
+
+
+def _misfit(quantities: Quantities, points: Array) -> Iterator[str]:
+    """One parameter can absorb another's wrong prior, so that each looks likely on its own.
+
+    The likelihood shows it: rough values from the data alone then beat the whole posterior.
+    """
+    target = quantities.target
+    problem, free = target.problem, (replace(target.problem, flat=True).targets(0) or [])[0]
+    with np.errstate(all="ignore"):
+        rough = problem.likelihood.log(problem.law, free.parameters(free.starts()[0]))
+        fitted = target.coordinates.likelihood.log(
+            problem.law, quantities.parameters(points[:, ::7])
+        )
+    if 2 * (np.fmax.reduce(rough) - np.fmax.reduce(fitted)) > chdtri(len(points), _FAR_TAIL):
+        yield (
+            "The data is fitted far better by values that the priors all but rule out. Check the "
+            "priors, and their unit."
+        )
 
 
 def _of_effects(quantities: Quantities) -> Iterator[str]:
