@@ -1,5 +1,8 @@
 """The reference cases, and a brute-force likelihood that shares no code with the library."""
 
+import inspect
+import math
+
 import numpy as np
 from scipy import stats
 
@@ -53,3 +56,51 @@ def log_likelihood(data, cdf, pdf):
             seen = pdf(lower) if lower == upper else failed(upper) - failed(max(lower, entry))
             total = total + count * np.log(seen / (failed(truncation) - failed(entry)))
     return np.where(np.isfinite(total), total, -np.inf)
+
+
+def curves(family, population, values):
+    """The cdf and the density of a population, from SciPy and the parameters by name."""
+
+    def part(suffix):
+        names = inspect.signature(LAWS[family]).parameters
+        return LAWS[family](*(values[name + suffix] for name in names))
+
+    if population == "single":
+        return part("").cdf, part("").pdf
+    share = values["share"]
+    if population == "defective":
+        law = part("")
+        return lambda t: share * law.cdf(t), lambda t: share * law.pdf(t)
+    a, b = part("1"), part("2")
+    if population == "mixture":
+        return (
+            lambda t: share * a.cdf(t) + (1 - share) * b.cdf(t),
+            lambda t: share * a.pdf(t) + (1 - share) * b.pdf(t),
+        )
+    return (
+        lambda t: 1 - (1 - share * a.cdf(t)) * b.sf(t),
+        lambda t: share * a.pdf(t) * b.sf(t) + (1 - share * a.cdf(t)) * b.pdf(t),
+    )
+
+
+def gauss_grid(*ranges, nodes=96):
+    """Gauss-Legendre nodes along each range, ready to broadcast, and then their weights."""
+    x, w = np.polynomial.legendre.leggauss(nodes)
+    axes = [low + (high - low) * (x + 1) / 2 for low, high in ranges]
+    weights = np.ix_(*[w * (high - low) / 2 for low, high in ranges])
+    return *np.ix_(*axes), math.prod(weights)
+
+
+def censored(times, end, **columns):
+    return ex.LifeData.from_rows(
+        np.minimum(times, end), np.where(times < end, times, np.inf), **columns
+    )
+
+
+def in_unit(data, factor):
+    return data.replace(
+        lower=data.lower * factor,
+        upper=data.upper * factor,
+        entry=data.entry_ages * factor,
+        truncation=data.truncation_ages * factor,
+    )
