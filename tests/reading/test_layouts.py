@@ -270,3 +270,7 @@ def test_options_that_do_not_fit_are_refused():
     assert refusal("time,status\n5,F", sheet="Data").field == "sheet"
     assert refusal("time,status\n5,F", codes="nonsense").field == "codes"
     assert "cannot hold both" in str(refusal("time,x\n5,17", time="time", count="time"))
+
+
+def test_minitabs_frequencies_are_counts():
+    assert read("Start time,End time,Frequencies\n0,1,7\n1,2,5\n2,*,988").n_units == 1000

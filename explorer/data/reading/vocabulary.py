@@ -69,8 +69,8 @@ _HEADINGS = {
         "observed, running, suspension, survived, working, indicator, flag, code, fustat",
     ),
     "count": (
-        "count, counts, quantity, qty, freq, frequency, number in state, number of events, "
-        "number of units, number in group, pcs, pieces, anzahl",
+        "count, counts, quantity, qty, freq, frequency, frequencies, number in state, "
+        "number of events, number of units, number in group, pcs, pieces, anzahl",
         "n, number, num, units, weight, weights, wt",
     ),
     "cause": (
