@@ -56,3 +56,7 @@ def header(*titles: str, words: int = 1) -> None:
 def row(*cells: object) -> None:
     shown = (figure(cell) if isinstance(cell, float) else str(cell) for cell in cells)
     print(f"| {' | '.join(shown)} |", flush=True)
+
+
+def verdict(ratio: float, target: float, accurate: bool = True) -> str:
+    return f"{target}: {'met' if ratio >= target and accurate else '**missed**'}"

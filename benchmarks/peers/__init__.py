@@ -1,1 +1,1 @@
-"""Our fits beside PyMC with nutpie, JAGS and `reliability`: python -m benchmarks.peers"""
+"""Our fits beside other programs': python -m benchmarks.peers"""

@@ -1,4 +1,4 @@
-"""Our fits beside PyMC with compiled nutpie, JAGS and `reliability`, on the same cores.
+"""Our fits beside PyMC with compiled nutpie, JAGS, `reliability`, lifelines and SurPyval.
 
 The sides take turns, and times are medians. Each of our calls starts from bare columns, with our
 caches emptied. The peers' draws also check our means and sds: the exit status is 1 if they differ.
@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.examples import answering
-from benchmarks.peers import others
+from benchmarks.peers import life, others
 from benchmarks.peers.cases import Case, cases
-from benchmarks.peers.nuts import CHAINS, Draws, Nuts, least_ess, moments, pooled, standard_errors
-from benchmarks.timing import figure, header, milliseconds, row, timed, uncached
+from benchmarks.peers.nuts import CHAINS, Draws, Nuts, largest_gap, least_ess, moments, pooled
+from benchmarks.timing import figure, header, milliseconds, row, timed, uncached, verdict
 from explorer.numerics.threads import thread_count
 
 # Among some seventy comparisons, chance passes this in about one run of two hundred.
@@ -28,15 +28,6 @@ MOST_STANDARD_ERRORS = 4
 SAMPLER_TARGET = 5
 _OUR_CALLS_A_ROUND = 5
 _LONG_RUN, _LONG_RUNS = 50_000, 3
-
-
-def largest_gap(ours: dict, draws: Draws, our_points: float | None = None) -> float:
-    """Between our means and sds and those of the draws, in Monte Carlo errors of the two."""
-    gaps = [
-        np.subtract(ours[name], theirs) / standard_errors(draws[name], our_points)
-        for name, theirs in moments(draws).items()
-    ]
-    return float(np.abs(gaps).max())
 
 
 def rms_errors(ours: dict, runs: list[Draws]) -> tuple[float, float]:
@@ -51,10 +42,6 @@ def rms_errors(ours: dict, runs: list[Draws]) -> tuple[float, float]:
 
     theirs = sum(square(moments(run)) for run in runs) / (len(runs) - 1)
     return 100 * square(ours) ** 0.5, 100 * theirs**0.5
-
-
-def verdict(ratio: float, target: float, accurate: bool = True) -> str:
-    return f"{target}: {'met' if ratio >= target and accurate else '**missed**'}"
 
 
 def race(case: Case) -> tuple[Nuts, float]:
@@ -137,7 +124,7 @@ def other_peers(case: Case) -> None:
 
 def main() -> int:
     known = cases()
-    every = [*known, "samplers", "others"]
+    every = [*known, "samplers", "others", "life", "late-entry"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.peers", description=__doc__)
     parser.add_argument("cases", nargs="*", default=every, help=f"any of {', '.join(every)}")
     chosen = parser.parse_args().cases
@@ -145,7 +132,7 @@ def main() -> int:
         parser.error(f"there is no case {unknown[0]!r}; choose from {', '.join(every)}")
     # The models have no matrix products, and run on numba.
     warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
-    packages = ("pymc", "nutpie", "arviz", "reliability", "numba")
+    packages = ("pymc", "nutpie", "arviz", "reliability", "lifelines", "surpyval", "numba")
     print(", ".join(f"{name} {version(name)}" for name in packages) + f"; {thread_count()} cores.")
 
     compiled, gaps, example = {}, {}, known["example-2.2"]
@@ -161,6 +148,10 @@ def main() -> int:
         gaps |= samplers(example, compiled.get("example-2.2") or Nuts(example, names))
     if "others" in chosen:
         other_peers(example)
+    if "life" in chosen:
+        gaps |= life.usual_sizes()
+    if "late-entry" in chosen:
+        life.late_entries()
 
     if diverged := {name: nuts.divergences for name, nuts in compiled.items() if nuts.divergences}:
         print(f"\nnutpie's divergences: {', '.join(f'{n} in {c}' for c, n in diverged.items())}.")

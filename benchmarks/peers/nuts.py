@@ -70,3 +70,12 @@ def standard_errors(values: np.ndarray, other_points: float | None) -> np.ndarra
         for term in (scores, scores**2 / 2)
     ]
     return values.std() * np.array(errors)
+
+
+def largest_gap(ours: dict, draws: Draws, our_points: float | None = None) -> float:
+    """Between our means and sds and those of the draws, in Monte Carlo errors of the two."""
+    gaps = [
+        np.subtract(ours[name], theirs) / standard_errors(draws[name], our_points)
+        for name, theirs in moments(draws).items()
+    ]
+    return float(np.abs(gaps).max())
