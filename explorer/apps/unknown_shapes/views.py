@@ -34,7 +34,7 @@ _CONTOUR_NODES = 36
 _WIDEST_PRIOR_IN_VIEW = 6
 _METHODS = {
     "exact": "the exact recursion",
-    "quadrature": "adaptive quadrature over the exact recursion",
+    "quadrature": "adaptive quadrature",
     "importance": "importance sampling",
 }
 
