@@ -9,7 +9,13 @@ from scipy.special import ndtr
 from explorer.data.life import MAX_UNITS
 from explorer.decisions.grouping import bin_numbers, group_numbers, pooled, pooled_rows
 from explorer.decisions.likelihood import life_data_of, row_blocks, with_effects_only
-from explorer.decisions.source import CURVE_POINTS, Source, hazard_between, predictive_of
+from explorer.decisions.source import (
+    CURVE_POINTS,
+    Source,
+    hazard_between,
+    predictive_of,
+    without_cancellation,
+)
 from explorer.errors import InputError, positive, probability
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Lives
@@ -149,10 +155,17 @@ def _chances(
     now, left = pooled(now, units, group), pooled(left, units, group)
     chances = -np.expm1(-hazard_between(lives, now, now + horizon))
     if (bounded := left < np.inf).any():
-        at_all = -np.expm1(-hazard_between(lives, now[bounded], (now + left)[bounded]))
-        given = np.minimum(chances[:, bounded] / np.maximum(at_all, 1e-300), 1)
+        start = now[bounded]
+        soon, at_all = (_chance(lives, start, start + time) for time in (horizon, left[bounded]))
+        given = np.minimum(soon / np.maximum(at_all, 1e-300), 1)
         chances[:, bounded] = np.where(left[bounded] <= horizon, 1, given)
     return chances, np.bincount(group, units).astype(float)
+
+
+def _chance(lives: Lives, start: Array, end: Array) -> Array:
+    """Of failing by `end`, to several digits however small it is."""
+    before, within = lives.cumulative_hazard(start), hazard_between(lives, start, end)
+    return -np.expm1(-without_cancellation(lives, start, end, before, within))
 
 
 def survivors_forecast(

@@ -8,6 +8,7 @@ import numpy as np
 from explorer.data.covariates import level_codes
 from explorer.data.life import LifeData
 from explorer.decisions.grouping import group_numbers, pooled_rows
+from explorer.decisions.source import without_cancellation
 from explorer.errors import InputError
 from explorer.models.poly_weibull.observations import possible_causes
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
@@ -78,6 +79,7 @@ def log_likelihoods(lives: Lives, lower: Array, upper: Array) -> Array:
     logs[exact] += safe_log(np.minimum(lives.hazard(lower[exact]).T, 1e300))
     spans = ~exact & (upper < np.inf)
     within = lives.cumulative_hazard(upper[spans]).T - before[spans]
+    within = without_cancellation(lives, lower[spans], upper[spans], before[spans].T, within.T).T
     logs[spans] += safe_log(-np.expm1(-np.maximum(within, 0)))
     return np.maximum(logs, LEAST_LOG)
 

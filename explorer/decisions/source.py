@@ -1,9 +1,11 @@
 """What a decision is asked of: a posterior, or one of its predictive lives."""
 
 import math
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
+from scipy.special import exprel
 
 from explorer.errors import InputError
 from explorer.models.posterior import Posterior
@@ -17,6 +19,9 @@ Source: TypeAlias = Posterior | Predictive
 CURVE_POINTS = 4096
 #: Up to this many lives, a call to NumPy costs more than its arithmetic.
 FEW_LIVES = 128
+# A difference below this share of its terms has lost half its digits.
+_CANCELLED = 1e-9
+_STEPS = np.r_[0, np.geomspace(1e-4, 1, 23)]
 
 
 def predictive_of(source: Source) -> Predictive:
@@ -60,3 +65,28 @@ def hazard_between(lives: Lives, start: Array, end: Array) -> Array:
         return np.where(
             before < np.inf, np.maximum(lives.cumulative_hazard(end) - before, 0), np.inf
         )
+
+
+def without_cancellation(
+    lives: Lives, start: Array, end: Array, before: Array, within: Array
+) -> Array:
+    """`within`, the hazard from `start` to `end`, integrated afresh where it is lost in `before`.
+
+    Once the defective units are gone the cumulative hazard is level to the last digit, yet a unit
+    that is known to fail has a law that is a ratio of such differences. Shapes are (size, T).
+    """
+    lost = (within < _CANCELLED * before) & (before < 700) & (start < end) & (end < np.inf)
+    columns = np.flatnonzero(lost.any(axis=0))
+    if not columns.size:
+        return within
+    first, last = np.log(start[columns]), np.log(end[columns])
+    ages = np.exp(first + (last - first) * _STEPS[:, None])
+    with np.errstate(over="ignore"):
+        heights = (np.clip(t * lives.hazard(t), 1e-305, 1e300) for t in ages)
+        total = np.zeros((lives.size, columns.size))
+        for step, (left, right) in zip(np.diff(_STEPS), pairwise(heights), strict=True):
+            # Exact where the hazard is a power of age.
+            total += step * np.maximum(left, right) * exprel(-np.abs(np.log(right) - np.log(left)))
+    mended = within.copy()
+    mended[:, columns] = np.where(lost[:, columns], total * (last - first), within[:, columns])
+    return mended

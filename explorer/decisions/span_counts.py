@@ -3,6 +3,7 @@
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.decisions.source import without_cancellation
 from explorer.models.predictive import Lives
 from explorer.numerics.arrays import Array
 
@@ -27,14 +28,17 @@ def _truncated_up_to(lives: Lives, edges: Array, rows: LifeData) -> tuple[Array,
         np.minimum(lives.cumulative_hazard(t).T, 1e15) for t in ages
     )
 
-    def log_chance(total: Array, own: Array | slice) -> Array:
-        """log P(failing after this cumulative hazard and by the truncation age)."""
-        return np.log(np.maximum(-np.expm1(np.minimum(total - end[own], 0)), 1e-300)) - total
+    def log_chance(age: Array, total: Array, own: Array | slice) -> Array:
+        """log P(failing after this age, with this cumulative hazard, and by the truncation age)."""
+        last, left = rows.truncation_ages[own], np.maximum(end[own] - total, 0)
+        age, before = np.broadcast_to(age, last.shape), np.broadcast_to(total, left.shape)
+        left = without_cancellation(lives, age, last, before.T, left.T).T
+        return np.log(np.maximum(-np.expm1(-left), 1e-300)) - total
 
     every = slice(None)
-    recorded = log_chance(entry, every)
-    start = recorded - log_chance(lower, every)
-    width = np.clip(recorded - log_chance(upper, every) - start, 1e-300, 1e15)
+    recorded = log_chance(ages[1], entry, every)
+    start = recorded - log_chance(ages[2], lower, every)
+    width = np.clip(recorded - log_chance(ages[3], upper, every) - start, 1e-300, 1e15)
     spans = ~(rows.is_failure | rows.is_suspension)
     whole = start.copy()
     whole[spans] += _within(width[spans], width[spans])[1]
@@ -44,7 +48,8 @@ def _truncated_up_to(lives: Lives, edges: Array, rows: LifeData) -> tuple[Array,
         failures[k] = rows.count[over & ~rows.is_suspension].sum()
         exposure[k] = (rows.count * over).astype(float) @ whole
         own = ~over & (rows.entry_ages < edge)
-        met, counts = recorded[own] - log_chance(at_edges[k], own), rows.count[own].astype(float)
+        met = recorded[own] - log_chance(edge, at_edges[k], own)
+        counts = rows.count[own].astype(float)
         inside = (spans & (rows.lower < edge))[own]
         begun, length = start[own][inside], width[own][inside]
         share, further = _within(np.clip(met[inside] - begun, 0, length), length)

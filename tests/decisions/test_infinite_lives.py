@@ -125,3 +125,18 @@ def test_a_density_chart_shows_the_finite_part(fitted, log):
     )
     assert never.alt == "It is infinite with probability 100%."
     assert np.isfinite(never.marks[0].x).all()
+
+
+def test_units_known_to_fail_keep_their_law_after_the_defective_ones_are_gone():
+    """Given that a unit fails, the share drops out, even where H is level to the last digit."""
+    lower, entry = np.array([1510, 1530, 1560, 1520.0]), np.array([1500, 1520, 1500, 1500.0])
+    upper = np.array([1510, 1530, 1570, np.inf])
+    data = ex.LifeData.from_rows(lower, upper, entry=entry, truncation=np.full(4, 2000))
+    post, single = defective(0.3, data), defective(1, data)
+    seen = np.r_[PART.pdf(lower[:2]), PART.sf(lower[2:]) - PART.sf([1570, 2000])]
+    exact = np.log(seen / (PART.sf(entry) - PART.sf(2000))).sum()
+    assert decisions.leave_one_out(post, points=64).elpd == pytest.approx(exact, abs=0.01)
+    met, same = (decisions.predictive_check(each, points=64).expected for each in (post, single))
+    assert met == pytest.approx(same, rel=0.01)
+    forecast = decisions.fleet_forecast(post, [1500], 10, truncation=[2000], points=16)
+    assert forecast.mean() == pytest.approx(1 - PART.sf(1510) / PART.sf(1500), rel=0.01)

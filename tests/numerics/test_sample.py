@@ -36,3 +36,11 @@ def test_infinite_draws_are_an_atom(finite_share):
 def test_quantiles_of_huge_draws_do_not_overflow():
     assert Sample(LEVELS * 1e308).ppf([0.3, 0.6]) == pytest.approx([3e307, 6e307])
     assert Sample(np.r_[np.zeros(99), 1e308]).ppf(0.99) == pytest.approx(5e307)
+
+
+@pytest.mark.parametrize(
+    "values", [1 + LEVELS * 1e-15, np.where(LEVELS < 0.9, -LEVELS * 1e-200, -1)]
+)
+def test_draws_that_nearly_all_agree_have_a_peak_there(values):
+    law = Sample(values)
+    assert 100 < law.pdf(law.median()) < np.inf

@@ -60,11 +60,16 @@ class Sample(Distribution):
         first, q1, q3, last = np.interp([1e-4, 0.25, 0.75, 1 - 1e-4], levels, z)
         spread = (q3 - q1) / 1.35 or (last - first) or max(abs(first), 1) * 1e-6
         width = 0.9 * spread * (weights @ weights / weights.sum() ** 2) ** 0.2
+        # Draws that agree to nearly every digit must still leave room for the bins.
+        width = max(width, 1e-13 * abs(first), 1e-13 * abs(last), (last - first) * 1e-9, 1e-300)
         mass, edges = np.histogram(z, 1024, (first - 4 * width, last + 4 * width), weights=weights)
         step = edges[1] - edges[0]
         reach = min(math.ceil(4 * width / step), 511)
         bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / width) ** 2)
         grid, density = edges[:-1] + step / 2, np.convolve(mass, bell / bell.sum(), "same") / step
+        if step > 8 * width:
+            # The end bins then hold draws beyond their centres.
+            grid[[0, -1]] = edges[[0, -1]]
         if z[0] < z[-1]:
             # What spills past the draws is reflected, so a life or a probability keeps its bounds.
             spilt = sum(np.interp(2 * end - grid, grid, density, 0, 0) for end in (z[0], z[-1]))
