@@ -97,6 +97,17 @@ class Grid:
         nodes = np.flatnonzero(logs > _LIGHTEST_LOG_MASS)
         return nodes, self.points[:, nodes], np.exp(logs[nodes])
 
+    @property
+    def wall_mass(self) -> float:
+        """The mass of the nodes next to one of density 0. A jump there can misplace half of it."""
+        total = 0.0
+        if self.log_masses.min() <= FLOOR:
+            for axis in range(len(self.axes)):
+                logs = self.log_masses.swapaxes(0, axis)
+                walls = np.diff(logs <= FLOOR, axis=0)
+                total += np.exp(np.maximum(logs[1:][walls], logs[:-1][walls])).sum()
+        return float(total)
+
     @cached_property
     def test_weights(self) -> Array:
         """Columns: the heavy masses, and these times a cosine and a sine along each axis.

@@ -89,7 +89,8 @@ class GridMarginal(Tabulated):
                 # Both partitions share an error of interpolation, but it shows in the mass.
                 table, missing = self._table_from(sets, u, first)
                 stalled = before / 2 < missing < 100 * self._tolerance
-                if missing < 3 * self._tolerance or stalled:
+                # In one dimension a finer grid costs next to nothing.
+                if missing < (3 if values.ndim > 1 else 0.5) * self._tolerance or stalled:
                     return table
             parts *= 2
             try:

@@ -52,6 +52,12 @@ class GridIntegral(Integral):
 
         self.grid = adapt(evaluate, axes, accuracy=self._accuracy).grid
         self.log_integral = self.grid.log_integral
+        # At a jump the rule's error falls only as the step does, which the ripple understates.
+        if (error := self.grid.wall_mass / 2) > 3 * 10.0**-digits:
+            self.warnings = (
+                "The posterior ends abruptly, as where the range of a life ends at a failure, so "
+                f"its probabilities may be off by up to {error:.1g}.",
+            )
 
     @property
     def weighted_points(self) -> tuple[Array, Array]:
