@@ -25,7 +25,7 @@ MAX_PARAMETERS = 16
 FINENESSES = (1, 4, 16, 64, 0)
 # A mode with less than exp(-this) of the mass is of no account.
 _MODE_DEPTH = 14.0
-_MOST_MODES = 8
+_MOST_MODES, _SAMPLED_PROBES = 8, 32
 
 
 class Target(Protocol):
@@ -184,8 +184,16 @@ def _agrees(condensed: Target, exact: Target, integral: Integral, digits: int) -
         inside = np.flatnonzero(weights > depth * weights.max())
         probes += [inside[points[:, inside].argmin(1)], inside[points[:, inside].argmax(1)]]
     chosen = points[:, np.concatenate(probes)]
+    if integral.method == "importance":
+        # A sampled point's weight says little of the density there.
+        chosen = np.hstack([chosen, integral.spread(_SAMPLED_PROBES)])
+    if len(integral.modes) > 1:
+        chosen = np.column_stack([chosen, *(mode.point for mode in integral.modes)])
     rough, right = (guarded(target.log_density)(chosen) for target in (condensed, exact))
     if not np.isfinite(right).all():
         return False
-    errors = (np.abs(rough - right) - 1e-13 * np.abs(right)) * np.exp((right - right.max()) / 2)
-    return bool(errors.max() < max(0.2 * 10.0**-digits, 0.01 / np.sqrt(integral.effective_size)))
+    # A steep density can make a false peak on a condensed row, so either side's height counts.
+    heights = np.maximum(rough, right)
+    errors = (np.abs(rough - right) - 1e-13 * np.abs(right)) * np.exp((heights - heights.max()) / 2)
+    # Condensing may add a tenth of the error that sampling has in any case.
+    return bool(errors.max() < max(0.2 * 10.0**-digits, 0.1 / np.sqrt(integral.effective_size)))

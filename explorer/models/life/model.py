@@ -180,7 +180,9 @@ class LifeModel:
         if isinstance(model._law, Mixture):
             # Priors in the wrong order are refused here, before the data can be blamed.
             _ = model._ordered_mass
-        finenesses = FINENESSES[problem.likelihood.size > _MANY_TERMS :]
+        finenesses = FINENESSES[
+            problem.likelihood.size > _MANY_TERMS or len(self._read.parts) > 1 :
+        ]
         options["digits"] = 3 if problem.has_kinks else 5
         target, integral = integrate_condensed(
             problem.targets, method, finenesses, seed=seed, **options
