@@ -17,6 +17,8 @@ from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import (
     PriorConflict,
     PriorSensitivity,
+    b_life_order,
+    reliability_order,
     sensitivity_of,
     total_log_likelihood,
 )
@@ -144,13 +146,14 @@ def in_service(post: Posterior, new_units: int) -> tuple[Array, Array, Array]:
 
 def _of_b_life(post: Posterior, figure: str, share: float) -> PriorSensitivity:
     lives = post.predictive.lives(SOME_POINTS)
-    return sensitivity_of(figure, lives.ppf(share), total_log_likelihood(post, lives))
+    return sensitivity_of(figure, b_life_order(lives, share), total_log_likelihood(post, lives))
 
 
 def _of_reliability(post: Posterior, figure: str, start: float, end: float) -> PriorSensitivity:
     lives = post.predictive.lives(SOME_POINTS)
     hazards = hazard_between(lives, np.array([start]), np.array([end]))[:, 0]
-    return sensitivity_of(figure, -hazards, total_log_likelihood(post, lives))
+    order = -hazards if start else reliability_order(lives, end)
+    return sensitivity_of(figure, order, total_log_likelihood(post, lives))
 
 
 def _of_trend(post: Posterior) -> PriorSensitivity:

@@ -7,7 +7,7 @@ import numpy as np
 from explorer import decisions
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
-from explorer.apps.your_data.fitting import MANY_POINTS, Fit, fitted, uses_names
+from explorer.apps.your_data.fitting import MANY_POINTS, SOME_POINTS, Fit, fitted, uses_names
 from explorer.apps.your_data.overview import reaches
 from explorer.apps.your_data.plots import JOINED_NOTE, failed_shares, is_conditional, paper
 from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
@@ -26,7 +26,7 @@ from explorer.numerics import progress
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.sample import Sample
 
-_FEWEST_FAILURES, _OPENING = 10, 30
+_FEWEST_FAILURES, _MANY_ROWS, _OPENING = 10, 1000, 30
 # More lines than this cannot be told apart. The model in use comes first.
 _COLORS = ("posterior", "cause1", "cause2", "cause3")
 
@@ -51,7 +51,9 @@ def ranking(
         except InputError as error:
             refusals.append(f"Left out: {title}. {error}")
     posts = {kind: fit.post for kind, fit in fits.items()}
-    return fits, decisions.compare(posts, refits=1, points=MANY_POINTS), refusals
+    # Among many rows none sways the fit, so fewer points do. A slow model is never refitted.
+    points = MANY_POINTS if data.lower.size < _MANY_ROWS else SOME_POINTS
+    return fits, decisions.compare(posts, refits=int(extra is None), points=points), refusals
 
 
 def models_tab(a: Answers) -> View:
