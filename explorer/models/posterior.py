@@ -88,6 +88,10 @@ class Posterior(ABC):
         """R-hat and effective sample size by parameter; empty where nothing was sampled."""
         return MappingProxyType({name: diagnose(draws) for name, draws in self.chains.items()})
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached diagnostics, a read-only view that cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "diagnostics"}
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the figures, in plain sentences."""

@@ -4,7 +4,6 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -27,10 +26,6 @@ class EnginePosterior(Posterior):
         #: How many independent draws the points are worth; inf for quadrature.
         self.effective_size = integral.effective_size
         self._cautions = integral.warnings
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Without the cached diagnostics, a read-only view that cannot be pickled."""
-        return {name: value for name, value in vars(self).items() if name != "diagnostics"}
 
     @abstractmethod
     def _quantity(self, name: str) -> Quantity | float:
