@@ -5,15 +5,16 @@ true values is uniform. Usage: python -m benchmarks.calibration [replications]
 """
 
 import sys
+from collections.abc import Sequence
 
-from explorer.numerics.study import run_study
+from explorer.numerics.study import Trial, run_study
 from tests.poly_weibull.calibration import CASES, LARGE_CASES, trial, uniformity
 
 
-def main(replications: int = 200) -> None:
+def print_table(trial: Trial, cases: Sequence, replications: int) -> None:
     print("| Case | Route | Replications | Quantities | Least p | 90% intervals cover | Warned |")
     print("|---|---|---|---|---|---|---|")
-    for case in CASES + LARGE_CASES:
+    for case in cases:
         count = max(20, round(replications / case.slowness))
         study = run_study(trial, [case], count, seed=1)
         p_values = uniformity(study)
@@ -24,6 +25,10 @@ def main(replications: int = 200) -> None:
             f"{study.mean('rough')[0]:.1%} |",
             flush=True,
         )
+
+
+def main(replications: int = 200) -> None:
+    print_table(trial, CASES + LARGE_CASES, replications)
 
 
 if __name__ == "__main__":
