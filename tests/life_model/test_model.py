@@ -178,3 +178,20 @@ def test_bad_model(family, priors, options, message):
 def test_bad_fit(name, arguments, message):
     with pytest.raises(ex.InputError, match=message):
         MAKERS[name]().fit(**{"data": DATA} | arguments)
+
+
+def test_the_normal_default_allows_an_sd_far_beyond_a_few_early_failures():
+    truth = ex.LifeModel("normal", {"median": 1, "sd": 1})
+    life = truth.fit(ex.LifeData()).predictive
+    covered = 0
+    for seed in range(20):
+        data = truth.simulate(500, end=life.ppf(0.02), seed=seed)
+        post = ex.LifeModel.default(data, "normal").fit(data)
+        low, high = ex.decisions.b_life(post, points=256).interval(0.9)
+        covered += low < life.ppf(0.1) < high
+    assert covered >= 14  # 90% coverage falls short of this once in 400
+
+
+def test_the_normal_fits_where_the_sd_may_be_a_tiny_part_of_the_ages():
+    data = ex.LifeData(suspensions=[1] * 10)
+    assert ex.LifeModel.default(data, "normal").fit(data).predictive.sf(1) > 0.9

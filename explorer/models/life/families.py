@@ -206,7 +206,7 @@ class NormalLife(LifeFamily):
 
         def gap(stretched: Array) -> tuple[Array, Array]:
             ends = np.sinh([stretched, stretched + 1e-6])
-            here, there = np.log(_normal_gain(ends - width, width)) - log_total
+            here, there = np.log(_normal_gain(ends - width, width, ends)) - log_total
             return np.where(here == here, here, stretched), (there - here) * 1e6
 
         start = np.maximum(_normal_quantile(log_total), np.exp(log_total) / width - 2)
@@ -222,7 +222,9 @@ class NormalLife(LifeFamily):
         return np.log(-np.expm1(-np.where(growth == growth, growth, np.inf))) - x
 
     def default_priors(self, ages: "Ages") -> dict[str, Prior]:
-        return {"sd": LogNormal(ages.typical / 3, 1.6)}
+        # Where few have failed, their ages may be a small part of the sd.
+        rarity = max(-math.log(2 * ages.hazard_by(ages.typical)), 0.0)
+        return {"sd": LogNormal(ages.typical / 3 * math.exp(rarity / 2), 1.6 + rarity / 5)}
 
     def guess(self, log_age: float, log_sd: float) -> dict[str, float]:
         return {"sd": math.exp(log_age) * min(log_sd, 1.0)}
@@ -272,9 +274,9 @@ def _normal_hazard(z: Array) -> Array:
     return math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
 
 
-def _normal_gain(start: Array, width: Array) -> Array:
-    """The standard normal's cumulative hazard from `start` to `start + width`."""
-    end = start + width
+def _normal_gain(start: Array, width: Array, end: Array | None = None) -> Array:
+    """The standard normal's cumulative hazard over `width`. A known `end` is not rounded."""
+    end = start + width if end is None else end
     # Far to the right two huge logs would cancel, and over a short way two close ones.
     total = special.log_ndtr(-start) - special.log_ndtr(-end)
     if (right := start > 5).any():
