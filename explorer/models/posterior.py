@@ -48,11 +48,18 @@ def check_options(method: str, options: Iterable[str], takes: Collection[str]) -
 
 
 @lru_cache(maxsize=32)
-def _index(labels: tuple[str, ...], name: str | None = None) -> "pd.Index":
+def _index(labels: tuple[str, ...]) -> "pd.Index":
     """Making one takes longer than a whole marginal."""
     import pandas as pd
 
-    return pd.Index(labels, name=name)
+    return pd.Index(labels, name="parameter")
+
+
+@lru_cache(maxsize=2)
+def _columns(count: int) -> "pd.Index":
+    import pandas as pd
+
+    return pd.Index((*_SUMMARY, "r_hat", "ess")[:count])
 
 
 class Posterior(ABC):
@@ -156,9 +163,9 @@ class Posterior(ABC):
             if self.diagnostics:
                 row += [found.r_hat, found.ess] if found else [np.nan, np.nan]
             rows.append(row)
-        columns = _SUMMARY + ("r_hat", "ess") * bool(self.diagnostics)
+        columns = _columns(len(_SUMMARY) + 2 * bool(self.diagnostics))
         table = np.array(rows, dtype=float).reshape(len(rows), len(columns))
-        return pd.DataFrame(table, _index(self.names, "parameter").copy(), _index(columns).copy())
+        return pd.DataFrame(table, _index(self.names).copy(), columns.copy())
 
     def log_life_factors(self, lives: Lives, rows: LifeData) -> Array | None:
         """log of how many times longer each of `lives` is under each row's own conditions.

@@ -4,6 +4,7 @@ Derivatives are finite differences along the axes of the latest Hessian, so a ri
 sharp peak costs no accuracy. All starts advance together, in one call of the density per step.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from explorer.numerics.arrays import Array
+from explorer.numerics.jit import kernel, kernel_part
 
 #: From points, as columns, to a value for each: finite, or -inf where the density is 0.
 LogDensity = Callable[[Array], Array]
@@ -68,7 +70,8 @@ def find_modes(
     nudge = min(0.3, 2 * gain**0.25)
     stencil, to_slope, to_bend = _differences(size)
     points, values = starts.T.copy(), np.full(count, -np.inf)
-    frames = np.tile(np.diag(spreads) if spreads.ndim == 1 else spreads, (count, 1, 1))
+    frames = np.empty((count, size, size))
+    frames[:] = np.diag(spreads) if spreads.ndim == 1 else spreads
     units = np.maximum(np.abs(frames[0]).max(axis=1), 1)
     converged, active = np.zeros(count, dtype=bool), np.arange(count)
     for _ in range(most_steps):
@@ -83,18 +86,14 @@ def find_modes(
             active, here, frame, seen = active[inside], here[inside], frame[inside], seen[inside]
         else:
             walled = active[:0]
-        rises = np.clip(seen - seen[:, :1], -1e100, 1e100)
-        bends, axes = np.linalg.eigh((rises @ to_bend).reshape(-1, size, size) / -(nudge**2))
-        frame = frame @ axes
-        lengths = np.sqrt(((frame / units[:, None]) ** 2).sum(axis=1))
-        # Taking the curvature's size keeps the step uphill where the density curves upwards.
-        sds = np.minimum(np.clip(np.abs(bends), 0.04, 1e6) ** -0.5, _FLAT / lengths)
-        steps = ((rises @ to_slope / nudge)[:, None] @ axes)[:, 0] * sds
-        frames[active] = frame = frame * sds[:, None]
-        promised, moves = (steps * steps).sum(axis=1) / 2, (frame @ steps[:, :, None])[:, :, 0]
-        fitted = (np.abs(np.log(sds)) < 1).all(axis=1)
-        done = fitted & (promised < gain + 1e-14 * np.abs(seen[:, 0]))
-        trusted = fitted & (promised < 0.5) & (np.abs(moves / units).max(axis=1) < 0.5)
+        moves, promised = np.empty(here.shape), np.empty(active.size)
+        fitted, short = np.empty((2, active.size), dtype=bool)
+        rises = np.minimum(np.maximum(seen - seen[:, :1], -1e100), 1e100)
+        slopes, bends = rises @ to_slope / nudge, rises @ to_bend / -(nudge**2)
+        _newton_steps(slopes, bends, units, frame, np.eye(size), moves, promised, fitted, short)
+        frames[active], scale = frame, np.abs(seen[:, 0])
+        done = fitted & (promised < gain + 1e-14 * scale)
+        trusted = fitted & short
         if not trusted.all():
             doubtful = ~trusted
             trials = here[doubtful, :, None] + moves[doubtful, :, None] * _STEP_LENGTHS
@@ -103,7 +102,7 @@ def find_modes(
             moves[doubtful] *= (_STEP_LENGTHS[heights.argmax(axis=1)] * better)[:, None]
             done[doubtful] |= ~better & fitted[doubtful]
         points[active] = here + moves
-        converged[active] = done & (promised < 100 * gain + 1e-12 * np.abs(seen[:, 0]))
+        converged[active] = done & (promised < 100 * gain + 1e-12 * scale)
         active = np.concatenate([active[~done], walled])
         if not active.size:
             break
@@ -112,6 +111,74 @@ def find_modes(
         if values[k] > -np.inf and all(mode.distance(points[k]) > 0.7 for mode in modes):
             modes.append(Mode(points[k], float(values[k]), frames[k], bool(converged[k])))
     return modes
+
+
+@kernel
+def _newton_steps(
+    slopes: Array,
+    bends: Array,
+    units: Array,
+    frames: Array,
+    bend: Array,
+    moves: Array,
+    promised: Array,
+    fitted: Array,
+    short: Array,
+) -> None:
+    """Turn and scale each frame to its Hessian, and fill in the move and the gain it promises.
+
+    `fitted` says that the frame was already about right, and `short` that the move is small.
+    """
+    count, size = slopes.shape
+    for k in range(count):
+        frame = frames[k]
+        for i in range(size):
+            moves[k, i] = 0.0
+            for j in range(size):
+                bend[i, j] = bends[k, i * size + j]
+        _diagonalise(bend, frame, slopes[k])
+        promised[k], fitted[k] = 0.0, True
+        for j in range(size):
+            length = 0.0
+            for i in range(size):
+                length += (frame[i, j] / units[i]) ** 2
+            # Taking the curvature's size keeps the step uphill where the density curves upwards.
+            sd = min(min(max(abs(bend[j, j]), 0.04), 1e6) ** -0.5, _FLAT / math.sqrt(length))
+            step = slopes[k, j] * sd
+            promised[k] += step * step / 2
+            fitted[k] &= abs(math.log(sd)) < 1
+            for i in range(size):
+                frame[i, j] *= sd
+                moves[k, i] += frame[i, j] * step
+        short[k] = promised[k] < 0.5
+        for i in range(size):
+            short[k] &= abs(moves[k, i]) < 0.5 * units[i]
+
+
+@kernel_part
+def _diagonalise(matrix: Array, frame: Array, vector: Array) -> None:
+    """Jacobi's eigenvalue method. The frame's columns and the vector turn with the matrix."""
+    size = vector.size
+    for _ in range(30):
+        turned = False
+        for p in range(size):
+            for q in range(p):
+                if not abs(matrix[p, q]) > 1e-15 * (abs(matrix[p, p]) + abs(matrix[q, q])):
+                    continue
+                turned, ratio = True, (matrix[q, q] - matrix[p, p]) / (2 * matrix[p, q])
+                tangent = math.copysign(1, ratio) / (abs(ratio) + math.sqrt(1 + ratio * ratio))
+                c = 1 / math.sqrt(1 + tangent * tangent)
+                s = tangent * c
+                vector[p], vector[q] = c * vector[p] - s * vector[q], s * vector[p] + c * vector[q]
+                for i in range(size):
+                    a, b, x, y = matrix[i, p], matrix[i, q], frame[i, p], frame[i, q]
+                    matrix[i, p], matrix[i, q] = c * a - s * b, s * a + c * b
+                    frame[i, p], frame[i, q] = c * x - s * y, s * x + c * y
+                for i in range(size):
+                    a, b = matrix[p, i], matrix[q, i]
+                    matrix[p, i], matrix[q, i] = c * a - s * b, s * a + c * b
+        if not turned:
+            return
 
 
 def _evaluate(log_density: LogDensity, points: Array) -> Array:

@@ -69,7 +69,10 @@ class Grid:
         parts, size = [], self.points.shape[1]
         for start in range(0, size, _POINTS_PER_REPORT):
             progress.report(start / size, "Integrating")
-            parts.append(self.log_density(self.points[:, start : start + _POINTS_PER_REPORT]))
+            # A target may keep what it found at these very points, for the marginals.
+            whole = size <= _POINTS_PER_REPORT
+            block = self.points if whole else self.points[:, start : start + _POINTS_PER_REPORT]
+            parts.append(self.log_density(block))
         logs = np.concatenate(parts).reshape(self.shape)
         top = float(logs.max())
         if not math.isfinite(top):

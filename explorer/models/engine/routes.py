@@ -179,11 +179,12 @@ def integrate_condensed(
 def _agrees(condensed: Target, exact: Target, integral: Integral, digits: int) -> bool:
     """Compare them at the heaviest point, and at the edges of the bulk and of the tails."""
     points, weights = integral.weighted_points
-    probes = [np.argmax(weights, keepdims=True)]
+    heaviest = int(weights.argmax())
+    probes = [points[:, heaviest : heaviest + 1]]
     for depth in (0.05, 1e-5):
-        inside = np.flatnonzero(weights > depth * weights.max())
-        probes += [inside[points[:, inside].argmin(1)], inside[points[:, inside].argmax(1)]]
-    chosen = points[:, np.concatenate(probes)]
+        inside = points.compress(weights > depth * weights[heaviest], axis=1)
+        probes += [inside.take(inside.argmin(1), axis=1), inside.take(inside.argmax(1), axis=1)]
+    chosen = np.concatenate(probes, axis=1)
     if integral.method == "importance":
         # A sampled point's weight says little of the density there.
         chosen = np.hstack([chosen, integral.spread(_SAMPLED_PROBES)])

@@ -21,11 +21,8 @@ from explorer.models.life.populations import Defective, DefectiveAndWearOut, Mix
 from explorer.models.life.priors import LOG_MEDIAN_HAZARD, Belief, Part, Priors
 from explorer.models.life.values import Parameters, Values
 from explorer.models.priors import Prior
-from explorer.numerics import progress
 from explorer.numerics.arrays import Array
 from explorer.numerics.transform import POSITIVE, REAL, UNIT, Transform, log_expit
-
-_CELLS_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,13 +238,3 @@ class Coordinates:
     def log_median(self, p: Parameters, j: int) -> Array:
         place = np.full(p.coefficients.shape[1], LOG_MEDIAN_HAZARD)
         return self.law.family.log_time(place, p.parts[j])
-
-    def log_density(self, points: Array) -> Array:
-        """Log prior plus log likelihood."""
-        step, parts = max(_CELLS_AT_ONCE // max(self.likelihood.size, 1), 4), []
-        for start in range(0, points.shape[1], step):
-            if start and self.likelihood.size > 500:
-                progress.report(start / points.shape[1], "Summing over the rows")
-            p, logs = self.parameters(points[:, start : start + step])
-            parts.append(logs + self.likelihood.log(self.law, p))
-        return np.concatenate(parts)

@@ -139,9 +139,10 @@ class Quantities:
 
     def quantity(self, key: str) -> Quantity | float:
         """A name's function of the points, or its fixed value."""
-        z, transform = self._located(key, self.target.starts()[0])
         if self._is_fixed(key):
+            z, transform = self._located(key, self.target.starts()[0])
             return float(transform.value(z)[0])
+        transform = self._located(key, self.target.known_points())[1]
         (j, name), problem, limit = self._table[key], self.target.problem, NO_LIMIT
         if j is not None and name == problem.law.family.level:
             limit = self.moments.of_level(problem.priors.parts[j])

@@ -17,11 +17,13 @@ from explorer.models.life.populations import Defective, Single
 from explorer.models.life.priors import LOG_MEDIAN_HAZARD, Part, Priors
 from explorer.models.life.values import Parameters, Values
 from explorer.models.priors import Prior
+from explorer.numerics import progress
 from explorer.numerics.arrays import Array
 from explorer.numerics.sampling.quasi_random import quasi_random_normals, quasi_random_points
 
-# Up to here, condensing and checking cost more than they save.
+# Condensing and checking so few costs more than it saves; with two parameters, twice as many.
 _FEW_TERMS = 48
+_CELLS_AT_ONCE = 100_000
 _STARTS_FOR_TWO_PARTS, _STARTS_FOR_ONE_PART = 24, 4
 
 
@@ -80,7 +82,8 @@ class Problem:
         """See `integrate_condensed`."""
         likelihood = self.likelihood
         if fineness:
-            if likelihood.size <= _FEW_TERMS:
+            more = self.law.has_share or self.design.size or len(self.law.family.parameters) > 2
+            if likelihood.size <= _FEW_TERMS * (1 if more else 2):
                 return None
             origin = -math.inf
             if self.has_threshold and (firsts := likelihood.first_failures()[0]).size:
@@ -125,7 +128,21 @@ class LifeTarget:
     coordinates: Coordinates
 
     def log_density(self, points: Array) -> Array:
-        return self.coordinates.log_density(points)
+        """Log prior plus log likelihood."""
+        likelihood, size, parts = self.coordinates.likelihood, points.shape[1], []
+        step = max(_CELLS_AT_ONCE // max(likelihood.size, 1), 4)
+        for start in range(0, size, step):
+            if start and likelihood.size > 500:
+                progress.report(start / size, "Summing over the rows")
+            p, logs = self.coordinates.parameters(points[:, start : start + step])
+            parts.append(logs + likelihood.log(self.problem.law, p))
+        if len(parts) == 1:
+            self._latest.append((points, p))
+        return np.concatenate(parts)
+
+    def known_points(self) -> Array:
+        """Some points, if possible those whose parameters are at hand."""
+        return self._latest[-1][0] if self._latest else self.starts()[0]
 
     def parameters(self, points: Array) -> Parameters:
         """The last two answers are kept, since every marginal asks for the same grid."""

@@ -1,7 +1,7 @@
 """A distribution from its log density on a grid, by cubic spline interpolation."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,16 +39,11 @@ class GridDensity(Distribution):
             raise ArithmeticError("A density needs two or more increasing points.")
         self._cubics = _spline(self._widths, logs)
         # Each step between knots is cut into cells, which Simpson's rule sums.
-        parts = math.ceil(cells / logs.size)
-        self._places = np.arange(2 * parts + 1) / (2 * parts)
-        mass = np.exp(self._cubics @ np.vander(self._places, 4, increasing=True).T)
-        mass *= self._widths[:, None] / (6 * parts)
-        self._levels = np.zeros(self._widths.size * parts + 1)
-        np.cumsum(mass[:, :-2:2] + 4 * mass[:, 1::2] + mass[:, 2::2], out=self._levels[1:])
-        total = self._levels[-1]
-        self._levels /= total
-        self._cubics[:, 0] -= math.log(total)
-        self._mass, self._in_logs, self._moments_below = mass / total, in_logs, moments_below
+        steps, parts = self._widths.size, math.ceil(cells / logs.size)
+        self._places, powers = _places(parts)
+        self._mass, self._levels = np.exp(self._cubics @ powers), np.empty(steps * parts + 1)
+        _accumulate(self._cubics, self._widths, self._mass, self._levels)
+        self._in_logs, self._moments_below = in_logs, moments_below
         self.moment_note = moment_note
 
     @cached_property
@@ -98,17 +93,52 @@ class GridDensity(Distribution):
 
 def _spline(widths: Array, values: Array) -> Array:
     """The not-a-knot spline: for each step, a cubic in the share of the step, constant first."""
-    rises = values[1:] - values[:-1]
-    chords = rises / widths
+    chords = (values[1:] - values[:-1]) / widths
     if widths.size < 3:
         bend = (chords[-1] - chords[0]) / widths.sum()
         slopes = np.append(chords - bend * widths, chords[-1] + bend * widths[-1])
     else:
         slopes = np.empty(values.size)
         _solve_slopes(widths, chords, np.empty(values.size), slopes)
-    left, right = slopes[:-1] * widths, slopes[1:] * widths
-    cubics = [values[:-1], left, 3 * rises - 2 * left - right, left + right - 2 * rises]
-    return np.array(cubics).T.copy()
+    cubics = np.empty((widths.size, 4))
+    _fill_cubics(widths, values, slopes, cubics)
+    return cubics
+
+
+@kernel
+def _fill_cubics(widths: Array, values: Array, slopes: Array, cubics: Array) -> None:
+    for i in range(widths.size):
+        left, right, rise = (
+            slopes[i] * widths[i],
+            slopes[i + 1] * widths[i],
+            values[i + 1] - values[i],
+        )
+        cubics[i, 0], cubics[i, 1] = values[i], left
+        cubics[i, 2], cubics[i, 3] = 3 * rise - 2 * left - right, left + right - 2 * rise
+
+
+@lru_cache(maxsize=64)
+def _places(parts: int) -> tuple[Array, Array]:
+    """The ends and middles of a step's cells, and their powers from 0 to 3."""
+    places = np.arange(2 * parts + 1) / (2 * parts)
+    return places, np.vander(places, 4, increasing=True).T.copy()
+
+
+@kernel
+def _accumulate(cubics: Array, widths: Array, mass: Array, levels: Array) -> None:
+    """Fill in the cdf at the cells' ends. Scale the cubics and Simpson's terms to a total of 1."""
+    parts, levels[0] = mass.shape[1] // 2, 0.0
+    for row in range(widths.size):
+        for k in range(parts):
+            cell = mass[row, 2 * k] + 4 * mass[row, 2 * k + 1] + mass[row, 2 * k + 2]
+            levels[row * parts + k + 1] = levels[row * parts + k] + cell * widths[row] / (6 * parts)
+    total = levels[-1]
+    for i in range(levels.size):
+        levels[i] /= total
+    for row in range(widths.size):
+        cubics[row, 0] -= math.log(total)
+        for k in range(mass.shape[1]):
+            mass[row, k] *= widths[row] / (6 * parts * total)
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.grid_density import CELLS, GridDensity
+from explorer.numerics.jit import kernel
 
 _MOST_POINTS, _MOST_ROUNDS = 1200, 24
 _LARGEST_CELL_ERROR = 1e-7
@@ -67,14 +68,26 @@ def _floored(logs: Array) -> Array:
 def _cell_errors(u: Array, logs: Array) -> Array:
     if u.size < 12:
         return np.ones(u.size - 1)
-    differences = logs
+    errors = np.empty(u.size - 1)
+    _fill_cell_errors(u, logs, logs.copy(), errors)
+    return errors
+
+
+@kernel
+def _fill_cell_errors(u: Array, logs: Array, differences: Array, errors: Array) -> None:
+    """Each cell's share of the mass, times the error that the fourth differences suggest."""
     for order in range(1, 5):
-        differences = (differences[1:] - differences[:-1]) / (u[order:] - u[:-order])
-    sizes, widths = np.abs(differences), u[1:] - u[:-1]
-    sizes = np.concatenate([sizes[:1], sizes[:1], sizes, sizes[-1:], sizes[-1:]])
-    errors = np.maximum(sizes[:-1], sizes[1:]) * widths**4 / 16
-    mass = np.exp(np.maximum(logs[:-1], logs[1:])) * widths
-    return mass / mass.sum() * np.expm1(np.minimum(errors, _DEPTH))
+        for i in range(u.size - order):
+            differences[i] = (differences[i + 1] - differences[i]) / (u[i + order] - u[i])
+    total, last = 0.0, u.size - 5
+    for i in range(errors.size):
+        before, after = min(max(i - 2, 0), last), min(max(i - 1, 0), last)
+        size, width = max(abs(differences[before]), abs(differences[after])), u[i + 1] - u[i]
+        mass = math.exp(max(logs[i], logs[i + 1])) * width
+        errors[i] = mass * math.expm1(min(size * width**4 / 16, _DEPTH))
+        total += mass
+    for i in range(errors.size):
+        errors[i] /= total
 
 
 class Tabulated(Distribution):

@@ -23,7 +23,7 @@ class LevelSets:
     """From the log masses of a grid's nodes, which sum to one, and q at each."""
 
     def __init__(self, log_masses: Array, values: Array) -> None:
-        self._shape, values = values.shape, np.clip(values, -1e100, 1e100)
+        self._shape, values = values.shape, np.minimum(np.maximum(values, -1e100), 1e100)
         tables = np.empty((_SLOPES + values.ndim, *values.shape))
         tables[_LOG_MASS], tables[_VALUE] = log_masses, values
         for axis, size in enumerate(values.shape):
@@ -99,13 +99,17 @@ def _add_crossings(
                 k += 1
             offset = min(max(cell - _STENCIL // 2 + 1, 0), size - _STENCIL)
             first = start + offset * stride
+            # Starting from a parabola saves one of Newton's steps.
+            bend = (tables[own, b] - tables[own, a]) / (2 * (after - before))
             while k < levels.size and levels[k] < max(before, after):
                 x, slope = (levels[k] - before) / (after - before), 0.0
+                if abs(bend) < 0.3:
+                    x += bend * x * (1 - x) / (1 + bend * (2 * x - 1))
                 for _ in range(8):
                     _fill_weights(weights, cell - offset + x)
                     slope = _read(tables, own, first, stride, weights)
                     move = (levels[k] - _read(tables, _VALUE, first, stride, weights)) / slope
-                    if not abs(move) > 1e-9:
+                    if not abs(move) > 1e-8:
                         break
                     x = min(max(x + move, 0.0), 1.0)
                 log_mass = _read(tables, _LOG_MASS, first, stride, weights)
