@@ -192,3 +192,15 @@ def test_bad_questions():
         ml.interval("shape", 95)
     with pytest.raises(ex.InputError, match="method"):
         ml.interval("shape", method="bootstrap")
+
+
+def test_a_local_maximum_is_not_given_where_late_entry_lets_the_likelihood_rise_again():
+    """It peaks at -28.27 with a shape of 0.19, and reaches -27.83 as the shape nears 0."""
+    data = ex.LifeData.from_rows(
+        [0, 3.271e-4, 0.496, 3.271e-4, 3.271e-4, 4.644e-3],
+        [3.271e-4, 0.01274, 19.31, 0.01274, 0.01274, np.inf],
+        [1, 1, 1, 1, 1, 1000],
+        entry=[0, 9.37e-6, 0.4125, 2.983e-6, 1.1765e-4, 1.645e-5],
+    )
+    with pytest.raises(ex.InputError, match="no maximum"):
+        ex.LifeModel.default(data, "frechet").maximum_likelihood(data)

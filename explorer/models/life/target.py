@@ -164,7 +164,7 @@ class LifeTarget:
     @cached_property
     def _starts(self) -> tuple[Array, Array]:
         problem, priors = self.problem, self.problem.priors
-        count = 1 if problem.law.family.unimodal else _STARTS_FOR_ONE_PART
+        count = 1 if problem.law.family.unimodal and not self._may_drift else _STARTS_FOR_ONE_PART
         if problem.law.has_share:
             count = _STARTS_FOR_TWO_PARTS if len(priors.parts) > 1 else _STARTS_FOR_ONE_PART
         with np.errstate(all="ignore"):
@@ -172,6 +172,12 @@ class LifeTarget:
             rows += self._share_and_levels(count, [z for z, _ in rows])
         starts = np.array([z for z, _ in rows]).reshape(len(rows), count)
         return starts, np.array([spread for _, spread in rows], dtype=float)
+
+    @property
+    def _may_drift(self) -> bool:
+        """Under truncation, the likelihood can rise again as a shape nears 0."""
+        data = self.problem.data
+        return self.problem.flat and (data.entry is not None or data.truncation is not None)
 
     def _others(self, count: int) -> list[tuple[Array, float]]:
         """The family's guesses, weighed against the priors, and scattered if there are several."""
@@ -197,6 +203,8 @@ class LifeTarget:
             elif name in guess and np.isfinite(own := transform.coordinate(np.array(guess[name]))):
                 z = (z / spread**2 + weight * float(own)) / (spread**-2 + weight)
                 spread, width = (spread**-2 + weight) ** -0.5, min(width, 0.8)
+                if self._may_drift and not problem.law.has_share and not transform.is_identity:
+                    width = 3.0
             elif transform.is_identity:
                 width = spread
             moves = np.zeros(1) if scatter is None else width * scatter[k]
