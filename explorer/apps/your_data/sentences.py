@@ -74,7 +74,7 @@ def mission(a: Answers) -> str:
     s = a.settings
     unit = f"A unit aged {a.time(s.age)} lasts another" if s.age else "A new unit lasts"
     reliability, ends = percent(a.mission.mean()), map(percent, a.mission.interval(LEVEL))
-    if any(end != reliability for end in ends):
+    if len(set(ends)) > 1:
         reliability += f" ({shares(a.mission)})"
     return f"{unit} {a.time(s.mission)} with probability {reliability}."
 
