@@ -53,6 +53,7 @@ def test_the_maximum_likelihood_table_is_scipys():
 def test_it_says_when_the_likelihood_has_no_maximum():
     shown = view(ex.LifeData([5], [1, 2]), model="1", tab="causes")
     assert len(shown.tables) == 1 and "no maximum" in shown.text()
+    assert "Fix a parameter" not in shown.text()
 
 
 def test_a_b_life_that_is_never_reached():
@@ -60,6 +61,8 @@ def test_a_b_life_that_is_never_reached():
     assert "under 10% of units ever fail is over 99.9%" in shown.headline
     assert found["b_life"]["lower"] is found["mean_life"]["median"] is None
     assert "There is none" in shown.text() and "∞" not in shown.text()
+    assert "cannot advise" in shown.text() and "Run units to failure" not in shown.text()
+    assert "expect under 0.001" in view(FEW_DEFECTIVE, model="defective", horizon=10).text()
     in_doubt = view(FEW_DEFECTIVE, model="defective", share=1.8)
     chance = round(100 * stats.beta.cdf(0.018, 9.5, 401))
     assert f"ever fail is {chance}%; B1.8 is above" in in_doubt.headline

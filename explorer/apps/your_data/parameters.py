@@ -54,7 +54,8 @@ def _maximum(data: LifeData, family: str, population: str) -> _Maximum:
     try:
         found = LifeModel.default(data, family, population=population).maximum_likelihood(data)
     except InputError as error:
-        return _Maximum(None, {}, "", (str(error),))
+        # The reason alone: the advice that follows it is for Python.
+        return _Maximum(None, {}, "", (str(error).partition(". ")[0].rstrip(".") + ".",))
     # Profiles through five parameters can take many seconds.
     method = "likelihood-ratio" if len(found.names) <= 3 else "wald"
     names = found.names

@@ -101,6 +101,7 @@ def fleet(a: Answers) -> str:
     groups = [plural(running, "survivor")] * (running > 0) + [plural(new, "new unit")] * (new > 0)
     mean = a.fleet.mean()
     expected = f"{mean:,.0f}" if mean >= 10 else number(mean, 2)
+    expected = "under 0.001" if 0 < mean < 1e-3 else expected
     return (
         f"Of {listed(groups)}, expect {expected} ({low:,.0f} to {high:,.0f}) to fail in the next "
         f"{a.time(a.settings.horizon)}."
@@ -126,6 +127,11 @@ def _lasting(post: Posterior, time: float) -> float:
 
 
 def replacement(a: Answers) -> str:
+    if a.fit.choice.population == "defective" and not a.replacement.expected_saving:
+        return (
+            "This model cannot advise on it: some of its units last for ever, so replacing never "
+            "pays in the long run. If all units wear, choose defective plus wear-out."
+        )
     wording = "Replace at", "Run units to failure", "replacement age"
     return _advice(a, a.replacement, a.settings.cost_ratio, 3, *wording)
 
