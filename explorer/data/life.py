@@ -8,18 +8,18 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.data.columns import FrozenColumns, column, time_column
+from explorer.data.columns import column, time_column
 from explorer.data.covariates import covariate_columns, is_text, joined, level_codes, stored
 from explorer.data.life_checks import (
     MAX_UNITS,
-    Causes,
     cause_set,
     check_entry,
     check_rows,
     check_truncation,
 )
+from explorer.data.life_rows import LifeRows
 from explorer.errors import InputError, positive, whole
-from explorer.numerics.arrays import Array, frozen, numbers, read_only
+from explorer.numerics.arrays import Array, frozen, numbers
 
 __all__ = ["MAX_UNITS", "LifeData", "checked_life_data"]
 
@@ -27,7 +27,7 @@ _COLUMNS = "lower", "upper", "count", "causes", "entry", "truncation", "covariat
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class LifeData(FrozenColumns):
+class LifeData(LifeRows):
     """The lives of single units. `from_rows` also takes counts, causes and further columns.
 
     Parameters
@@ -39,16 +39,6 @@ class LifeData(FrozenColumns):
     unit : str
         The unit of time, such as "hours".
     """
-
-    lower: Array
-    upper: Array
-    count: Array
-    causes: tuple[Causes, ...] | None
-    entry: Array | None
-    truncation: Array | None
-    unit: str
-    notes: tuple[str, ...]
-    _covariates: dict[str, Array]
 
     def __init__(
         self,
@@ -81,6 +71,7 @@ class LifeData(FrozenColumns):
         covariates: Mapping[str, Any] | None = None,
         unit: str = "",
         notes: Sequence[str] = (),
+        row_numbers: ArrayLike | None = None,
     ) -> Self:
         """Build from rows of `count` units, each known to have failed in (lower, upper].
 
@@ -102,6 +93,8 @@ class LifeData(FrozenColumns):
             The unit of time.
         notes : sequence of str
             Remarks on how the data was read.
+        row_numbers : array_like, optional
+            Each row's number in its file, for messages. They are not compared or stored.
 
         Returns
         -------
@@ -111,7 +104,7 @@ class LifeData(FrozenColumns):
         ends = time_column(lower, "lower"), column(upper, "upper")
         entered = None if entry is None else time_column(entry, "entry")
         cut = None if truncation is None else column(truncation, "truncation")
-        data._fill(*ends, count, causes, unit, notes, entered, cut, covariates)
+        data._fill(*ends, count, causes, unit, notes, entered, cut, covariates, row_numbers)
         return data
 
     def _fill(
@@ -125,6 +118,7 @@ class LifeData(FrozenColumns):
         entry: Array | None = None,
         truncation: Array | None = None,
         covariates: object = None,
+        row_numbers: ArrayLike | None = None,
     ) -> None:
         units = np.ones(lower.size) if count is None else column(count, "count")
         # A set has no order to match the rows, and a name would be read letter by letter.
@@ -132,15 +126,17 @@ class LifeData(FrozenColumns):
             raise InputError("causes must be a list with one entry per row.", "causes")
         named = None if causes is None else [cause_set(c, row) for row, c in enumerate(causes)]
         others = {"upper": upper, "count": units, "causes": named}
-        for name, values in (others | {"entry": entry, "truncation": truncation}).items():
+        places = None if row_numbers is None else column(row_numbers, "row_numbers")
+        others |= {"entry": entry, "truncation": truncation, "row_numbers": places}
+        for name, values in others.items():
             if values is not None and len(values) != lower.size:
                 raise InputError(f"{name} has {len(values)} rows but lower has {lower.size}.", name)
         described = covariate_columns(covariates, lower.size)
-        check_rows(lower, upper, units)
+        check_rows(lower, upper, units, places)
         if entry is not None:
-            check_entry(lower, upper, entry)
+            check_entry(lower, upper, entry, places)
         if truncation is not None:
-            check_truncation(lower, upper, entry, truncation)
+            check_truncation(lower, upper, entry, truncation, places)
         if not isinstance(unit, str):
             raise InputError("unit must be text, such as 'hours'.", "unit")
         unwatched = (lower == (0 if entry is None else entry)) & (upper == np.inf)
@@ -160,115 +156,18 @@ class LifeData(FrozenColumns):
             unit=unit,
             notes=tuple(notes),
             _covariates={name: frozen(x[keep], x.dtype.type) for name, x in described.items()},
+            _row_numbers=None if places is None else frozen(places[keep], np.int64),
         )
-
-    @property
-    def covariates(self) -> dict[str, Array]:
-        """Read-only columns by name: floats, NaN where missing; or text, empty where missing."""
-        return {name: read_only(values) for name, values in self._covariates.items()}
-
-    @property
-    def entry_ages(self) -> Array:
-        """`entry`, or zeros where the data has none."""
-        return np.zeros(self.lower.size) if self.entry is None else self.entry
-
-    @property
-    def truncation_ages(self) -> Array:
-        """`truncation`, or infinities where the data has none."""
-        return np.full(self.lower.size, np.inf) if self.truncation is None else self.truncation
-
-    @property
-    def failure_window(self) -> tuple[Array, Array]:
-        """`lower` and `upper`, narrowed to the ages between entry and truncation."""
-        lower = self.lower if self.entry is None else np.maximum(self.lower, self.entry)
-        upper = self.upper if self.truncation is None else np.minimum(self.upper, self.truncation)
-        return lower, upper
-
-    @property
-    def is_failure(self) -> Array:
-        """Which rows are failures at a known time."""
-        return self.lower == self.upper
-
-    @property
-    def is_suspension(self) -> Array:
-        return self.upper == np.inf
-
-    @property
-    def is_left(self) -> Array:
-        return self.lower == 0
-
-    @property
-    def is_interval(self) -> Array:
-        return ~(self.is_failure | self.is_suspension | self.is_left)
-
-    @property
-    def all_found_failed(self) -> bool:
-        """Whether there are units, and each had failed by the first look after its entry."""
-        unseen = (self.lower <= self.entry_ages) & ~self.is_failure
-        return bool(unseen.size and unseen.all())
-
-    @cached_property
-    def n_failures(self) -> int:
-        return int(self.count[self.is_failure].sum())
-
-    @cached_property
-    def n_suspensions(self) -> int:
-        return int(self.count[self.is_suspension].sum())
-
-    @cached_property
-    def n_left(self) -> int:
-        return int(self.count[self.is_left].sum())
-
-    @cached_property
-    def n_interval(self) -> int:
-        return int(self.count[self.is_interval].sum())
-
-    @cached_property
-    def n_units(self) -> int:
-        return int(self.count.sum())
-
-    @property
-    def failures(self) -> Array:
-        """The exact failure times, one per unit, in row order."""
-        return np.repeat(self.lower[self.is_failure], self.count[self.is_failure])
-
-    @property
-    def suspensions(self) -> Array:
-        """The ages of the units still running, one per unit, in row order."""
-        return np.repeat(self.lower[self.is_suspension], self.count[self.is_suspension])
-
-    @property
-    def times(self) -> Array:
-        """The time at which each row was last seen."""
-        return np.where(self.is_suspension, self.lower, self.upper)
-
-    @property
-    def cause_names(self) -> tuple[str, ...]:
-        """Every cause that the rows name, sorted."""
-        return tuple(sorted({name for names in set(self.causes or ()) for name in names or ()}))
-
-    def describe(self) -> str:
-        """The counts in words: '12 failed, 58 running, in hours'."""
-        only_untimed = not self.n_failures and (self.n_left or self.n_interval)
-        parts = [] if only_untimed else [f"{self.n_failures:,} failed"]
-        others = {
-            "found failed": self.n_left,
-            "failed between inspections": self.n_interval,
-            "running": self.n_suspensions,
-        }
-        parts += [f"{units:,} {state}" for state, units in others.items() if units]
-        if self.entry is not None:
-            parts.append(f"{self.count[self.entry > 0].sum():,} entered late")
-        if self.truncation is not None:
-            parts.append(f"{self.count[self.truncation < np.inf].sum():,} right-truncated")
-        return ", ".join(parts + [f"in {self.unit}"] * bool(self.unit))
 
     def replace(self, **columns: Any) -> "LifeData":
         """A copy with some of the arguments of `from_rows` replaced."""
         kept = {name: getattr(self, name) for name in _COLUMNS}
-        if strangers := columns.keys() - kept.keys():
+        if strangers := columns.keys() - kept.keys() - {"row_numbers"}:
             name = min(strangers)
             raise InputError(f"replace takes {', '.join(kept)}; not {name!r}.", name)
+        if self._row_numbers is not None and "row_numbers" not in columns:
+            same_rows = column(columns.get("lower", self.lower), "lower").size == self.lower.size
+            kept["row_numbers"] = self._row_numbers if same_rows else None
         return LifeData.from_rows(**(kept | columns))
 
     def take(self, rows: Array | Sequence[int] | slice, **columns: Any) -> "LifeData":
@@ -278,6 +177,7 @@ class LifeData(FrozenColumns):
         taken: dict[str, Any] = {n: x[chosen] for n, x in arrays.items() if x is not None}
         taken["causes"] = self.causes and [self.causes[row] for row in chosen]
         taken["covariates"] = {name: x[chosen] for name, x in self._covariates.items()}
+        taken["row_numbers"] = None if self._row_numbers is None else self._row_numbers[chosen]
         return self.replace(**(taken | columns))
 
     def stopped_at(self, time: float) -> "LifeData":
@@ -316,11 +216,6 @@ class LifeData(FrozenColumns):
         size, units = rest.sum(), (self.count - count)[rest]
         ends = {"lower": np.full(size, time), "upper": np.full(size, np.inf)}
         return stopped + self.take(rest, count=units, notes=(), **ends)
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether it has no entry ages, truncation ages or covariates."""
-        return self.entry is None and self.truncation is None and not self._covariates
 
     def merged(self) -> "LifeData":
         """Sorted, with equal rows counted together: the same for any order of the rows."""

@@ -24,7 +24,7 @@ def cause_set(entry: Any, row: int) -> Causes:
     return frozenset(map(str, names))
 
 
-def check_rows(lower: Array, upper: Array, units: Array) -> None:
+def check_rows(lower: Array, upper: Array, units: Array, places: Array | None) -> None:
     problems = {
         "times must be finite and not negative.": (lower < 0) | (lower == np.inf),
         "the upper time is below the lower one; swap them.": upper < lower,
@@ -32,12 +32,12 @@ def check_rows(lower: Array, upper: Array, units: Array) -> None:
         "positive time, or remove it.": upper == 0,
         "the count must be a whole number, 0 or more.": (units < 0) | (units != np.floor(units)),
     }
-    _refuse(problems, None)
+    _refuse(problems, None, places)
     if units.sum() > MAX_UNITS:
         raise InputError(f"The counts add up to more than {MAX_UNITS:,} units.", "count")
 
 
-def check_entry(lower: Array, upper: Array, entry: Array) -> None:
+def check_entry(lower: Array, upper: Array, entry: Array, places: Array | None) -> None:
     """A failure at the very age of entry is allowed: two repairs can share a day."""
     problems = {
         "the unit failed before its entry age, so it could not have entered. Mend the ages, or "
@@ -46,10 +46,12 @@ def check_entry(lower: Array, upper: Array, entry: Array) -> None:
             (upper == np.inf) & (lower < entry)
         ),
     }
-    _refuse(problems, "entry")
+    _refuse(problems, "entry", places)
 
 
-def check_truncation(lower: Array, upper: Array, entry: Array | None, truncation: Array) -> None:
+def check_truncation(
+    lower: Array, upper: Array, entry: Array | None, truncation: Array, places: Array | None
+) -> None:
     problems = {
         "the truncation age must be above 0 and above the entry age.": (
             truncation <= (0 if entry is None else entry)
@@ -59,10 +61,14 @@ def check_truncation(lower: Array, upper: Array, entry: Array | None, truncation
             (lower > truncation) | ((lower == truncation) & (lower < upper))
         ),
     }
-    _refuse(problems, "truncation")
+    _refuse(problems, "truncation", places)
 
 
-def _refuse(problems: dict[str, Array], field: str | None) -> None:
+def _refuse(problems: dict[str, Array], field: str | None, places: Array | None) -> None:
+    """`places` holds the rows' numbers in their file."""
     for problem, rows in problems.items():
         if rows.any():
-            raise InputError(f"Row {np.argmax(rows) + 1}: {problem}", field)
+            at = np.argmax(rows)
+            raise InputError(
+                f"Row {at + 1 if places is None else int(places[at])}: {problem}", field
+            )

@@ -46,8 +46,9 @@ def life_data(table: Table, dialogue: Dialogue) -> LifeData:
     if empty := int((lives.count == 0).sum()):
         dialogue.note(f"Left out {counted(empty, 'row')} with a count of 0.")
     rows = lives.lower, lives.upper, lives.count, lives.causes
+    numbers = np.asarray(lives.column.rows)[lives.places]
     data = LifeData.from_rows(
-        *rows, entry=lives.entry, truncation=lives.truncation, unit=lives.unit
+        *rows, entry=lives.entry, truncation=lives.truncation, unit=lives.unit, row_numbers=numbers
     )
     if not data.n_units:
         raise InputError("There is no data: no row holds a unit with a time above 0.")
@@ -150,7 +151,7 @@ def _mend_failures_at_zero(lives: Lives, dialogue: Dialogue) -> None:
     first = ends[(ends > 0) & (ends < np.inf)].min(initial=np.inf)
     if at_zero.any():
         at = int(np.argmax(at_zero))
-        place = lives.column.where(at if lives.origin is None else lives.origin[at])
+        place = lives.column.where(lives.places[at])
         problem = f"{place}: a failure at time 0 has no Weibull likelihood."
         if first == np.inf:
             raise InputError(f"{problem} No time is above 0.")
@@ -163,6 +164,7 @@ def _mend_failures_at_zero(lives: Lives, dialogue: Dialogue) -> None:
             dialogue.note(f"Counted {units} at time 0 as found failed by {first:g}.")
             lives.upper[at_zero] = first
     keep = lives.upper > 0
+    lives.origin = lives.places[keep]
     lives.lower, lives.upper, lives.count = lives.lower[keep], lives.upper[keep], lives.count[keep]
     lives.entry = None if lives.entry is None else lives.entry[keep]
     lives.truncation = None if lives.truncation is None else lives.truncation[keep]

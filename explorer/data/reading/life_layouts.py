@@ -41,6 +41,10 @@ class Lives:
     entry: Array | None = None
     truncation: Array | None = None
 
+    @property
+    def places(self) -> Array:
+        return np.arange(self.lower.size) if self.origin is None else self.origin
+
 
 class _Details:
     """The columns that say, beside the times, what happened and to how many units."""

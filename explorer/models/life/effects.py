@@ -45,6 +45,10 @@ class Effect(ABC):
     @abstractmethod
     def default_prior(self, values: Array) -> Prior: ...
 
+    def fault(self, values: Array) -> tuple[int, str] | None:
+        """The place of the first value that it cannot take, and why."""
+        return None
+
     def settled(self, values: Array, column: str) -> Self:
         """With whatever it takes from the data alone filled in."""
         return self
@@ -70,23 +74,29 @@ class _Stress(Effect):
         """The value that a stress must exceed, and its name."""
         return -math.inf, ""
 
+    def fault(self, values: Array) -> tuple[int, str] | None:
+        least, words = self._least()
+        if is_text(values) or not (low := values <= least).any():
+            return None
+        row = int(np.argmax(low))
+        return row, f"{values[row]:g} is not above {words}."
+
     def _checked(self, values: Array, column: str) -> Array:
         if is_text(values):
             raise InputError(
                 f"{type(self).__name__} needs numbers, but {column!r} holds text. Use Groups().",
                 column,
             )
-        least, words = self._least()
-        if (low := values <= least).any():
-            row = int(np.argmax(low))
-            place = f"Row {row + 1}, column {column!r}" if values.size > 1 else column
-            raise InputError(f"{place}: {values[row]:g} is not above {words}.", column)
+        if fault := self.fault(values):
+            raise InputError(f"{column}: {fault[1]}", column)
         return self._scale(values)
 
     def design(self, values: Array, column: str) -> Array:
         return (self._checked(values, column) - self._scale(np.array(self.reference)))[None]
 
     def centre(self, values: Array, weights: Array, column: str) -> float:
+        if self.fault(values):
+            return self._least()[0] + 1  # `design_of` will refuse the value, and can name its row
         return self._unscale(float(weights @ self._checked(values, column) / weights.sum()))
 
 
@@ -245,8 +255,8 @@ def column_of(data: LifeData, name: str) -> Array:
         raise InputError(f"The model needs the covariate {name!r}; the data has {known}.", name)
     if (missing := is_missing(columns[name])).any():
         raise InputError(
-            f"Row {np.argmax(missing) + 1}, column {name!r}: the value is missing. Fill it in, or "
-            "remove the row.",
+            f"{data.row_name(np.argmax(missing))}, column {name!r}: the value is missing. Fill it "
+            "in, or remove the row.",
             name,
         )
     return columns[name]
@@ -254,8 +264,14 @@ def column_of(data: LifeData, name: str) -> Array:
 
 def design_of(effects: Mapping[str, Effect], data: LifeData) -> Array:
     """g for every coefficient and row."""
-    rows = [effect.design(column_of(data, name), name) for name, effect in effects.items()]
-    return np.vstack([np.empty((0, data.lower.size)), *rows])
+    rows = [np.empty((0, data.lower.size))]
+    for name, effect in effects.items():
+        values = column_of(data, name)
+        if fault := effect.fault(values):
+            place = f"{data.row_name(fault[0])}, column {name!r}"
+            raise InputError(f"{place}: {fault[1]} Correct it, or remove the row.", name)
+        rows.append(effect.design(values, name))
+    return np.vstack(rows)
 
 
 def design_at(effects: Mapping[str, Effect], conditions: Mapping[str, Any]) -> Array:
