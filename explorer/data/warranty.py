@@ -98,7 +98,7 @@ def is_warranty(data: object) -> bool:
             return True
     survivors = np.bincount(ages, data.count[running], int(data.times.max()) + 1)[1:]
     many = (survivors >= 20).mean() >= 0.75
-    return bool(survivors.size >= 3 and many and data.n_suspensions > data.n_units / 2)
+    return bool(survivors.size >= 4 and many and data.n_suspensions > data.n_units / 2)
 
 
 def in_whole_periods(data: LifeData) -> bool:
