@@ -72,6 +72,9 @@ def joined(parts: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
 
 
 def _column(name: str, values: Any) -> Array:
+    is_array = type(values) is np.ndarray and values.ndim == 1
+    if is_array and is_text(values) and set(map(type, values)) <= {str}:
+        return frozen(values, object)
     if type(values) is not np.ndarray or values.dtype.kind not in "fiub":
         cells = values.tolist() if hasattr(values, "tolist") else values
         flat = isinstance(cells, Sequence) and not isinstance(cells, str)

@@ -12,7 +12,7 @@ MIXED = LifeData([10], [20], left=[5], intervals=[(30, 40)]).merged()
 
 
 def plain(data):
-    return data.replace(unit="").merged()
+    return data.replace(unit="", covariates=None).merged()
 
 
 @pytest.mark.parametrize(
@@ -246,11 +246,11 @@ def test_errors_name_the_place(text, message):
 
 def test_what_is_left_out_is_said():
     data = read("Pumps\n\ntime,count,site\n0+,2,x\n5,0,x\n7,1,x\ntime,count,site\n8,1,x\nTotal,4,")
-    assert data == LifeData([7, 8])
+    assert data == LifeData([7, 8]).replace(covariates={"site": ["x", "x"]})
     notes = " ".join(data.notes)
     for said in ("'Pumps'", "2 running at time 0", "count of 0", "row 7 repeats", "row 9 is a sum"):
         assert said in notes
-    assert "not used: 'site'" in notes
+    assert "kept to describe the units: 'site' (text)" in notes
 
 
 def test_a_gap_in_a_ragged_column_is_said():

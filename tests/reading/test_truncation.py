@@ -111,3 +111,24 @@ def test_a_decimal_comma_is_shared():
 )
 def test_faults_are_named(text, options, message):
     assert message in str(refusal(text, **options))
+
+
+def test_counts_and_lone_times_take_an_entry():
+    data = read("time,failures,suspensions,entry age\n10,2,3,5\n20,0,1,7")
+    assert data == LifeData.from_rows([10, 10, 20], [10, INF, INF], [2, 3, 1], entry=[5, 5, 7])
+    assert read("failures,suspensions,entry\n10,,5\n,20,0\n30,,25").merged() == LATE
+    faulty = "time,failures,suspensions,entry\n10,2,3,5\n20,0,1,27"
+    assert "Row 3, column 'entry': '27'" in str(refusal(faulty))
+
+
+def test_an_entry_beside_two_times_is_asked_about():
+    text = "failures,suspensions,entry\n10,20,5\n30,40,7"
+    assert refusal(text).field == "entry"
+    assert read(text, entry="none") == LifeData([10, 30], [20, 40])
+
+
+def test_an_entry_beside_dates_is_asked_about():
+    text = "In service,Failure date,Entry age (days)\n2024-01-01,2024-01-31,12"
+    assert refusal(text).field == "entry"
+    assert read(text, entry="Entry age (days)").entry.tolist() == [12]
+    assert "Use one unit" in str(refusal(text, entry="Entry age (days)", unit="weeks"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.data.reading import dates, life_layouts
+from explorer.data.reading.covariates import kept_columns
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.life_layouts import Lives, date_score, upper_score
 from explorer.data.reading.names import confirm_encoding
@@ -36,19 +37,23 @@ _LAYOUTS = {
 def life_data(table: Table, dialogue: Dialogue) -> LifeData:
     roles = Roles(table, dialogue)
     truncation, layout = TruncationColumns(roles), _layout(roles)
-    if layout not in ("times", "intervals"):
-        truncation.release()
     lives = _LAYOUTS[layout][1](roles)
-    if layout in ("times", "intervals"):
-        truncation.read_into(lives)
+    truncation.read_into(lives, dated=layout == "dates")
+    if not lives.rows_correspond:
+        roles.left_out |= dict.fromkeys(roles.free, "a row holds several units' times")
+    described = kept_columns(roles)
     roles.report(truncated=lives.entry is not None or lives.truncation is not None)
     _mend_failures_at_zero(lives, dialogue)
     if empty := int((lives.count == 0).sum()):
         dialogue.note(f"Left out {counted(empty, 'row')} with a count of 0.")
     rows = lives.lower, lives.upper, lives.count, lives.causes
-    numbers = np.asarray(lives.column.rows)[lives.places]
     data = LifeData.from_rows(
-        *rows, entry=lives.entry, truncation=lives.truncation, unit=lives.unit, row_numbers=numbers
+        *rows,
+        entry=lives.entry,
+        truncation=lives.truncation,
+        covariates={name: values[lives.places] for name, values in described.items()},
+        unit=lives.unit,
+        row_numbers=np.asarray(lives.column.rows)[lives.places],
     )
     if not data.n_units:
         raise InputError("There is no data: no row holds a unit with a time above 0.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.data.reading import dates
-from explorer.data.reading.names import Names, cause_names, flagged_names, pick_names
+from explorer.data.reading.names import Names, cause_names, flagged_names, names_groups, pick_names
 from explorer.data.reading.numbers import Numbers, check_times
 from explorer.data.reading.roles import (
     DOUBT,
@@ -40,6 +40,8 @@ class Lives:
     origin: Array | None = None
     entry: Array | None = None
     truncation: Array | None = None
+    #: False where a row of the table holds unrelated units, so that its other cells fit neither.
+    rows_correspond: bool = True
 
     @property
     def places(self) -> Array:
@@ -91,6 +93,8 @@ class _Details:
     def lives(self, lower: Array, upper: Array, unit: str, column: Column) -> Lives:
         count = self.numbers.counts(self.count) if self.count else np.ones(lower.size)
         causes, failed = None, upper < np.inf
+        if len(self.cause) == 1 and names_groups(self.roles, self.cause[0], failed):
+            self.cause = []
         if len(self.cause) > 1:
             causes = flagged_names(self.cause)
         elif self.cause:
@@ -236,7 +240,8 @@ def ragged(roles: Roles) -> Lives:
         by_row = flagged_names(causes) if many else cause_names(causes[0], failed, roles.dialogue)
         named = [by_row[at] for at in rows]
     unit = roles.unit(*columns.values())
-    return Lives(np.concatenate(lower), np.concatenate(upper), count, named, unit, first, rows)
+    ends = np.concatenate(lower), np.concatenate(upper)
+    return Lives(*ends, count, named, unit, first, rows, rows_correspond=bool(uses.max() == 1))
 
 
 def counts(roles: Roles) -> Lives:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from explorer.data.reading.roles import Roles, holds_flags
 from explorer.data.reading.states import code_of
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import folded, listed, one_line, quoted
-from explorer.data.reading.vocabulary import FALSE, IDENTIFIER, STATES, TRUE, bare, fit
+from explorer.data.reading.vocabulary import FALSE, IDENTIFIER, STATES, TRUE, State, bare, fit
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
@@ -55,6 +56,35 @@ def pick_names(roles: Roles, name: str, label: str, *, flags_by_default: bool) -
     for column in chosen:
         roles.taken.setdefault(column, what)
     return chosen
+
+
+def names_groups(roles: Roles, column: Column, failed: Array) -> bool:
+    """Whether Weibull++'s 'Subset ID' names groups and not modes. If so, it is given back.
+
+    A survivor has no failure mode, so subsets that tell the survivors apart are groups.
+    """
+    dialogue = roles.dialogue
+    if bare(column.name) != "subset id" or "cause" in dialogue.answers:
+        return False
+    of_failed, of_running = (
+        {folded(cell) for cell in _cells(column, rows) if not is_missing(cell)}
+        for rows in (failed, ~failed)
+    )
+    of_running = {name for name in of_running if STATES.get(code_of(name)) != State.RUNNING}
+    if len(of_running) > 1 or of_running - of_failed:
+        del roles.taken[column]
+        dialogue.questions["cause"] = replace(dialogue.questions["cause"], value="none")
+        dialogue.note(
+            f"{quoted(column.name)} is read as groups, since the survivors have one too. If it "
+            f"names failure modes, set the option cause to {quoted(column.name)}."
+        )
+        return True
+    if len(of_failed) > 1 and (of_running or failed.all()):
+        dialogue.note(
+            f"{quoted(column.name)} is read as failure modes. If it names groups, such as "
+            "suppliers or temperatures, set the option cause to 'none'."
+        )
+    return False
 
 
 def _mostly_flags(column: Column) -> bool:

@@ -25,7 +25,7 @@ _PLAIN = {
     "point": str.maketrans("", "", ", '"),
     "comma": str.maketrans(",", ".", ". '"),
 }
-_MARKS = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
+MARKS = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
 _SIMPLE = {"point": re.compile(r"[0-9.eE+\n-]*"), "comma": re.compile(r"[0-9,eE+\n-]*")}
 
 
@@ -149,7 +149,7 @@ def _decimal_mark(columns: list[Column], separator: str, dialogue: Dialogue) -> 
         doubt = f"{place}: the mark in {quoted(cell)} could be for decimals or for thousands."
     if proven == "point" and not unclear and "decimal" not in dialogue.answers:
         return "point"
-    mark = dialogue.choose("decimal", "Decimal mark", _MARKS, proven, doubt)
+    mark = dialogue.choose("decimal", "Decimal mark", MARKS, proven, doubt)
     if mark == "comma":
         dialogue.note("Read the numbers with a decimal comma.")
     return mark

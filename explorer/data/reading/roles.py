@@ -31,6 +31,9 @@ class Roles:
     def __init__(self, table: Table, dialogue: Dialogue) -> None:
         self.table, self.dialogue = table, dialogue
         self.taken: dict[Column, str] = {}
+        #: The free columns that are kept as covariates, with their kind; those left out, with why.
+        self.kept: dict[Column, str] = {}
+        self.left_out: dict[Column, str] = {}
         self._open: list[tuple[str, str]] = []
 
     @property
@@ -88,11 +91,15 @@ class Roles:
         if len(self.table.columns) > 1:
             used = listed((f"{quoted(c.name)} ({what})" for c, what in self.taken.items()), 12)
             self.dialogue.note(f"Columns used: {used}.")
-        if unused := self.free:
-            self.dialogue.note(f"Columns not used: {listed(quoted(c.name) for c in unused)}.")
+        if self.kept:
+            kept = listed((f"{quoted(c.name)} ({kind})" for c, kind in self.kept.items()), 12)
+            self.dialogue.note(f"Columns kept to describe the units: {kept}.")
+        if unused := [column for column in self.free if column not in self.kept]:
+            reasons = {column: f" ({why})" for column, why in self.left_out.items()}
+            names = listed(quoted(column.name) + reasons.get(column, "") for column in unused)
+            self.dialogue.note(f"Columns not used: {names}.")
         for column in unused:
-            hinted = re.search(r"^t[lr]$|trunc|\bentry\b", bare(column.name))
-            if column.sample and (hinted or truncation_role(column.name)) and not truncated:
+            if column.sample and hints_at_truncation(column) and not truncated:
                 self.dialogue.note(
                     f"{quoted(column.name)} may hold truncation times, which are not "
                     "used: each unit counts as watched from age 0."
@@ -123,6 +130,11 @@ _COLUMN_OPTIONS = {
     *("end", "last_seen", "x", "y", "x_status", "y_status", "stress", "pair", "member", "failed"),
     *("cause", "entry", "truncation"),
 }
+
+
+def hints_at_truncation(column: Column) -> bool:
+    hinted = re.search(r"^t[lr]$|trunc|\bentry\b", bare(column.name))
+    return bool(hinted or truncation_role(column.name))
 
 
 def numeric(role: str) -> Score:
@@ -161,6 +173,11 @@ def holds_flags(column: Column) -> bool:
     return bool(found) and found <= TRUE | FALSE | {"x"}
 
 
+def _holds_other_words(column: Column) -> bool:
+    known = holds_flags(column) or any(words(cell) in STATES for cell in column.sample)
+    return column.holds_words and not known
+
+
 def status_score(column: Column) -> float:
     heading = fit(column.name, "status")
     if column.holds_dates:  # a date of failure that only some rows have
@@ -173,6 +190,8 @@ def status_score(column: Column) -> float:
         return DOUBT * (heading == 2 or len(column.sample) < 3)
     if holds_states(column) and (heading or {words(c) for c in column.sample} != {"f"}):
         return 3
+    if heading == 2 and _holds_other_words(column):
+        return 2.5  # 'State' may be a part of a country, so 'Status' with codes outranks it
     if heading:
         return 1 + heading if column.sample else DOUBT * (heading == 2)
     if any(words(cell) in STATES and len(cell) > 5 for cell in column.sample):

@@ -247,7 +247,7 @@ def _columns(
 ) -> list[Column]:
     widths = set(map(len, body))
     if header and separator:
-        if len(widths) > 1 and _has_stray_separators(header, body):
+        if _has_stray_separators(header, body, widths, separator):
             header, body = tuple(filter(None, header)), [tuple(filter(None, row)) for row in body]
             widths = {len(header)}
             dialogue.note("Ignored stray separators: every row has one value for each heading.")
@@ -282,12 +282,18 @@ def _columns(
     return columns
 
 
-def _has_stray_separators(header: Row, body: list[Row]) -> bool:
+def _has_stray_separators(header: Row, body: list[Row], widths: set[int], separator: str) -> bool:
     """Whether extra tabs only line the cells up, so that dropping them leaves full rows."""
     filled = len(header) - header.count("")
-    if "" not in header or any(len(row) - row.count("") != filled for row in body):
+    misaligned = separator == "tab" and (
+        any(any(row[len(header) :]) for row in body)
+        or (bool(header[0] and header[-1]) and max(widths) < len(header))
+    )
+    if not (misaligned or ("" in header and len(widths) > 1)):
         return False
-    return len({tuple(at for at, cell in enumerate(row) if cell) for row in body}) > 1
+    if any(len(row) - row.count("") != filled for row in body):
+        return False
+    return misaligned or len({tuple(at for at, cell in enumerate(row) if cell) for row in body}) > 1
 
 
 def _numbered(body: list[Row]) -> bool:

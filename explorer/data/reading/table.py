@@ -68,6 +68,11 @@ class Column:
         lookup = dict(zip(self.distinct, values, strict=True))
         return np.fromiter(map(lookup.__getitem__, self.cells), dtype, len(self.cells))
 
+    def taken(self, places: Array) -> "Column":
+        """With only the cells at these places."""
+        cells, rows = ([x[at] for at in places.tolist()] for x in (self.cells, self.rows))
+        return Column(self.name, cells, rows, self.named)  # type: ignore[arg-type]
+
     def where(self, at: int) -> str:
         if self.named:
             return f"Row {self.rows[at]}, column {quoted(self.name)}"

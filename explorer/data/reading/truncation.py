@@ -10,6 +10,7 @@ from explorer.data.reading.roles import Roles
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import folded, one_line, quoted
 from explorer.data.reading.vocabulary import UNITS, fit, is_exit, truncation_role, unit_of
+from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
 _LABELS = {"entry": "Entry age", "truncation": "Truncation age"}
@@ -51,7 +52,7 @@ class TruncationColumns:
         if self._sides:
             self._hold(self._sides, "side")
 
-    def release(self) -> None:
+    def _release(self) -> None:
         """Give the columns back."""
         for column in self._held:
             del self.roles.taken[column]
@@ -59,22 +60,33 @@ class TruncationColumns:
         for name in _LABELS:
             self.dialogue.questions.pop(name, None)
 
-    def read_into(self, lives: Lives) -> None:
-        """Choose the columns, and give `lives` their ages."""
+    def read_into(self, lives: Lives, *, dated: bool = False) -> None:
+        """Choose the columns, and give `lives` their ages. `dated` lives lie between dates."""
         if len(self.roles.table.columns) == 1:
             return
-        self.release()
+        self._release()
         if is_exit(lives.column.name):
             self._found["either"] += [c for c in self.roles.unnamed_by_options if _is_start(c)]
         doubts = {name: self._doubt(name, lives) for name in _LABELS}
+        for name, (default, _) in doubts.items():
+            if default not in (None, "none") and (dated or not lives.rows_correspond):
+                doubts[name] = None, _unsure(default or "", name, lives)
         chosen = {name: self._offer(name, default) for name, (default, _) in doubts.items()}
         for name, value in chosen.items():
             if value is None:
                 self.dialogue.ask(name, doubts[name][1])
             if column := self._column(value):
+                if not lives.rows_correspond:
+                    raise InputError(
+                        f"The option {name} does not apply where a row holds several times. Give "
+                        "each unit its own row, or set the option to 'none'.",
+                        name,
+                    )
                 self.roles.taken.setdefault(column, _LABELS[name].lower())
                 self.dialogue.note(f"{quoted(column.name)} is {_MEANINGS[name]}.")
-                ages = self._ages(column, name, lives)
+                ages = self._ages(column, name, lives)[lives.places]
+                if lives.origin is not None:
+                    column = column.taken(lives.origin)
                 if name == "entry":
                     lives.entry = _checked_entry(column, ages, lives)
                 else:
@@ -110,7 +122,7 @@ class TruncationColumns:
         """From the column of sides; else the one side that the ages allow; else None."""
         if self._sides:
             return {_SIDES[folded(cell)] for cell in self._sides.distinct}
-        ages, running = self._numbers(column), lives.upper == np.inf
+        ages, running = self._numbers(column)[lives.places], lives.upper == np.inf
         given, last = np.isfinite(ages), np.where(running, lives.lower, lives.upper)
         left, right = (ages <= last)[given].all(), (ages >= last)[given].all()
         # Beside survivors, a "truncation time" is often just the end of the test.
@@ -121,6 +133,7 @@ class TruncationColumns:
     def _ages(self, column: Column, name: str, lives: Lives) -> Array:
         """NaN where the row has none."""
         unit, other = unit_of(column.name), unit_of(lives.column.name)
+        other = other or lives.unit * (lives.unit in UNITS)
         if unit in UNITS and other and unit != other:
             column.refuse(0, f"is in {unit}, beside times in {other}. Use one unit.")
         ages = self._numbers(column)
@@ -154,6 +167,18 @@ class TruncationColumns:
     def _hold(self, column: Column, name: str) -> None:
         self.roles.taken.setdefault(column, _LABELS.get(name, "side of the truncation").lower())
         self._held.add(column)
+
+
+def _unsure(heading: str, name: str, lives: Lives) -> str:
+    if not lives.rows_correspond:
+        return (
+            f"{quoted(heading)} may be {_MEANINGS[name]}. But a row holds several times, and it "
+            "could belong to either. To use it, give each unit its own row."
+        )
+    return (
+        f"{quoted(heading)} may be {_MEANINGS[name]}. It can be used if it counts {lives.unit} "
+        "from the date put into service."
+    )
 
 
 def _is_start(column: Column) -> bool:

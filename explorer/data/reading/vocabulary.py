@@ -70,7 +70,7 @@ _HEADINGS = {
     ),
     "count": (
         "count, counts, quantity, qty, freq, frequency, frequencies, number in state, "
-        "number of events, number of units, number in group, pcs, pieces, anzahl",
+        "number of events, n events, number of units, number in group, pcs, pieces, anzahl",
         "n, number, num, units, weight, weights, wt",
     ),
     "cause": (
@@ -118,11 +118,22 @@ DATES = {
     "end": r"fail|\bend\b|return|claim|repair|event|stop|^to$|^out\b",
     "last_seen": r"remov|last|seen|retire|suspen|censor|scrap|as of|cut ?off",
 }
-IDENTIFIER = re.compile(
-    r"\b(id|serial|sn|s n|index|row|unit|item|no|nr|obs|sample|specimen|group|batch|lot|plant|"
-    r"site|sex|trt|treatment|supplier|model|remarks?|comments?|notes?|stress|temp|temperature|"
-    r"celsius|volts?|voltage|load|unnamed)\b"
+# Headings of columns that describe the units, and so hold neither their times nor their states.
+SERIAL = re.compile(
+    r"\b(id|serial|sn|s n|vin|index|row|unit|item|no|nr|obs|sample|specimen|unnamed)\b"
 )
+GROUP = re.compile(
+    r"\b(group|batch|lot|plant|site|sex|trt|treatment|supplier|vendor|manufacturer|maker|brand|"
+    r"model|method|design|material|alloy|coating|process|version|revision|rev|firmware|variant|"
+    r"line|shift|factory|location|region|country|customer|operator|product|grade|cohort|subset|"
+    r"lubricant|configuration|position|lieferant|hersteller|fournisseur|proveedor|fornecedor)s?\b"
+)
+STRESS = re.compile(
+    r"\b(stress|temp|temperature|celsius|fahrenheit|kelvin|deg ?[cfk]|volts?|voltage|kv|load|"
+    r"humidity|rh|pressure|torque|rpm|amps?|vibration|strain)\b"
+)
+REMARK = re.compile(r"\b(remarks?|comments?|notes?|description)\b")
+IDENTIFIER = re.compile("|".join(each.pattern for each in (SERIAL, GROUP, STRESS, REMARK)))
 _AGE = r"( ?(ages?|times?))?"
 _TRUNCATION = r"trun(c|cation|cated)?"
 _TRUNCATION_ROLES = {
@@ -143,6 +154,8 @@ def bare(heading: str) -> str:
 def fit(heading: str, role: str) -> int:
     """How well a heading names a role: 2 surely, 1 perhaps, 0 not."""
     name = bare(heading)
+    if role == "count" and re.search(r"\b([kmg]?hz|k?g|lbs?)\b", words(heading)):
+        return 0  # a frequency of vibration, or a weight on the scales
     if name in _SURE[role] or (role == "time" and name in _UNIT_HEADINGS):
         return 2
     if role in ("lower", "upper") and name.replace(" ", "") in _UNIT_ENDS[role]:
