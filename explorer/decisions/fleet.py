@@ -1,6 +1,7 @@
 """How many of the units now running will fail in a coming period."""
 
 import math
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,8 @@ from scipy.special import ndtr
 from explorer.data.life import MAX_UNITS
 from explorer.decisions.grouping import bin_numbers, group_numbers, pooled, pooled_rows
 from explorer.decisions.likelihood import life_data_of, row_blocks, with_effects_only
+from explorer.decisions.renewal import Counts, renewal_counts
+from explorer.decisions.renewal_kernel import LARGE_VARIANCE
 from explorer.decisions.source import (
     CURVE_POINTS,
     Source,
@@ -25,30 +28,27 @@ from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.jit import vector_kernel
 
 _AGE_BINS = 512
-# From this variance on, the Cornish-Fisher series gives a count's probabilities to within 1e-4.
-_LARGE_VARIANCE = 50.0
-# Room for all of a count with less variance than that, down to _NEGLIGIBLE.
+# What follows a first failure changes slowly with age, so fewer bins serve.
+_RENEWAL_BINS = 24
+# Room for all of a count with less than LARGE_VARIANCE, down to _NEGLIGIBLE.
 _WIDTH = 160
 _NEGLIGIBLE = 1e-12
 _CELLS_AT_ONCE = 2**21
 
 
 class FleetForecast(Distribution):
-    """The number of failures: the luck of each unit and the doubt about the parameters together."""
+    """The number of failures: the luck of each unit and the doubt about the parameters together.
+
+    `units` is the size of the fleet. `most` is the largest possible count: `units`, or inf where a
+    unit's place can see several failures.
+    """
 
     def __init__(self, chances: Array, counts: Array) -> None:
         """`chances` has the shape (lives, groups); group g holds `counts[g]` units."""
-        self.units, self._size = int(counts.sum()), len(chances)
         spread = chances * (1 - chances)
-        self._means, self._variances = chances @ counts, spread @ counts
-        large = self._variances >= _LARGE_VARIANCE
-        self._centres, self._sds = self._means[large], np.sqrt(self._variances[large])
-        skew = (spread[large] * (1 - 2 * chances[large])) @ counts / self._sds**3
-        excess = (spread[large] * (1 - 6 * spread[large])) @ counts / self._sds**4
-        # The normal score as a cubic in z; 1/24 is Sheppard's correction for whole numbers.
-        linear = 1 + excess / 8 - 7 * skew**2 / 36 + 1 / (24 * self._sds**2)
-        self._series = skew / 6, linear, -skew / 6, skew**2 / 9 - excess / 24
-
+        terms = chances, spread, spread * (1 - 2 * chances), spread * (1 - 6 * spread)
+        cumulants = np.array([term @ counts for term in terms])
+        large = cumulants[1] >= LARGE_VARIANCE
         small = np.ascontiguousarray(chances[~large])
         mass, least = np.zeros((len(small), _WIDTH)), np.zeros(len(small))
         rows = max(1, _CELLS_AT_ONCE // (16 * max(counts.size, 1)))
@@ -56,23 +56,47 @@ class FleetForecast(Distribution):
             progress.report(start / len(small), "Counting failures")
             block = slice(start, start + rows)
             _convolve(small[block], counts, mass[block], least[block])
+        self._fill(Counts(cumulants, large, least, mass), int(counts.sum()), counts.sum())
+
+    @classmethod
+    def unbounded(cls, counts: Counts, units: int) -> Self:
+        """The forecast for `units` that can each fail again and again."""
+        forecast = cls.__new__(cls)
+        forecast._fill(counts, units, math.inf)
+        return forecast
+
+    def _fill(self, counts: Counts, units: int, most: float) -> None:
+        cumulants, large, least, mass = counts
+        self.units, self.most, self._size = units, float(most), large.size
+        self._means, self._variances = cumulants[:2]
+        self._centres, self._sds = self._means[large], np.sqrt(self._variances[large])
+        # Within these bounds the series rises with z.
+        skew = np.clip(cumulants[2, large] / self._sds**3, -2, 2)
+        excess = np.clip(cumulants[3, large] / self._sds**4, -1, 0.05 + 1.6 * skew**2)
+        # The normal score as a cubic in z; 1/24 is Sheppard's correction for whole numbers.
+        linear = 1 + excess / 8 - 7 * skew**2 / 36 + 1 / (24 * self._sds**2)
+        self._series = skew / 6, linear, -skew / 6, skew**2 / 9 - excess / 24
+
         # Most lives' counts start at one of a few values, so add those up before sorting.
         least, start_of = np.unique(least, return_inverse=True)
-        cells = start_of[:, None] * _WIDTH + np.arange(_WIDTH)
-        summed = np.bincount(cells.ravel(), mass.ravel()).reshape(-1, _WIDTH)
+        width = mass.shape[1]
+        cells = start_of[:, None] * width + np.arange(width)
+        summed = np.bincount(cells.ravel(), mass.ravel()).reshape(-1, width)
         row, step = np.nonzero(summed)
         self._values, group = np.unique(least[row] + step, return_inverse=True)
         self._totals = np.r_[0.0, np.cumsum(np.bincount(group, summed[row, step]))]
+        reach = np.ceil(np.r_[self._values, self._centres + 9 * self._sds].max())
+        self._top = self.most if most < math.inf else min(reach, 2.0**52)
 
     def _cdf(self, x: Array) -> Array:
-        k = np.floor(np.clip(x, -1, self.units))
+        k = np.floor(np.clip(x, -1, self._top))
         total = self._totals[np.searchsorted(self._values, k, "right")]
         if self._centres.size:
             c0, c1, c2, c3 = self._series
             for block in np.array_split(np.arange(k.size), 1 + k.size * self._size // 2**21):
                 z = np.clip((k[block, None] + 0.5 - self._centres) / self._sds, -9, 9)
                 total[block] += ndtr(c0 + z * (c1 + z * (c2 + z * c3))).sum(axis=1)
-        return np.where(k < 0, 0.0, np.where(k < self.units, np.minimum(total / self._size, 1), 1))
+        return np.where(k < 0, 0.0, np.where(k < self._top, np.minimum(total / self._size, 1), 1))
 
     def _pdf(self, x: Array) -> Array:
         return np.where(x == np.floor(x), self._cdf(x) - self._cdf(x - 1), 0.0)
@@ -80,14 +104,14 @@ class FleetForecast(Distribution):
     def _ppf(self, q: Array) -> Array:
         if not self._centres.size:
             place = np.searchsorted(self._totals[1:-1], q * self._size)
-            return np.where(q > 0, np.where(q < 1, self._values[place], self.units), 0.0)
-        below, above = np.full(q.size, -1.0), np.full(q.size, float(self.units))
+            return np.where(q > 0, np.where(q < 1, self._values[place], self.most), 0.0)
+        below, above = np.full(q.size, -1.0), np.full(q.size, self._top)
         while (open_ := above - below > 1).any():
             middle = np.floor((below + above) / 2)
             enough = (self._cdf(middle) >= q) & (q < 1)
             above = np.where(open_ & enough, middle, above)
             below = np.where(open_ & ~enough, middle, below)
-        return above
+        return np.where(q < 1, above, self.most)
 
     def hpd(self, confidence: float = 0.95) -> tuple[float, float]:
         confidence = probability(confidence, "confidence")
@@ -114,17 +138,55 @@ def fleet_forecast(
     counts: ArrayLike | None = None,
     *,
     truncation: ArrayLike | None = None,
+    replacements: bool = False,
     points: int = CURVE_POINTS,
 ) -> FleetForecast:
-    """The distribution of how many units of these ages fail within `horizon` more of use.
+    """The distribution of the failures among units of these ages within `horizon` more of use.
 
-    `counts` gives the units at each age. Each unit is counted at most once: failures of the
-    spares that replace them are not included. `.spares(0.95)` is the stock for a service level.
-    `truncation` gives ages by which the units are known to fail; inf where there is none.
+    Parameters
+    ----------
+    post : Posterior or Predictive
+    ages : array_like
+        The units' ages now; 0 for a new one.
+    horizon : float
+    counts : array_like, optional
+        The units at each age.
+    truncation : array_like, optional
+        Ages by which the units are known to fail; inf where there is none.
+    replacements : bool
+        If true, a failed unit is replaced at once by a new one, whose failures count too.
+        Otherwise each unit is counted at most once.
+    points : int
+        The number of parameter values.
+
+    Returns
+    -------
+    FleetForecast
+        A distribution. `.spares(0.95)` is the stock for a service level.
     """
     horizon = positive(horizon, "horizon", or_zero=True)
     fleet = _checked_fleet(ages, counts, truncation)
-    return FleetForecast(*_chances(predictive_of(post).lives(points), *fleet, horizon))
+    lives = predictive_of(post).lives(points)
+    if replacements and horizon and fleet[0].size:
+        return _with_replacements(lives, *fleet, horizon)
+    return FleetForecast(*_chances(lives, *fleet, horizon))
+
+
+def _with_replacements(
+    lives: Lives, now: Array, last: Array, units: Array, horizon: float
+) -> FleetForecast:
+    now, left, units = _grouped(now, last, units, horizon)
+    chances = _first_failure(lives, now, left, horizon)
+    likely = np.floor(8 * chances.mean(axis=0))
+    soon = bin_numbers(np.where(left < horizon, left, np.inf), _RENEWAL_BINS // 4)
+    # Bins of rank keep the bulk of the fleet apart even if a few units are far older.
+    rank = np.searchsorted(np.sort(now), now) * (_RENEWAL_BINS // 4) // now.size
+    group = group_numbers([bin_numbers(now, _RENEWAL_BINS), rank, likely, soon])
+    sizes = np.bincount(group, units)
+    shares = (group[:, None] == np.arange(sizes.size)) * units[:, None] / sizes
+    now, left = pooled(now, units, group), pooled(left, units, group)
+    counts = renewal_counts(lives, now, left, np.minimum(chances @ shares, 1), sizes, horizon)
+    return FleetForecast.unbounded(counts, int(units.sum()))
 
 
 def _checked_fleet(
@@ -148,18 +210,28 @@ def _chances(
     lives: Lives, now: Array, last: Array, units: Array, horizon: float
 ) -> tuple[Array, Array]:
     """For groups of like units: the chance of failing, of shape (lives, groups), and the sizes."""
+    now, left, units = _grouped(now, last, units, horizon)
+    return _first_failure(lives, now, left, horizon), units
+
+
+def _grouped(now: Array, last: Array, units: Array, horizon: float) -> tuple[Array, Array, Array]:
+    """For groups of like units: the age, the time within which they must fail, and the size."""
     ages_bin, left = bin_numbers(now, _AGE_BINS), last - now
     bounded = left < np.inf
     ages_bin[bounded] = bin_numbers(now[bounded], _AGE_BINS // 8)
     group = group_numbers([ages_bin, bin_numbers(left, _AGE_BINS // 8), left <= horizon])
-    now, left = pooled(now, units, group), pooled(left, units, group)
+    sizes = np.bincount(group, units).astype(float)
+    return pooled(now, units, group), pooled(left, units, group), sizes
+
+
+def _first_failure(lives: Lives, now: Array, left: Array, horizon: float) -> Array:
     chances = -np.expm1(-hazard_between(lives, now, now + horizon))
     if (bounded := left < np.inf).any():
         start = now[bounded]
         soon, at_all = (_chance(lives, start, start + time) for time in (horizon, left[bounded]))
         given = np.minimum(soon / np.maximum(at_all, 1e-300), 1)
         chances[:, bounded] = np.where(left[bounded] <= horizon, 1, given)
-    return chances, np.bincount(group, units).astype(float)
+    return chances
 
 
 def _chance(lives: Lives, start: Array, end: Array) -> Array:
