@@ -28,7 +28,7 @@ def show(page: str, settings: Mapping[str, Any] | None = None, data: Any = None)
     from explorer.widgets.shell import App
 
     declared, order = load(page), [*PAGES.values(), RECOMPUTED]
-    return App(declared, settings, data, onward=order[order.index(declared.about) + 1])
+    return App(declared, settings, data, onward=order[order.index(declared.about) + 1], pages=load)
 
 
 def view(page: str, settings: Mapping[str, Any] | None = None, data: Any = None) -> "View":
@@ -46,4 +46,5 @@ def report(
 
     declared = load(page)
     data = declared.checked_data(data)
+    declared.settings(data, **(settings or {}))
     return export.report(declared, declared.checked(settings), data, data_name)

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Scale = Literal["linear", "log", "weibull"]
+Scale = Literal["linear", "log", "weibull", "probit", "logit", "frechet"]
 Dash = Literal["solid", "dashed", "dotted"]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """An end left as None follows the marks. "weibull" is the paper scale for a probability.
+    """An end left as None follows the marks. Scales after "log" are probability papers.
 
     `ticks` replaces the automatic ones with (value, text) pairs. An axis with no label and
     `ticks=()` is not drawn, which suits a diagram.

@@ -17,7 +17,7 @@ from matplotlib.path import Path
 from explorer.charts.chart import Chart
 from explorer.charts.layout import Layout, Shape, lay_out
 from explorer.charts.palette import PALETTE
-from explorer.charts.scales import backward, forward
+from explorer.charts.scales import PAPERS, backward, forward
 
 INK, MUTED, GRID = "#1c2330", "#566070", "#e4e7ec"
 # Dollar signs in a user's names must not start mathtext.
@@ -92,7 +92,7 @@ def _draw_axes(axes: Axes, layout: Layout) -> None:
 
 def _draw_shape(axes: Axes, layout: Layout, shape: Shape) -> Artist:
     x, y = layout.values(shape)
-    if layout.chart.y.scale == "weibull":
+    if layout.chart.y.scale in PAPERS:
         y = np.minimum(y, 1 - 1e-16)
     style, color, alpha = shape.style, PALETTE[shape.mark.color][0], shape.opacity
     if shape.kind == "line":

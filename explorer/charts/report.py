@@ -29,6 +29,7 @@ class Report:
             name: replace(
                 view,
                 headline=view.headline * new(view.headline),
+                offers=[offer for offer in view.offers if new(offer.text)],
                 findings=list(filter(new, view.findings)),
                 warnings=list(filter(new, view.warnings)),
                 notes=list(filter(new, view.notes)),

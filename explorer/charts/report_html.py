@@ -50,7 +50,7 @@ def report_html(report: "Report") -> str:
 
 
 def _section(view: View) -> str:
-    findings = "".join(f"<li>{escape(finding)}</li>" for finding in view.findings)
+    findings = "".join(f"<li>{escape(finding)}</li>" for finding in view.sentences())
     return "".join(
         [
             _paragraph(view.headline, "headline"),

@@ -33,7 +33,7 @@ def report_pdf(report: "Report") -> bytes:
     for name, view in report.without_repeats().items():
         sheets.heading(name, 80 + _CHART_HEIGHT * bool(view.charts))
         sheets.paragraph(view.headline, 10.5, "bold")
-        for finding in view.findings:
+        for finding in view.sentences():
             sheets.paragraph(f"• {finding}")
         for warning in view.warnings:
             sheets.paragraph(f"Warning: {warning}", color=_WARNING)

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import expit, logit, ndtr, ndtri
 
 from explorer.charts.chart import Axis, Scale
 from explorer.charts.words import number
@@ -14,6 +15,7 @@ from explorer.numerics.arrays import Array
 #: The two ends of an axis, after its transform.
 Limits = tuple[float, float]
 
+PAPERS = ("weibull", "probit", "logit", "frechet")
 _PAPER_TICKS = np.array([*10.0 ** np.arange(-15, 0), 0.03, 0.3, 0.632, 0.9, 0.99, 0.9999])
 _LEAST_USE = 0.45
 
@@ -22,7 +24,11 @@ def forward(scale: Scale, values: ArrayLike) -> Array:
     array = np.asarray(values, dtype=float)
     if scale == "linear":
         return array
+    if scale in ("probit", "logit"):
+        return (ndtri if scale == "probit" else logit)(np.clip(array, 0, 1))
     with np.errstate(divide="ignore"):
+        if scale == "frechet":
+            return -np.log10(np.abs(np.log(np.clip(array, 0, 1))))
         if scale == "weibull":
             array = -np.log1p(-np.clip(array, 0, 1))
         return np.log10(np.maximum(array, 0.0))
@@ -32,6 +38,10 @@ def backward(scale: Scale, places: ArrayLike) -> Array:
     array = np.asarray(places, dtype=float)
     if scale == "linear":
         return array
+    if scale in ("probit", "logit"):
+        return (ndtr if scale == "probit" else expit)(array)
+    if scale == "frechet":
+        return np.exp(-(10 ** np.clip(-array, -307, 308)))
     powers = 10 ** np.clip(array, -307, 308)
     return powers if scale == "log" else -np.expm1(-powers)
 
@@ -78,7 +88,7 @@ def ticks(axis: Axis, limits: Limits, most: int) -> tuple[tuple[float, str], ...
         return tuple(tick for tick in axis.ticks if inside(tick[0]))
     values = _round_values(axis, limits, most)
     values = values[inside(values)]
-    if axis.percent or axis.scale == "weibull":
+    if axis.percent or axis.scale in PAPERS:
         return tuple((v, number(100 * v, 9, trim=True) + "%") for v in values.tolist())
     return tuple((v, number(v, 9, trim=True)) for v in values.tolist())
 
@@ -97,10 +107,11 @@ def _round_values(axis: Axis, limits: Limits, most: int) -> Array:
     if axis.scale == "linear" or span < 0.7:
         low, high = backward(axis.scale, limits)
         return evenly(low, high, axis.integer)
-    if axis.scale == "weibull":
+    if axis.scale in PAPERS:
         kept: list[float] = []
-        for value in np.sort(_PAPER_TICKS)[::-1]:
-            if not kept or np.ptp(forward("weibull", [kept[-1], value])) > span / (2.2 * most):
+        values = np.sort(_PAPER_TICKS)[::-1]
+        for value in values if axis.scale == "weibull" else np.where(values == 0.632, 0.6, values):
+            if not kept or np.ptp(forward(axis.scale, [kept[-1], value])) > span / (2.2 * most):
                 kept.append(value)
         return np.array(kept[::-1])
     if span > 0.55 * most:

@@ -36,6 +36,16 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Offer:
+    """Another page that suits this data: why, and the words on the button that opens it."""
+
+    text: str
+    label: str
+    page: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class View:
     """One tab's result. Every string is plain text.
 
@@ -51,6 +61,7 @@ class View:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     links: Sequence[Link] = ()
+    offers: Sequence[Offer] = ()
     data: str = ""
     method: str = ""
 
@@ -58,9 +69,13 @@ class View:
         parts = {"Data": self.data, "Method": self.method}
         return " ".join(f"{name}: {text.rstrip('.')}." for name, text in parts.items() if text)
 
+    def sentences(self) -> list[str]:
+        """What follows the headline where there are no buttons."""
+        return [*(offer.text for offer in self.offers), *self.findings]
+
     def text(self) -> str:
         """Everything but the charts."""
-        parts = [self.headline, *self.findings, *(table.text() for table in self.tables)]
+        parts = [self.headline, *self.sentences(), *(table.text() for table in self.tables)]
         parts += [f"Warning: {warning}" for warning in self.warnings]
         return "\n\n".join(part for part in (*parts, *self.notes, self.provenance()) if part)
 

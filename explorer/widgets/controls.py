@@ -85,8 +85,9 @@ class Control(Shown):
 class Span:
     """A slider's travel for the present data and settings.
 
-    `default` stands in while the slider's value is None. A typed value may lie outside the
-    travel, unless `clamp` pulls it in.
+    `default` stands in while the slider's value is None; with no default, the setting stays None
+    and the slider shows the words `unset`. A typed value may lie outside the travel, unless
+    `clamp` pulls it in. `label` replaces the slider's own.
     """
 
     low: float
@@ -95,6 +96,8 @@ class Span:
     _: KW_ONLY
     unit: str = ""
     clamp: bool = False
+    label: str = ""
+    unset: str = ""
 
 
 @dataclass(frozen=True)
@@ -135,6 +138,8 @@ class Slider(Control):
         return self.check(value)
 
     def in_words(self, value: Any) -> str:
+        if value is None:
+            return "not given"
         return f"{value:,}" if self.integer else number(value, 6, trim=True)
 
 
@@ -151,6 +156,41 @@ class Choice(Control):
 
     def in_words(self, value: Any) -> str:
         return self.options[value]
+
+
+@dataclass(frozen=True)
+class Options:
+    """A pick's options for the present data, from the stored text to the label shown.
+
+    `default` stands in while the pick's value is None. `label` replaces the pick's own. A pick
+    without options is hidden.
+    """
+
+    labels: Mapping[str, str]
+    default: str
+    _: KW_ONLY
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Pick(Control):
+    """A choice among things in the data, such as its columns or a column's levels.
+
+    `options(settings, data)` sees the settings declared before this one. The default is None.
+    """
+
+    options: Callable[[Settings, Any], Options]
+
+    def check(self, value: Any) -> Any:
+        if value is not None and (not isinstance(value, str) or len(value) > 2000):
+            raise self._refuse("text of at most 2,000 characters")
+        return value
+
+    def check_among(self, value: Any, options: Options) -> None:
+        if value is not None and value not in options.labels:
+            names = [f"{name!r:.60}" for name in options.labels]
+            known = ", ".join(names[:12]) + ", …" * (len(names) > 12)
+            raise self._refuse(f"one of {known}, not {value!r:.60}" if names else "left out here")
 
 
 @dataclass(frozen=True)

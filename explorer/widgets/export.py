@@ -8,7 +8,7 @@ from typing import Any
 from explorer.charts.report import Report
 from explorer.charts.view import Table, View
 from explorer.errors import InputError
-from explorer.widgets.controls import Slider, Text
+from explorer.widgets.controls import Pick, Slider, Text
 from explorer.widgets.page import Page
 
 _LONGEST_CELL = 400
@@ -22,6 +22,7 @@ def script(page: Page, values: Mapping[str, Any], data: Any) -> str:
         name: value
         for name, value in values.items()
         if value is not None and (name in in_use or value != page.controls[name].default)
+        if not isinstance(page.controls[name], Pick) or settings[name] == value
     }
     lines = [f"# Reliability Explorer: {page.about.title}", "import explorer as ex", ""]
     if data is None:
@@ -61,10 +62,14 @@ def _settings_table(page: Page, values: Mapping[str, Any], data: Any) -> Table:
     rows = []
     for group, control in page.in_use(settings, data):
         words = control.in_words(settings[control.name])
-        if isinstance(control, Slider):
-            span = spans.get(control.name)
+        span = spans.get(control.name)
+        if isinstance(control, Pick):
+            if not spans[control.name].labels:
+                continue
+            words = spans[control.name].labels[settings[control.name]]
+        elif isinstance(control, Slider) and settings[control.name] is not None:
             words = f"{words} {(span and span.unit) or control.unit}".rstrip()
         elif isinstance(control, Text) and len(words) > _LONGEST_CELL:
             words = words[:_LONGEST_CELL] + "…"
-        rows.append([group.title, control.label, words])
+        rows.append([group.title, (span and span.label) or control.label, words])
     return Table("settings", "", ["group", "setting", "value"], rows)

@@ -8,10 +8,10 @@ import numpy as np
 
 from explorer.charts.chart import Axis
 from explorer.charts.layout import Layout
-from explorer.charts.scales import Limits, forward
+from explorer.charts.scales import PAPERS, Limits, forward
 from explorer.charts.view import View
 from explorer.widgets import stored
-from explorer.widgets.controls import Control, Group
+from explorer.widgets.controls import Choice, Control, Group
 from explorer.widgets.page import Page
 
 _CONTROL_FIELDS = (
@@ -23,7 +23,7 @@ _CONTROL_FIELDS = (
 def page_message(page: Page) -> dict[str, Any]:
     def control(item: Control) -> dict[str, Any]:
         fields = {name: getattr(item, name) for name in _CONTROL_FIELDS if hasattr(item, name)}
-        options = list(getattr(item, "options", {}).items())
+        options = list(item.options.items()) if isinstance(item, Choice) else []
         return fields | {"kind": type(item).__name__.lower(), "options": options}
 
     def group(item: Group) -> dict[str, Any]:
@@ -75,6 +75,7 @@ def view_message(view: View, layouts: list[Layout]) -> tuple[dict[str, Any], byt
         "warnings": list(view.warnings),
         "notes": [note for note in (*view.notes, view.provenance()) if note],
         "links": [[link.label, link.page, stored.query(link.settings)] for link in view.links],
+        "offers": [[offer.text, offer.label, offer.page] for offer in view.offers],
         "tables": [vars(table) for table in view.tables],
         "charts": charts,
     }
@@ -88,7 +89,7 @@ def _axis(axis: Axis, limits: Limits, ticks: tuple[tuple[float, str], ...]) -> d
     return {
         "label": axis.label,
         "scale": axis.scale,
-        "percent": axis.percent or axis.scale == "weibull",
+        "percent": axis.percent or axis.scale in PAPERS,
         "named": axis.ticks is not None,
         "integer": axis.integer,
         "limits": limits,

@@ -9,9 +9,11 @@ from typing import Any, Literal
 from explorer.charts.view import View
 from explorer.errors import InputError
 from explorer.widgets.about import About
-from explorer.widgets.controls import Choice, Control, Group, Settings, Slider, Span
+from explorer.widgets.controls import Choice, Control, Group, Pick, Settings, Slider
 
 DataKind = Literal["life", "paired", "autopsy"]
+#: For each control that follows the data, a slider's `Span` or a pick's `Options`.
+Ranges = dict[str, Any]
 _DATA_CLASSES = {"life": "LifeData", "paired": "PairedData", "autopsy": "AutopsyData"}
 
 
@@ -78,21 +80,36 @@ class Page:
             raise InputError(f"“{self.about.title}” takes {kind.__name__} as its data.", "data")
         return data
 
-    def resolve(self, values: Mapping[str, Any], data: Any) -> tuple[Settings, dict[str, Span]]:
-        """The settings that the view gets, and the travel of the sliders that have a span."""
-        resolved, spans = dict(values), {}
+    def resolve(self, values: Mapping[str, Any], data: Any) -> tuple[Settings, Ranges]:
+        """The settings that the view gets, and the ranges of the controls that follow the data.
+
+        A pick whose value is no longer among its options goes back to its default.
+        """
+        resolved = dict(values)
+        spans: Ranges = {}
         for name, control in self.controls.items():
             if isinstance(control, Slider) and control.span:
                 spans[name] = span = control.span(Settings(resolved), data)
                 value: Any = span.default if resolved[name] is None else resolved[name]
+                if value is None:
+                    continue
                 if span.clamp:
                     value = min(max(value, span.low), span.high)
                 resolved[name] = int(value) if control.integer else float(value)
+            elif isinstance(control, Pick):
+                spans[name] = options = control.options(Settings(resolved), data)
+                if resolved[name] not in options.labels:
+                    resolved[name] = options.default
         return Settings(resolved), spans
 
     def settings(self, data: Any = None, /, **changes: Any) -> Settings:
         """The opening settings, with these changes."""
-        return self.resolve(self.checked(changes), data)[0]
+        values = self.checked(changes)
+        settings, ranges = self.resolve(values, data)
+        for name, options in ranges.items():
+            if isinstance(control := self.controls[name], Pick):
+                control.check_among(values[name], options)
+        return settings
 
     def in_use(self, settings: Settings, data: Any) -> list[tuple[Group, Control]]:
         """The controls that bear on some tab."""

@@ -11,9 +11,9 @@ from explorer.charts.layout import Layout, lay_out
 from explorer.charts.view import View
 from explorer.errors import InputError
 from explorer.widgets import messages, stored
-from explorer.widgets.controls import Settings, Span
+from explorer.widgets.controls import Options, Pick, Settings, Span
 from explorer.widgets.own_data import OwnData
-from explorer.widgets.page import Exercise, Page
+from explorer.widgets.page import Exercise, Page, Ranges
 
 _log = logging.getLogger("explorer")
 #: The key in `errors` of a message that belongs to no control.
@@ -49,7 +49,7 @@ class Session:
         self._resolved_from = dict(self.values), data
         self._resolved = page.resolve(self.values, data)
 
-    def _resolve(self) -> tuple[Settings, dict[str, Span]]:
+    def _resolve(self) -> tuple[Settings, Ranges]:
         values, data = self._resolved_from
         if values != self.values or data is not self.own.data:
             self._resolved = self.page.resolve(self.values, self.own.data)
@@ -67,12 +67,16 @@ class Session:
 
     def _change(self, name: str, value: Any) -> None:
         page, data, control = self.page, self.own.data, self.page.control(name)
-        value = control.from_text(value) if isinstance(value, str) else control.check(value)
         with suppress(InputError):  # Settings that do not resolve must still be changeable.
             self._resolve()
         before, spans = self._resolved
         span = spans.get(name)
-        if span and span.clamp and control.default is None and value == span.default:
+        if isinstance(span, Span) and span.unset and value == "":
+            value = None
+        value = control.from_text(value) if isinstance(value, str) else control.check(value)
+        if isinstance(control, Pick) and span:
+            control.check_among(value, span)
+        elif span and span.clamp and control.default is None and value == span.default:
             value = None  # Back at its start, the slider follows the data again.
         self.values[name], self._last_changed = value, name
         if page.react and (more := page.react(name, before, self._resolve()[0], data)):
@@ -88,6 +92,14 @@ class Session:
         follow = [name for name, control in self.page.controls.items() if control.default is None]
         self.values |= dict.fromkeys(follow)
         self.errors, self.layouts, self._last_changed = {}, {}, GENERAL
+
+    def move_to(self, page: Page, settings: Mapping[str, Any]) -> None:
+        """Show another page, with the same data."""
+        values = page.checked(settings)
+        self._resolved = page.resolve(values, self.own.data)
+        self._resolved_from = dict(values), self.own.data
+        self.page, self._opening, self.view = page, values, None
+        self.restart()
 
     def pin(self, on: bool) -> None:
         self._pinned, self._ghosts = (dict(self.values), self.own.data) if on else None, {}
@@ -134,15 +146,20 @@ class Session:
         settings, spans = self._resolved
         controls, in_use = {}, page.in_use(settings, data)
         for control in (c for g, c in in_use if g.on_tab(settings.tab) and c.on_tab(settings.tab)):
-            state = controls[control.name] = {"value": settings[control.name]}
-            if span := spans.get(control.name):
-                state |= {"low": float(span.low), "high": float(span.high), "unit": span.unit}
+            span = spans.get(control.name)
+            if not isinstance(span, Options) or span.labels:
+                controls[control.name] = {"value": settings[control.name]} | _range_state(span)
+        linked = self.values
+        if data is not None:  # A pick names something in the data, which a link never holds.
+            linked = {
+                n: None if isinstance(page.controls[n], Pick) else v for n, v in linked.items()
+            }
         return {
             "type": "frame",
             "tab": self.values["tab"],
             "controls": controls,
             "errors": {name if name in controls else GENERAL: e for name, e in errors.items()},
-            "link": stored.write_link(page, self.values, {"tab", *(c.name for _, c in in_use)}),
+            "link": stored.write_link(page, linked, {"tab", *(c.name for _, c in in_use)}),
             "pinned": self._pinned is not None,
             "data": self.own.state(),
             "view": view,
@@ -164,6 +181,16 @@ class Session:
         if old is None or (old.x.label, old.y.label) != (chart.x.label, chart.y.label):
             return chart
         return replace(chart, marks=[*old.marks, *chart.marks])
+
+
+def _range_state(span: Span | Options | None) -> dict[str, Any]:
+    if span is None:
+        return {}
+    state: dict[str, Any] = {"label": span.label} if span.label else {}
+    if isinstance(span, Options):
+        return state | {"options": list(span.labels.items())}
+    state |= {"unset": span.unset} if span.unset else {}
+    return state | {"low": float(span.low), "high": float(span.high), "unit": span.unit}
 
 
 def _as_ghost(chart: Chart) -> Chart:

@@ -16,7 +16,7 @@ from explorer.numerics import progress
 from explorer.widgets import assets, export, messages, stored
 from explorer.widgets.about import About
 from explorer.widgets.controls import Settings
-from explorer.widgets.page import Page
+from explorer.widgets.page import Exercise, Page
 from explorer.widgets.session import GENERAL, Session, explain
 from explorer.widgets.worker import Worker
 
@@ -43,15 +43,41 @@ class App(anywidget.AnyWidget):
         settings: Mapping[str, Any] | None = None,
         data: Any = None,
         onward: About | None = None,
+        pages: Callable[[str], Page] | None = None,
     ) -> None:
         self._session = Session(page, settings, data)
         self._worker = Worker(self._show_progress)
         self._upload = bytearray()
+        self._home, self._onward, self._pages = page, onward, pages
         super().__init__()
-        declaration = messages.page_message(page) | {"onward": onward and asdict(onward)}
+        self._declare()
+        self.on_msg(self._receive)
+
+    def _declare(self) -> None:
+        page, home = self._session.page, self._home
+        onward = asdict(self._onward) if self._onward and page is home else None
+        back = None if page is home else home.about.title
+        declaration = messages.page_message(page) | {"onward": onward, "back": back}
         limits = {"maxDataBytes": MAX_BYTES, "maxScenarioBytes": stored.MAX_SCENARIO_BYTES}
         self.set_trait("declaration", declaration | limits)
-        self.on_msg(self._receive)
+
+    def _move_to(self, page: Page, settings: Mapping[str, Any]) -> None:
+        """Become another page in place, since the data lives only in this kernel."""
+        session = self._session
+        if page is session.page:
+            return
+        if session.page is self._home:
+            self._left = dict(session.values), self.data
+        session.move_to(page, settings)
+        if page is self._home:
+            session.restart(self._left[0])
+            if self.data is not self._left[1]:
+                session.data_changed()
+        self._declare()
+
+    def _try(self, exercise: Exercise) -> None:
+        self._move_to(self._home, {})
+        self._session.try_exercise(exercise)
 
     @property
     def settings(self) -> Settings:
@@ -104,6 +130,11 @@ class App(anywidget.AnyWidget):
                 session.open_link(message["query"])
             case "change":
                 session.change(message["values"])
+            case "offer" if self._pages and session.view:
+                offer = session.view.offers[int(message["index"])]
+                self._move_to(self._pages(offer.page), offer.settings)
+            case "back":
+                self._move_to(self._home, {})
             case "reset":
                 session.restart()
             case "pin":
@@ -135,7 +166,8 @@ class App(anywidget.AnyWidget):
             with suppress(InputError):  # Past the work limit, the page still needs its frame.
                 progress.report(0, "Computing")
             frame, buffer = self._session.frame(bool(asked.get("dragging")))
-            self.send(frame | {"id": asked.get("id"), "cause": asked.get("type")}, [buffer])
+            about = {"id": asked.get("id"), "cause": asked.get("type")}
+            self.send(frame | about | {"page": self._session.page.about.slug}, [buffer])
 
         self._worker.run(job, replaceable=True)
 
@@ -178,7 +210,7 @@ class Exercises(anywidget.AnyWidget):
     declaration = traitlets.Dict(read_only=True).tag(sync=True)
 
     def __init__(self, app: App) -> None:
-        self._app, self._page = app, app._session.page
+        self._app, self._page = app, app._home
         super().__init__()
         prompts = [exercise.prompt for exercise in self._page.exercises]
         self.set_trait("declaration", {"slug": self._page.about.slug, "prompts": prompts})
@@ -195,6 +227,6 @@ class Exercises(anywidget.AnyWidget):
             self.send({"index": message["index"], "answer": text})
 
         if message["type"] == "try":
-            self._app._redraw_after(lambda: self._app._session.try_exercise(exercise))
+            self._app._redraw_after(lambda: self._app._try(exercise))
         else:
             self._app._worker.run(answer)

@@ -10,7 +10,7 @@ import pytest
 from explorer import apps
 from explorer.charts import Band, Contours, Line, Points, Steps
 from explorer.widgets import export
-from explorer.widgets.controls import Choice, Slider, Toggle
+from explorer.widgets.controls import Choice, Pick, Slider, Toggle
 from explorer.widgets.session import Session
 from tests.support import ROOT
 
@@ -44,6 +44,8 @@ def assert_sound(session):
 def positions(control, state):
     if isinstance(control, Slider):
         return [state.get("low", control.low), state.get("high", control.high)]
+    if isinstance(control, Pick):
+        return [option for option, _ in state["options"] if option != state["value"]][-2:]
     if isinstance(control, Choice):
         return [option for option in control.options if option != state["value"]]
     return [not state["value"]] if isinstance(control, Toggle) else []
@@ -79,7 +81,9 @@ def test_controls_in_random_combinations(page, seed):
             ]
             control = rng.choice(shown)
             state = {"value": settings[control.name]}
-            if span := spans.get(control.name):
+            if isinstance(control, Pick):
+                state["options"] = spans[control.name].labels.items()
+            elif span := spans.get(control.name):
                 state |= {"low": span.low, "high": span.high}
             if options := positions(control, state):
                 session.change({control.name: options[rng.integers(len(options))]})

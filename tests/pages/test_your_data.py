@@ -6,8 +6,8 @@ import pytest
 
 import explorer as ex
 from explorer import decisions
+from explorer.apps._paper import plotting_positions
 from explorer.apps.your_data import PAGE, figures, fitting
-from explorer.apps.your_data.plots import plotting_positions
 from explorer.charts.layout import lay_out
 from explorer.data.examples.fleet import SCALES, SHAPES, pump_fleet
 from explorer.widgets.export import script
@@ -150,7 +150,7 @@ def test_the_unit_of_time_changes_nothing(scale):
 
 
 def positions(data):
-    return plotting_positions(ex.PolyWeibull.default(data, 1).fit(data))
+    return plotting_positions(data, ex.PolyWeibull.default(data, 1).fit(data).predictive.lives(256))
 
 
 def test_plotting_positions():

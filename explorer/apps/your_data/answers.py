@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._sentences import LEVEL as LEVEL
 from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS, SOME_POINTS, fit_for
 from explorer.charts.words import amount, number
 from explorer.data.life import LifeData
@@ -27,8 +28,6 @@ from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.sample import Sample
 from explorer.widgets.controls import Settings
-
-LEVEL = 0.9
 
 
 class Answers:

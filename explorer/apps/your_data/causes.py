@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._paper import spread
+from explorer.apps._sentences import chance
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS
@@ -14,7 +16,7 @@ from explorer.apps.your_data.parameters import (
     likelihood_tables,
     posterior_table,
 )
-from explorer.apps.your_data.plots import BAND, hazard_chart, spread
+from explorer.apps.your_data.plots import BAND, hazard_chart
 from explorer.charts.chart import Axis, Band, Chart, Line
 from explorer.charts.palette import cause_color
 from explorer.charts.standard import age_grid
@@ -108,7 +110,7 @@ def _cause_rows(post: Posterior) -> list[list[str]]:
             estimate(post, f"beta{j}"),
             estimate(post, f"theta{j}"),
             f"{failures:,.0f}" if math.isclose(failures, round(failures)) else f"{failures:,.1f}",
-            sentences.chance(post[f"beta{j}"].sf(1)),
+            chance(post[f"beta{j}"].sf(1)),
         ]
         for j, failures in enumerate(post.expected_failures(), 1)  # type: ignore[attr-defined]
     ]

@@ -1,12 +1,11 @@
 """The first tab's figures as numbers, for programs."""
 
-import math
 from typing import Any
 
+from explorer.apps._json import estimate, plain
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.data.life import LifeData
 from explorer.decisions.policy import Policy
-from explorer.numerics.distributions.base import Distribution
 from explorer.widgets.controls import Settings
 
 
@@ -20,21 +19,21 @@ def figures(settings: Settings, data: LifeData | None) -> dict[str, Any]:
         "method": post.method,
         "unit": a.unit,
         "level": LEVEL,
-        "parameters": {name: _estimate(post[name]) for name in post.names},
-        "b_life": {"share": a.share, **_estimate(a.b_life)},
-        "mean_life": _estimate(a.mean_life),
+        "parameters": {name: estimate(post[name]) for name in post.names},
+        "b_life": {"share": a.share, **estimate(a.b_life)},
+        "mean_life": estimate(a.mean_life),
         "mission_reliability": {
             "time": s.mission,
             "age": s.age,
             "mean": a.mission.mean(),
-            **_estimate(a.mission),
+            **estimate(a.mission),
         },
         "requirement": {"b_life": s.required, "probability": a.requirement},
         "fleet": {
             "units": a.fleet.units,
             "horizon": s.horizon,
             "mean": a.fleet.mean(),
-            **_estimate(a.fleet),
+            **estimate(a.fleet),
             "service_level": s.service_level / 100,
             "spares": a.spares,
         },
@@ -54,12 +53,7 @@ def figures(settings: Settings, data: LifeData | None) -> dict[str, Any]:
             "oldest_age": a.fit.oldest,
         },
     }
-    return _plain(found)
-
-
-def _estimate(law: Distribution) -> dict[str, float]:
-    lower, median, upper = law.ppf([(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2]).tolist()
-    return {"median": median, "lower": lower, "upper": upper}
+    return plain(found)
 
 
 def _policy(policy: Policy) -> dict[str, float]:
@@ -68,11 +62,3 @@ def _policy(policy: Policy) -> dict[str, float]:
         "expected_saving": policy.expected_saving,
         "probability_worthwhile": policy.probability_worthwhile,
     }
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _plain(entry) for name, entry in value.items()}
-    if isinstance(value, float):
-        return None if math.isinf(value) else float(value)
-    return value

@@ -1,6 +1,6 @@
 """The page's exercises, and the library calls behind it."""
 
-from explorer.apps.your_data import sentences
+from explorer.apps._sentences import chance
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS, fit_for
 from explorer.charts.words import between, number, percent
@@ -48,7 +48,7 @@ def _allowing_failures(settings: Settings) -> str:
         f"It goes from {percent(strict.plan.pass_probability)} to "
         f"{percent(lenient.plan.pass_probability)}, and the test from {strict.plan.units:,.0f} to "
         f"{lenient.plan.units:,.0f} pumps. No test that proves the requirement is likely to pass "
-        f"much more often than it is true: {sentences.chance(strict.requirement)} of the time."
+        f"much more often than it is true: {chance(strict.requirement)} of the time."
     )
 
 

@@ -5,11 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._paper import is_conditional
+from explorer.apps._sentences import listed, with_interval
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.fitting import MANY_POINTS, SOME_POINTS, Fit, fitted, uses_names
 from explorer.apps.your_data.overview import reaches
-from explorer.apps.your_data.plots import JOINED_NOTE, failed_shares, is_conditional, paper
+from explorer.apps.your_data.plots import JOINED_NOTE, failed_shares, paper
 from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
 from explorer.charts.total_time import total_time_chart
 from explorer.charts.view import Table, View
@@ -65,9 +67,9 @@ def models_tab(a: Answers) -> View:
     headline = f"The best at predicting a unit left out: {titles[best]}."
     if not worse:
         headline = "The data cannot tell these models apart."
-    findings = [f"Too close to call: {sentences.listed(close)}."] if close and worse else []
+    findings = [f"Too close to call: {listed(close)}."] if close and worse else []
     if worse:
-        named = sentences.listed(worse) if len(worse) < 5 else f"the other {len(worse)}"
+        named = listed(worse) if len(worse) < 5 else f"the other {len(worse)}"
         findings.append(f"Clearly worse: {named}.")
     drawn = sorted(scores, key=lambda kind: kind != a.fit.kind)
     colors = dict(zip(drawn, _COLORS, strict=False))
@@ -81,7 +83,7 @@ def models_tab(a: Answers) -> View:
             "best" if kind == best else behind,
             _effective_parameters(score, fits[kind]),
             "unreliable" if score.unreliable else "reliable",
-            sentences.with_interval(life),
+            with_interval(life),
         ])  # fmt: skip
         if kind in colors:
             t, (_, middle, _) = fits[kind].ask(failed_shares)
@@ -107,7 +109,7 @@ def models_tab(a: Answers) -> View:
             "has its default prior. Clearly worse means behind by over two standard errors and by "
             "over 4. Models that tie within the data can differ widely beyond it.",
             *[JOINED_NOTE] * is_conditional(a.fit.data),
-            f"Compared only when chosen: {sentences.listed(slow)}.",
+            f"Compared only when chosen: {listed(slow)}.",
         ],
     )
 
@@ -124,7 +126,7 @@ def _doubts(a: Answers, fits: dict[str, Fit], scores: dict[str, LeaveOneOut]) ->
     doubts = []
     if swayed := [titles[kind] for kind, score in scores.items() if score.unreliable]:
         doubts.append(
-            f"The score is unreliable for {sentences.listed(swayed)}: some units sway the fit too "
+            f"The score is unreliable for {listed(swayed)}: some units sway the fit too "
             "much to be left out by reweighting."
         )
     # A warning about the data opens alike under every model.
@@ -140,7 +142,7 @@ def _doubts(a: Answers, fits: dict[str, Fit], scores: dict[str, LeaveOneOut]) ->
         best = warned.pop(0)
         doubts += [f"For {titles[best]}: {text}" for text in fits[best].post.warnings]
     if warned:
-        names = sentences.listed([titles[kind] for kind in warned])
+        names = listed([titles[kind] for kind in warned])
         doubts.append(f"There are warnings for {names}; choose a model to read its own.")
     if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
         doubts.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
@@ -173,7 +175,7 @@ def checks_tab(a: Answers) -> View:
         (
             "The figures stay within the data",
             beyond,
-            f"past it: {sentences.listed(beyond)}" if beyond else f"up to {a.time(a.fit.oldest)}",
+            f"past it: {listed(beyond)}" if beyond else f"up to {a.time(a.fit.oldest)}",
         ),
     ]
     rows = [[name, "no" if doubt else "yes", detail] for name, doubt, detail in checks]

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from explorer.apps._paper import is_conditional
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers, in_service
 from explorer.apps.your_data.fitting import FEW_POINTS
 from explorer.apps.your_data.plots import (
     JOINED_NOTE,
     hazard_chart,
-    is_conditional,
     probability_plot,
 )
 from explorer.charts.chart import Line, Points

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from explorer.apps.your_data import sentences
+from explorer.apps._sentences import with_interval
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.apps.your_data.fitting import Fit
 from explorer.charts.view import Table
@@ -23,7 +23,7 @@ _DIGITS = 4
 def estimate(post: Posterior, name: str) -> str:
     """A median with its interval; a parameter that is fixed stands alone."""
     low, high = post[name].interval(LEVEL)
-    return sentences.with_interval(post[name]) if low < high else number(low)
+    return with_interval(post[name]) if low < high else number(low)
 
 
 def posterior_table(fit: Fit) -> Table:

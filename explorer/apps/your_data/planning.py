@@ -6,11 +6,13 @@ import numpy as np
 
 from explorer import decisions
 from explorer.apps._answers import spares_chart
+from explorer.apps._paper import spread
+from explorer.apps._sentences import chance
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import LEVEL, Answers, forecast
 from explorer.apps.your_data.fitting import MANY_POINTS
 from explorer.apps.your_data.overview import fleet_reach
-from explorer.apps.your_data.plots import BAND, spread
+from explorer.apps.your_data.plots import BAND
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Rule
 from explorer.charts.view import View
 from explorer.charts.words import between, number, titled
@@ -103,8 +105,8 @@ def _doubt(a: Answers, policy: Policy, what: str) -> str:
     if policy.probability_worthwhile > 0.95 and low > 0 and high < math.inf:
         ages = between((low, high), a.unit, 2)
         return f"With more data, the best {what} may prove to be anywhere from {ages}."
-    chance = sentences.chance(policy.probability_worthwhile)
-    return f"The probability that some {what} would pay, if we knew the true curve, is {chance}."
+    pays = chance(policy.probability_worthwhile)
+    return f"The probability that some {what} would pay, if we knew the true curve, is {pays}."
 
 
 def _cost_chart(policy: Policy, key: str, title: str, label: str, reach: float) -> list[Chart]:
@@ -141,10 +143,10 @@ def demonstration_tab(a: Answers) -> View:
     s, plan = a.settings, a.plan
     findings = [sentences.requirement(a)]
     if plan.possible and plan.units:
-        findings[0] += f" A pass would make it {sentences.chance(plan.confidence_if_passed)}."
+        findings[0] += f" A pass would make it {chance(plan.confidence_if_passed)}."
         findings.append(
             f"{sentences.passing(a)} Even a design that meets the requirement fails this test "
-            f"with probability {sentences.chance(plan.producer_risk)}."
+            f"with probability {chance(plan.producer_risk)}."
         )
     return sentences.tab_view(
         a,

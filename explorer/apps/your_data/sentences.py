@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.apps._answers import earned_digits
+from explorer.apps._sentences import chance, digits, listed, shares
 from explorer.apps.your_data.answers import LEVEL, Answers
 from explorer.apps.your_data.fitting import FEW_POINTS
 from explorer.charts.chart import Chart
@@ -16,32 +16,6 @@ from explorer.decisions import mission_reliability
 from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import PriorSensitivity
 from explorer.models.posterior import Posterior
-from explorer.numerics.distributions.base import Distribution
-
-
-def chance(probability: float) -> str:
-    """A probability from posterior points, which earn a whole percent and no far tail."""
-    if 0.001 <= probability <= 0.999:
-        return f"{probability:.0%}" if 0.01 <= probability <= 0.99 else f"{probability:.1%}"
-    return "under 0.1%" if probability < 0.5 else "over 99.9%"
-
-
-def shares(law: Distribution) -> str:
-    low, high = law.interval(LEVEL)
-    return f"{percent(low)} to {percent(high)}"
-
-
-def digits(law: Distribution) -> int:
-    """As many as the width of the interval earns."""
-    return earned_digits(*law.interval(LEVEL))
-
-
-def with_interval(law: Distribution) -> str:
-    """'1,200 (810 to 1,800)'."""
-    if math.isinf(law.interval(LEVEL)[0]):
-        return "never"
-    shown = digits(law)
-    return f"{number(law.median(), shown)} ({between(law.interval(LEVEL), digits=shown)})"
 
 
 def b_life(a: Answers) -> str:
@@ -188,10 +162,6 @@ def passing(a: Answers) -> str:
     if not (a.plan.possible and a.plan.units):
         return ""
     return f"The chance of passing is {chance(a.plan.pass_probability)}."
-
-
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _prior_warning(checks: Sequence[PriorSensitivity]) -> str:

@@ -29,7 +29,8 @@ function progressBar() {
   return node;
 }
 
-function render({ model, el }) {
+// `moved`: the page has taken another's place, so the address holds no settings of its own.
+function renderPage(model, el, moved) {
   const page = model.get("declaration");
   const [lost, progress] = [lostBanner(), progressBar()];
   let addressTimer;
@@ -41,6 +42,7 @@ function render({ model, el }) {
     lost: (gone) => setHidden(lost, !gone),
     file: (message, bytes) => sharing.receive(message, bytes),
     frame(frame, buffer) {
+      if (frame.page !== page.slug) return;
       controls.update(frame);
       data?.update(frame.data);
       results.update(frame, buffer);
@@ -48,10 +50,10 @@ function render({ model, el }) {
       setText(pin, frame.pinned ? "Unpin" : "Pin");
       root.dataset.frames = ++frames;
       sharing.query = frame.link;
-      if (!inVoila() || frame.cause === "open") return;
+      if (!inVoila() || (frame.cause === "open" && !moved)) return;
       // The address follows the settings, so that a reload restores them.
       clearTimeout(addressTimer);
-      addressTimer = setTimeout(() => history.replaceState(null, "", `?${frame.link}`), ADDRESS_DELAY_MS);
+      addressTimer = setTimeout(() => history.replaceState(null, "", pageAddress(page.slug, frame.link)), ADDRESS_DELAY_MS);
     },
   });
   const controls = new ControlPanel(page.groups, channel);
@@ -65,10 +67,15 @@ function render({ model, el }) {
   const reset = button("Reset", "Return to the opening settings", () => channel.request({ type: "reset" }));
   const onward = page.onward && inVoila() &&
     h("a", { class: "rx-button", href: pageAddress(page.onward.slug), title: `Next page: ${page.onward.title}` }, "Next →");
+  const back = page.back && button(`← ${page.back}`, "Back, with the same data", () => channel.request({ type: "back" }));
+  const lesson = page.back
+    ? h("a", { class: "rx-more", href: pageAddress(page.slug), target: "_blank" }, "This analysis has a lesson of its own ↗")
+    : h("button", { type: "button", class: "rx-more", onclick: () => root.closest("[cell-index]").nextElementSibling?.scrollIntoView({ behavior: "smooth" }) },
+      "The model and exercises ↓");
 
   const root = h("div",
     {
-      class: `rx rx-app ${inVoila() ? "rx-alone" : ""}`,
+      class: `rx rx-app ${inVoila() ? "rx-alone" : ""} ${page.back ? "rx-moved" : ""}`,
       "data-page": page.slug,
       // JupyterLab would take these keys as notebook commands.
       "data-lm-suppress-shortcuts": "true",
@@ -83,17 +90,34 @@ function render({ model, el }) {
       h("div", { class: "rx-titles" },
         h("p", { class: "rx-crumbs" }, inVoila() ? h("a", { href: homeAddress() }, "Reliability Explorer") : "Reliability Explorer", ` / ${page.title}`),
         h("h1", {}, page.question)),
-      h("div", { class: "rx-actions" }, progress, pin, reset, sharing.nodes, onward)),
+      h("div", { class: "rx-actions" }, progress, pin, reset, sharing.nodes, onward, back)),
     lost,
     h("div", { class: "rx-main" },
       h("div", { class: "rx-side", role: "group", "aria-label": "Controls" }, data?.node, controls.nodes),
       results.node),
-    inVoila() && h("button", { type: "button", class: "rx-more", onclick: () => root.closest("[cell-index]").nextElementSibling?.scrollIntoView({ behavior: "smooth" }) },
-      "The model and exercises ↓"));
+    inVoila() && lesson);
   Object.defineProperty(root, "working", { get: () => channel.working });
   el.append(root);
-  channel.request({ type: "open", query: inVoila() ? location.search : "" });
-  return () => channel.close();
+  channel.request({ type: "open", query: inVoila() && !moved ? location.search : "" });
+  return () => {
+    clearTimeout(addressTimer);
+    channel.close();
+    root.remove();
+  };
+}
+
+function render({ model, el }) {
+  let close = renderPage(model, el, false);
+  const replace = () => {
+    close();
+    close = renderPage(model, el, true);
+    el.querySelector('[role="tab"]')?.focus({ preventScroll: true });
+  };
+  model.on("change:declaration", replace);
+  return () => {
+    model.off("change:declaration", replace);
+    close();
+  };
 }
 
 export default { render };

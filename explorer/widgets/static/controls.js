@@ -1,5 +1,5 @@
 // The groups of controls in the side panel.
-import { h, setAttributes, setHidden, setText, uniqueId } from "./dom.js";
+import { h, rebuild, setAttributes, setHidden, setText, uniqueId } from "./dom.js";
 import { SliderControl } from "./slider.js";
 
 function choiceControl(spec, id, channel) {
@@ -9,6 +9,21 @@ function choiceControl(spec, id, channel) {
     nodes: [h("div", { class: "rx-row rx-choice" }, h("label", { for: id }, spec.label), select)],
     inputs: [select],
     update: ({ value }) => select.value === value || (select.value = value),
+  };
+}
+
+// A choice whose options, and perhaps its label, follow the data.
+function pickControl(spec, id, channel) {
+  const select = h("select", { id, onchange: () => channel.change(spec.name, select.value) });
+  const label = h("label", { for: id });
+  return {
+    nodes: [h("div", { class: "rx-row rx-choice" }, label, select)],
+    inputs: [select],
+    update: (state) => {
+      setText(label, state.label ?? spec.label);
+      rebuild(select, state.options, () => state.options.map(([value, text]) => h("option", { value }, text)));
+      if (select.value !== state.value) select.value = state.value;
+    },
   };
 }
 
@@ -51,6 +66,7 @@ function textControl(spec, id, channel) {
 const CONTROL_MAKERS = {
   slider: (...given) => new SliderControl(...given),
   choice: choiceControl,
+  pick: pickControl,
   toggle: toggleControl,
   text: textControl,
 };

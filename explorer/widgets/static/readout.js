@@ -3,7 +3,20 @@
 function axisValue(axis, share) {
   const place = axis.limits[0] + share * (axis.limits[1] - axis.limits[0]);
   if (axis.scale === "linear") return place;
-  return axis.scale === "log" ? 10 ** place : -Math.expm1(-(10 ** place));
+  if (axis.scale === "log") return 10 ** place;
+  if (axis.scale === "logit") return 1 / (1 + Math.exp(-place));
+  if (axis.scale === "frechet") return Math.exp(-(10 ** -place));
+  return axis.scale === "probit" ? normalShare(place) : -Math.expm1(-(10 ** place));
+}
+
+// The normal distribution function: a series in the middle, Laplace's continued fraction beyond.
+function normalShare(z) {
+  const size = Math.abs(z);
+  const density = Math.exp(-z * z / 2) / Math.sqrt(2 * Math.PI);
+  let sum = size;
+  for (let k = 40; k > 0; k--) sum = size < 3 ? size + (sum * z * z) / (2 * k + 1) : size + k / sum;
+  const tail = size < 3 ? 0.5 - density * sum : density / sum;
+  return z < 0 ? tail : 1 - tail;
 }
 
 function readable(axis, value) {

@@ -37,6 +37,7 @@ export class Results {
     this.tabs = page.tabs.map(([name, label]) =>
       h("button", { type: "button", role: "tab", "data-tab": name, "aria-controls": id, onclick: () => channel.change("tab", name) }, label));
     this.headline = h("p", { class: "rx-headline", "aria-live": "polite" }, "Computing…");
+    this.offers = h("div", { class: "rx-offers" });
     this.findings = h("ul", { class: "rx-findings" });
     this.warnings = h("div", { class: "rx-warnings" });
     this.grid = h("div", { class: "rx-grid-panels" });
@@ -46,7 +47,7 @@ export class Results {
     this.body = h("div", { class: "rx-body", id, role: "tabpanel", "aria-label": "Results", tabindex: 0 },
       this.findings, this.warnings, this.grid, this.notes);
     this.grid.append(this.tables);
-    this.node = h("div", { class: "rx-results" }, this.headline,
+    this.node = h("div", { class: "rx-results" }, this.headline, this.offers,
       h("div", { class: "rx-tabs", role: "tablist", hidden: page.tabs.length < 2, onkeydown: (event) => this.walk(event) }, this.tabs),
       this.problem, this.body);
   }
@@ -78,6 +79,8 @@ export class Results {
     if (!view) return this.shown || setText(this.headline, "These settings give no result.");
     this.shown = true;
     setText(this.headline, view.headline);
+    rebuild(this.offers, view.offers, () => view.offers.map(([text, label, slug], index) =>
+      h("p", {}, h("span", {}, text), h("button", { type: "button", class: "rx-button rx-primary", "data-offer": slug, onclick: () => this.channel.request({ type: "offer", index }) }, `${label} →`))));
     setLines(this.findings, "li", view.findings);
     setLines(this.warnings, "p", view.warnings);
     const outlines = view.tables.map(outline);

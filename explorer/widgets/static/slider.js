@@ -9,6 +9,7 @@ const PAUSE_ICON = "M5 3v10M11 3v10";
 const STEP_ICON = "M3.5 3.5v9L10 8zM12.5 3.5v9";
 
 function spell(value, integer) {
+  if (value === null) return "";
   if (integer) return String(value);
   const size = Math.abs(value);
   if (size >= 1e7 || (size > 0 && size < 1e-4)) {
@@ -31,12 +32,13 @@ export class SliderControl {
       oninput: () => (this.typing = true),
       onchange: () => this.submit(),
     });
+    this.name = h("span", {}, spec.label);
     this.unit = h("span", { class: "rx-unit" });
     const button = (label, path, onclick) =>
       h("button", { type: "button", class: "rx-round", "aria-label": `${label} ${spec.label}`, title: label, onclick }, icon(path));
     if (spec.play) this.playButton = button("Play", PLAY_ICON, () => this.play(!this.player));
     this.nodes = [
-      h("div", { class: "rx-row" }, h("label", { for: id }, spec.label, this.unit), this.entry),
+      h("div", { class: "rx-row" }, h("label", { for: id }, this.name, this.unit), this.entry),
       h("div", { class: "rx-row" }, this.playButton, spec.play && button("Step", STEP_ICON, () => this.step()), this.range),
     ];
     this.inputs = [this.range, this.entry];
@@ -62,6 +64,7 @@ export class SliderControl {
   }
 
   positionOf(value) {
+    if (value === null) return 0;
     const along = this.spec.log ? Math.log : Number;
     const share = (along(value) - along(this.low)) / (along(this.high) - along(this.low));
     return Math.round(Math.min(Math.max(share || 0, 0), 1) * this.positions);
@@ -124,7 +127,7 @@ export class SliderControl {
   show(value) {
     this.value = value;
     const text = spell(value, this.spec.integer);
-    setAttributes(this.range, { max: this.positions, "aria-valuetext": text });
+    setAttributes(this.range, { max: this.positions, "aria-valuetext": text || this.entry.placeholder });
     // Several positions can share a value; moving the thumb among them would trap the arrow keys.
     if (this.valueAt(+this.range.value) !== value) this.range.value = this.positionOf(value);
     setAttributes(this.range, { style: `--filled:${(100 * this.range.value) / this.positions}%` });
@@ -132,6 +135,9 @@ export class SliderControl {
   }
 
   update(state, error) {
+    const label = state.label ?? this.spec.label;
+    setText(this.name, label);
+    setAttributes(this.entry, { placeholder: state.unset ?? "", "aria-label": `${label}, typed` });
     const unit = state.unit || this.spec.unit;
     setText(this.unit, unit ? ` (${unit})` : "");
     if (this.held) return;
