@@ -1,7 +1,8 @@
 """Reading life, paired and autopsy data from files. See docs/data-files.md.
 
 Bytes become rows (`encoding`, `delimited`, `workbook`), rows a table (`structure`), columns get
-roles (`roles`), and `life`, `paired` or `autopsy` builds the data. Each choice on the way goes
+roles (`roles`), and `life`, `paired` or `autopsy` builds the data. A table of warranty returns
+is found among the rows (`triangle_search`) and built by `triangle`. Each choice on the way goes
 through one `Dialogue`, which serves keyword options and a page's questions alike.
 """
 

@@ -64,23 +64,36 @@ def read_life_data(
     cutoff: "str | date | None" = None,
     date_order: str | None = None,
     zero: str | None = None,
+    machine: str | None = None,
+    shipped: str | None = None,
+    ages: str | None = None,
+    alignment: str | None = None,
+    service_from: str | None = None,
     unit: str | None = None,
 ) -> LifeData:
     """Read lifetimes from CSV, text, xlsx, xls or ods (a path, bytes or file), or a DataFrame.
 
     Most files need no option. Where a file can be read in two ways, an InputError names the
-    option that settles it and its values. `data.notes` says how the file was read.
+    option that settles it and its values. `data.notes` says how the file was read. Columns
+    with no other role become `data.covariates`.
 
     sheet, encoding, separator, header (a row number or "none"), decimal ("point" or "comma"):
         where the table is and how it is written.
-    layout: "times", "intervals", "dates", "ragged", "counts" or "list".
+    layout: "times", "intervals", "dates", "ragged", "counts", "list", "modes" (a time and a
+        status for each failure mode), "triangle" (shipments and returns) or "repairs".
     time, status, count, cause, lower, upper, failures, suspensions, left, start, end, last_seen:
         a column's name, or "none". `cause` may list several columns of flags.
     entry, truncation: the column of ages at which watching began, and of those by which a unit
-        had to fail to be recorded, or "none"; for the layouts "times" and "intervals".
+        had to fail to be recorded, or "none".
     codes: the meaning of the status codes, as "1=failed,2=running" or a dict.
     cutoff, date_order ("dmy", "mdy" or "ymd"): for dates; survivors count up to the cut-off.
     zero: "found-failed" or "drop", for failures at time 0.
+    machine: the column that names the machine in a log of repairs, or "none" for one machine.
+    shipped: the heading of the units shipped in a triangle.
+    ages: "interval" if a return in the k-th period failed in (k - 1, k], or "exact" if at k.
+    alignment: whether a triangle lists returns by "calendar" or by "age"; "age-filled" if each
+        cohort was seen just as far as it is filled in.
+    service_from: a cohort's first period is that of its "shipment", or the "next".
     unit: the name of the unit of time; with dates, the unit to count in.
     """
     return _read("life", **locals())

@@ -4,6 +4,8 @@ import math
 import re
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
+
 from explorer.data.reading.cells import is_missing, narrow
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.table import Column
@@ -14,7 +16,11 @@ _EPOCH = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)
 SERIALS = (20_000, 70_000)  # 1954 to 2091
 _ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
-_MONTHS = "january february march april may june july august september october november december"
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
+    *("october", "november", "december"),
+)
+_DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _CLOCK = re.compile(r",?[ T](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?$", re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 _DAY_FIRST = re.compile(r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d\d|\d{4})")
@@ -52,18 +58,27 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
         year, month, day = (numeric.group(1, 3, 4)[order.index(part)] for part in "ymd")
     elif named := _DAY_FIRST.fullmatch(text.lower()) or _MONTH_FIRST.fullmatch(text.lower()):
         year, day = named["year"], named["day"]
-        month = str([name.startswith(named["month"]) for name in _MONTHS.split()].index(True) + 1)
+        month = str([name.startswith(named["month"]) for name in MONTHS].index(True) + 1)
     else:
         raise ValueError(text)
     if len(year) not in (2, 4) or len(day) > 2:
         raise ValueError(text)
+    return full_year(year), int(month), int(day)
+
+
+def full_year(year: str) -> int:
     century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000  # as POSIX has it
-    return century + int(year), int(month), int(day)
+    return century + int(year)
 
 
-def read_dates(columns: list[Column], dialogue: Dialogue) -> tuple[list[Array], str | None]:
-    """Each column in days, NaN where empty; and the order of day and month, if it mattered."""
-    order = _order(columns, dialogue)
+def read_dates(
+    columns: list[Column], dialogue: Dialogue, likely: str | None = None
+) -> tuple[list[Array], str | None]:
+    """Each column in days, NaN where empty; and the order of day and month, if it mattered.
+
+    `likely` is the order to take where no date shows it.
+    """
+    order = _order(columns, dialogue, likely)
     arrays = []
     for column in columns:
         days = [math.nan if is_missing(c) else parse(c, order or "ymd") for c in column.distinct]
@@ -77,7 +92,7 @@ def read_dates(columns: list[Column], dialogue: Dialogue) -> tuple[list[Array], 
     return arrays, order
 
 
-def _order(columns: list[Column], dialogue: Dialogue) -> str | None:
+def _order(columns: list[Column], dialogue: Dialogue, likely: str | None) -> str | None:
     unclear = {
         found[0]: (column, cell)
         for column in reversed(columns)
@@ -95,7 +110,7 @@ def _order(columns: list[Column], dialogue: Dialogue) -> str | None:
         "date_order",
         "Order of the dates",
         _ORDERS,
-        fitting[0] if settled else None,
+        fitting[0] if settled else likely,
         f"{column.where(column.cells.index(cell))}: no date shows which part of {quoted(cell)} "
         "is the day and which the month.",
     )
@@ -112,6 +127,15 @@ def cutoff_day(order: str | None, why: str, dialogue: Dialogue) -> float:
     if len(days) != 1:
         dialogue.ask("cutoff", f"The cut-off {quoted(answer)} is not a clear date.")
     return days.pop() or 0.0
+
+
+def unit_of_ages(dialogue: Dialogue) -> str:
+    return dialogue.choose("unit", "Unit of time", {unit: unit for unit in _DAYS_IN}, "days", "")
+
+
+def ages_in(unit: str, days: Array) -> Array:
+    """To the millisecond, so that equal ages stay equal."""
+    return np.round(days * 86_400, 3) / (86_400 * _DAYS_IN[unit])
 
 
 def iso(day: float) -> str:

@@ -9,7 +9,10 @@ from explorer.data.life import LifeData
 from explorer.data.reading import dates, life_layouts
 from explorer.data.reading.covariates import kept_columns
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.histories import repair_histories
+from explorer.data.reading.history_signs import history_signs
 from explorer.data.reading.life_layouts import Lives, date_score, upper_score
+from explorer.data.reading.mode_columns import first_failures, mode_columns, set_other_modes_aside
 from explorer.data.reading.names import confirm_encoding
 from explorer.data.reading.roles import (
     Roles,
@@ -21,6 +24,7 @@ from explorer.data.reading.roles import (
 )
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import counted, listed, one_line, quoted
+from explorer.data.reading.triangle import NEEDS, triangle_data
 from explorer.data.reading.truncation import TruncationColumns
 from explorer.data.reading.vocabulary import bare, fit, meaning_of_one
 from explorer.errors import InputError
@@ -31,17 +35,44 @@ _LAYOUTS = {
     "dates": ("Dates of service and failure", life_layouts.dated),
     "ragged": ("Failure times beside running times", life_layouts.ragged),
     "counts": ("Numbers failed and running at each time", life_layouts.counts),
+    "modes": ("A time and a status for each failure mode", first_failures),
+}
+_LABELS = {name: label for name, (label, _) in _LAYOUTS.items()} | {
+    "triangle": "Shipments and their returns",
+    "repairs": "Repairs of machines",
 }
 
 
 def life_data(table: Table, dialogue: Dialogue) -> LifeData:
     roles = Roles(table, dialogue)
-    truncation, layout = TruncationColumns(roles), _layout(roles)
+    if table.triangle:
+        dialogue.choose("layout", "Layout", _LABELS, "triangle", "")
+        data = triangle_data(table.triangle, table.separator, dialogue)
+    else:
+        truncation, layout = TruncationColumns(roles), _layout(roles)
+        if layout == "triangle":
+            raise InputError(NEEDS, "layout")
+        if layout == "repairs":
+            truncation.release()
+        data = repair_histories(roles) if layout == "repairs" else _lives(roles, layout, truncation)
+    if not data.n_units:
+        raise InputError("There is no data: no row holds a unit with a time above 0.")
+    confirm_encoding(table, [*data.cause_names, data.unit], dialogue)
+    _note_causes(data, dialogue)
+    for note in data.notes:
+        dialogue.note(note)
+    return data
+
+
+def _lives(roles: Roles, layout: str, truncation: TruncationColumns) -> LifeData:
+    dialogue = roles.dialogue
+    if layout == "times":
+        set_other_modes_aside(roles)
     lives = _LAYOUTS[layout][1](roles)
     truncation.read_into(lives, dated=layout == "dates")
     if not lives.rows_correspond:
         roles.left_out |= dict.fromkeys(roles.free, "a row holds several units' times")
-    described = kept_columns(roles)
+    described = kept_columns(roles) | lives.records
     roles.report(truncated=lives.entry is not None or lives.truncation is not None)
     _mend_failures_at_zero(lives, dialogue)
     if empty := int((lives.count == 0).sum()):
@@ -55,18 +86,12 @@ def life_data(table: Table, dialogue: Dialogue) -> LifeData:
         unit=lives.unit,
         row_numbers=np.asarray(lives.column.rows)[lives.places],
     )
-    if not data.n_units:
-        raise InputError("There is no data: no row holds a unit with a time above 0.")
     for column in roles.free:
         if re.search(r"\b(at|n) risk\b", bare(column.name)) and not data.n_suspensions:
             raise InputError(
                 f"{quoted(column.name)} tells of units that no row lists. Replace it by a column "
                 "'Suspensions': the number that left at each time without failing."
             )
-    confirm_encoding(table, [*data.cause_names, data.unit], dialogue)
-    _note_causes(data, dialogue)
-    for note in data.notes:
-        dialogue.note(note)
     return data
 
 
@@ -74,29 +99,42 @@ def _layout(roles: Roles) -> str:
     dialogue, columns = roles.dialogue, roles.table.columns
     if "layout" in dialogue.questions and dialogue.questions["layout"].value == "list":
         return "times"
-    if len(columns) == 1 and ("layout" not in dialogue.answers or dialogue.lenient):
+    answer = dialogue.answers.get("layout")
+    if len(columns) == 1 and (answer is None or (dialogue.lenient and answer != "repairs")):
         censored = numeric("suspensions")(columns[0]) or numeric("left")(columns[0])
         return "ragged" if censored else "times"
-    options = {name: label for name, (label, _) in _LAYOUTS.items()}
+    options = dict(_LABELS)
     if not any(column.named for column in columns[1:]):
         options["list"] = "Every number is a time"
     likely, doubt = _likely_layout(roles)
-    layout = dialogue.choose("layout", "Layout", options, _implied(dialogue) or likely, doubt)
+    if answer not in options and likely not in ("ragged", "counts"):
+        likely, doubt = _special_layout(roles) or (likely, doubt)
+    layout = dialogue.choose("layout", "Layout", options, _implied(dialogue, likely), doubt)
     if layout == "list" and len(columns) > 1:
         dialogue.ask("layout", "Not every cell is a number.")
     return "times" if layout == "list" else layout
 
 
-def _implied(dialogue: Dialogue) -> str | None:
-    """The layout that the columns named in a call belong to. A page has its own choice."""
+def _implied(dialogue: Dialogue, likely: str | None) -> str | None:
+    """The layout that the options of a call belong to, else `likely`. A page has its own choice."""
     given = set() if dialogue.lenient else set(dialogue.answers)
+    if "machine" in given or (likely == "repairs" and not given & {"lower", "upper", "cause"}):
+        return "repairs"
     if given & {"start", "end"}:
         return "dates"
     if given & {"failures", "suspensions", "left"}:
         return "counts" if "time" in given else "ragged"
     if given & {"lower", "upper"}:
         return "intervals"
-    return "times" if "time" in given else None
+    return "times" if "time" in given else likely
+
+
+def _special_layout(roles: Roles) -> tuple[str | None, str] | None:
+    """Modes side by side, or histories of repairs, or the doubt; None if the table is neither."""
+    if mode_columns(roles.free):
+        return ("times" if "time" in roles.dialogue.answers else "modes"), ""
+    sure, doubt = history_signs(roles)
+    return ("repairs", "") if sure else (None, doubt) if doubt else None
 
 
 def _likely_layout(roles: Roles) -> tuple[str | None, str]:

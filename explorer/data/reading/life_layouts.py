@@ -1,7 +1,7 @@
 """The layouts of life data. Each picks its columns and gives rows of (lower, upper, count)."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -24,8 +24,6 @@ from explorer.data.reading.vocabulary import DATES, State, bare, fit, is_exit, u
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
-_DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
-
 
 @dataclass
 class Lives:
@@ -42,6 +40,8 @@ class Lives:
     truncation: Array | None = None
     #: False where a row of the table holds unrelated units, so that its other cells fit neither.
     rows_correspond: bool = True
+    #: Covariates that the layout makes, with a value for each row of the table.
+    records: dict[str, Array] = field(default_factory=dict)
 
     @property
     def places(self) -> Array:
@@ -332,7 +332,7 @@ def dated(roles: Roles) -> Lives:
         end.refuse_any(~running & (np.floor(ended) > cutoff), late)
         ended[waiting] = cutoff
         dialogue.note(f"Units still running are counted up to {dates.iso(cutoff)}.")
-    unit = dialogue.choose("unit", "Unit of time", {u: u for u in _DAYS_IN}, "days", "")
-    ages = np.round((ended - began) * 86_400, 3) / (86_400 * _DAYS_IN[unit])
+    unit = dates.unit_of_ages(dialogue)
+    ages = dates.ages_in(unit, ended - began)
     lower = np.where(states == State.LEFT, 0, ages)
     return details.lives(lower, np.where(running, np.inf, ages), unit, end)

@@ -21,7 +21,7 @@ from explorer.data.reading.table import Column
 from explorer.data.reading.text import quoted
 from explorer.numerics.arrays import Array
 
-_PLAIN = {
+PLAIN = {
     "point": str.maketrans("", "", ", '"),
     "comma": str.maketrans(",", ".", ". '"),
 }
@@ -62,7 +62,7 @@ class Numbers:
         if isinstance(cell, Stored):
             return float(cell)
         if NUMBER[self.mark].fullmatch(text):
-            if math.isfinite(number := float(text.translate(_PLAIN[self.mark]))):
+            if math.isfinite(number := float(text.translate(PLAIN[self.mark]))):
                 return number
             column.refuse(column.cells.index(cell), "is too large a number.")
         if is_missing(cell) and not mark:

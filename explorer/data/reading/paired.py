@@ -55,7 +55,7 @@ def paired_data(table: Table, dialogue: Dialogue) -> PairedData:
     return data
 
 
-def _stem(column: Column) -> str:
+def stem_of(column: Column) -> str:
     """What a heading says of the component: 'turn' for 'Turn_hours' and 'Turn_event'."""
     parts = re.findall(r"[^\W\d]+|\d+", bare(column.name))
     kept = [p for p in parts if not _GENERIC.fullmatch(p) and (p not in UNITS or len(p) == 1)]
@@ -87,16 +87,16 @@ def _wide(roles: Roles) -> PairedData:
     y = roles.pick("y", "Time of the second component", time_of(1), needed=True)
     roles.settle()
     assert x is not None and y is not None
-    others = {_stem(column) for column in found if column not in (x, y)}
+    others = {stem_of(column) for column in found if column not in (x, y)}
 
     def status_of(time: Column) -> Score:
         def score(column: Column) -> float:
-            stem, own = _stem(column), _stem(time)
+            stem, own = stem_of(column), stem_of(time)
             if column in found or not status_score(column) or stem in others:
                 return 0
             if stem and stem in (own, own.split(" ")[-1]):
                 return 2
-            return DOUBT * (stem not in (_stem(x), _stem(y)) or not stem)
+            return DOUBT * (stem not in (stem_of(x), stem_of(y)) or not stem)
 
         return score
 
@@ -131,7 +131,7 @@ def _wide(roles: Roles) -> PairedData:
 
 
 def _label(column: Column) -> str:
-    stem = _stem(column)
+    stem = stem_of(column)
     return stem if column.named and not re.fullmatch(r"[xy]? ?\d*", stem) else ""
 
 

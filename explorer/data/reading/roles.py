@@ -11,6 +11,7 @@ from explorer.data.reading.vocabulary import (
     DATES,
     FALSE,
     IDENTIFIER,
+    MACHINE,
     STATES,
     TRUE,
     UNITS,
@@ -54,7 +55,7 @@ class Roles:
 
     def pick(self, name: str, label: str, score: Score, *, needed: bool = False) -> Column | None:
         """The column for a role. None if there is none, or if the user must say."""
-        unnamed = set(self.unnamed_by_options)
+        unnamed = set(self.unnamed_by_options) - self.left_out.keys()
         found = self.best(lambda column: score(column) * (column in unnamed))
         default = found[0].name if len(found) == 1 and score(found[0]) > DOUBT else None
         options = {column.name: one_line(column.name, 60) for column in self.table.columns}
@@ -128,7 +129,7 @@ class Roles:
 _COLUMN_OPTIONS = {
     *("time", "status", "count", "lower", "upper", "failures", "suspensions", "left", "start"),
     *("end", "last_seen", "x", "y", "x_status", "y_status", "stress", "pair", "member", "failed"),
-    *("cause", "entry", "truncation"),
+    *("cause", "entry", "truncation", "machine"),
 }
 
 
@@ -197,6 +198,9 @@ def status_score(column: Column) -> float:
     if any(words(cell) in STATES and len(cell) > 5 for cell in column.sample):
         return DOUBT
     if IDENTIFIER.search(bare(column.name)) or fit(column.name, "count") or column.counts_rows:
+        return 0
+    names_units = MACHINE.search(bare(column.name)) or fit(column.name, "member")
+    if names_units and not holds_flags(column) and not holds_states(column):
         return 0
     # An unknown heading over two values may hide the survivors, so it is asked about.
     if column.holds_codes or holds_flags(column) or holds_states(column):

@@ -10,6 +10,7 @@ from explorer.data.reading.encoding import decode
 from explorer.data.reading.structure import find_columns
 from explorer.data.reading.table import Table
 from explorer.data.reading.text import one_line
+from explorer.data.reading.triangle_search import MOST_ROWS, find_triangle
 from explorer.data.reading.workbook import frame_rows, is_workbook, sheet_rows
 from explorer.errors import InputError
 
@@ -27,8 +28,20 @@ def load_table(source: Any, dialogue: Dialogue, top: list[Row], *, lists: bool) 
         top[:] = [(line,) for line in text[:5000].splitlines() if line.strip()][:10]
         rows, separator = split_text(text, dialogue)
     top[:] = [row for row in rows[:200] if any(row)][:10]
+    if lists:
+        labelled = _with_index(source, rows) if framed else rows
+        if triangle := find_triangle(labelled, dialogue, first=1 - framed):
+            return Table(triangle.columns, separator, doubtful, triangle)
     columns = find_columns(rows, separator, dialogue, lists=lists, framed=framed)
     return Table(columns, separator, doubtful)
+
+
+def _with_index(frame: Any, rows: list[Row]) -> list[Row]:
+    """A table of returns often has its months in an index that has no name."""
+    index = frame.index
+    if any(index.names) or index.dtype.kind in "iuf" or index.nlevels > 1 or len(rows) > MOST_ROWS:
+        return rows
+    return frame_rows(frame.rename_axis(""))
 
 
 def _content(source: Any) -> bytes:

@@ -46,22 +46,24 @@ def code_of(cell: str) -> str:
 
 
 def read_states(
-    columns: list[Column], dialogue: Dialogue, *, modes: bool = False, tool: str = ""
+    columns: list[Column],
+    dialogue: Dialogue,
+    *,
+    modes: bool = False,
+    tool: str = "",
+    log: Meaning | None = None,
 ) -> tuple[list[Array], bool]:
     """The states in each column, and whether the cells that mean failed are names of modes.
 
     With `modes` the column is one of failure modes. `tool` is the one that the layout points to.
+    A `log` of repairs has these words of its own, and says for itself what its rows mean.
     """
     codes = list(dict.fromkeys(code_of(cell) for c in columns for cell in c.distinct))
     if len(codes) > MAX_NAMES:
         columns[0].refuse(
             0, f"is one of over {MAX_NAMES:,} different codes. Choose another column."
         )
-    known = {code: STATES[code] for code in codes if code in STATES}
-    if modes:
-        known = _mode_states(codes)
-    elif set(codes) <= TRUE | FALSE and codes != ["f"]:
-        known = {}
+    known = _mode_states(codes) if modes else _known(codes, log or {})
     evident = [_evident(column.name, codes, known, tool) for column in columns]
     likely = evident[0] if evident.count(evident[0]) == len(evident) else None
     ones = {meaning_of_one(column.name) for column in columns}
@@ -81,11 +83,25 @@ def read_states(
         _ask(columns, [code for code in codes if code not in known] or codes, dialogue)
     meaning = as_modes if value == MODES and as_modes else _parsed(value or "", codes, known)
     assert meaning is not None
-    if any(_needs_saying(code, state, modes) for code, state in meaning.items()):
+    if log is None and any(_needs_saying(code, state, modes) for code, state in meaning.items()):
         names = listed(quoted(column.name) for column in columns)
         dialogue.note(f"In {names}: {_said(meaning)}.")
     states = [c.mapped([meaning[code_of(cell)] for cell in c.distinct], int) for c in columns]
     return states, modes or value == MODES
+
+
+def evident_states(column: Column, own: Meaning) -> Meaning | None:
+    """The meaning of each code, if it needs no question. `own` holds further known words."""
+    codes = list(dict.fromkeys(map(code_of, column.distinct)))
+    return _evident(column.name, codes, _known(codes, own), "")
+
+
+def _known(codes: list[str], own: Meaning) -> Meaning:
+    if set(codes) <= TRUE | FALSE and codes != ["f"]:
+        return {}
+    return {
+        code: own.get(code, STATES.get(code, F)) for code in codes if code in own or code in STATES
+    }
 
 
 def _needs_saying(code: str, state: State, modes: bool) -> bool:

@@ -220,7 +220,9 @@ def _is_list(header: Row, body: list[Row], separator: str, dialogue: Dialogue) -
     answer = dialogue.answers.get("layout")
     if answer is None and {"time", "lower", "failures", "start"} & set(dialogue.answers):
         return False
-    if answer in ("times", "intervals", "ragged", "counts", "dates"):
+    if answer == "repairs":
+        return evident
+    if answer in ("times", "intervals", "ragged", "counts", "dates", "modes", "triangle"):
         return False
     options = {"list": "Every number is a time", "times": "Columns, one of them the time"}
     options["intervals"] = "Columns, two of them the ends of an interval"

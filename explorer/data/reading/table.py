@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from explorer.data.reading.cells import INFINITE, is_date, is_missing, is_number
 from explorer.data.reading.text import quoted
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from explorer.data.reading.triangle_search import Triangle
 
 _SAMPLE = 200
 
@@ -71,7 +74,7 @@ class Column:
     def taken(self, places: Array) -> "Column":
         """With only the cells at these places."""
         cells, rows = ([x[at] for at in places.tolist()] for x in (self.cells, self.rows))
-        return Column(self.name, cells, rows, self.named)  # type: ignore[arg-type]
+        return Column(self.name, cells, rows, self.named)
 
     def where(self, at: int) -> str:
         if self.named:
@@ -97,6 +100,8 @@ class Table:
     columns: list[Column]
     separator: str = ""
     doubtful_text: bool = False
+    #: The shipments and returns, if that is what the table holds.
+    triangle: "Triangle | None" = None
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)

@@ -52,7 +52,7 @@ class TruncationColumns:
         if self._sides:
             self._hold(self._sides, "side")
 
-    def _release(self) -> None:
+    def release(self) -> None:
         """Give the columns back."""
         for column in self._held:
             del self.roles.taken[column]
@@ -64,7 +64,7 @@ class TruncationColumns:
         """Choose the columns, and give `lives` their ages. `dated` lives lie between dates."""
         if len(self.roles.table.columns) == 1:
             return
-        self._release()
+        self.release()
         if is_exit(lives.column.name):
             self._found["either"] += [c for c in self.roles.unnamed_by_options if _is_start(c)]
         doubts = {name: self._doubt(name, lives) for name in _LABELS}

@@ -132,6 +132,11 @@ STRESS = re.compile(
     r"\b(stress|temp|temperature|celsius|fahrenheit|kelvin|deg ?[cfk]|volts?|voltage|kv|load|"
     r"humidity|rh|pressure|torque|rpm|amps?|vibration|strain)\b"
 )
+MACHINE = re.compile(
+    r"^(id|nr|no|number|name)$|\b(serial|sn|s n|vin|tag|unit|machine|system|asset|equipment|engine|"
+    r"motor|vehicle|truck|car|bus|locomotive|train|aircraft|plane|tail|ship|pump|compressor|"
+    r"turbine|generator|robot|device|item|subject|patient)s?\b"
+)
 REMARK = re.compile(r"\b(remarks?|comments?|notes?|description)\b")
 IDENTIFIER = re.compile("|".join(each.pattern for each in (SERIAL, GROUP, STRESS, REMARK)))
 _AGE = r"( ?(ages?|times?))?"
