@@ -84,9 +84,12 @@ def test_late_starts_counts_and_other_columns():
         LOG.format(1, 0).replace("Engine", "Lot"),
         LOG.format("F", "S").replace("Engine", "Supplier ID"),
         LOG.format("F", "S").replace("Engine", "Celsius"),
+        "Hours,Status,Ship month\n10,F,Jan\n20,S,Feb\n30,F,Jan\n35,F,Jan",
         "id,eye,time,status\n1,left,5,1\n1,right,9,0\n2,left,7,0\n2,right,7,0\n3,left,4,1\n3,right,2,1",
         "id,part,time\n1,pump,5\n1,valve,9\n2,pump,7\n2,valve,8",
         "Unit,Hours,Status,Count\n1,10,F,1\n1,40,S,19\n2,5,F,1\n2,40,S,19",
+        "Pump,Installed,Failure date,Status\nA,2024-01-01,2024-02-01,F\nA,2024-02-02,2024-05-01,S\n"
+        "B,2024-01-01,2024-03-01,F\nB,2024-03-02,2024-05-01,S",
         "Plane,Hours\n1,90\n1,10\n1,60\n2,74\n2,57",
         "Serial,Hours,Status\n" + "".join(f"{n % 11},{10 + n},{'FFS'[n % 3]}\n" for n in range(12)),
     ],

@@ -145,6 +145,20 @@ def test_a_month_without_a_shipment():
     assert lives(data) == lives(warranty_data([1000, 900], [[3, 5, 8], [2]]))
 
 
+def test_a_table_that_stops_at_the_end_of_the_warranty():
+    data = read(NEVADA.replace("3,5,8", "3,5,"))
+    assert lives(data) == lives(warranty_data([1000, 1200, 900], [[3, 5], [4, 7], [2]]))
+    zero = read(NEVADA.replace("3,5,8", "3,5,0"))
+    assert zero.times.max() == 3
+    assert "If the warranty ends there" in " ".join(zero.notes)
+
+
+def test_spaces_cannot_show_an_empty_cell():
+    spaced = "Month Shipped 1 2 3 Total\nJan 1000 3 5 8 16\nFeb 1200 4 7 11\nMar 900 2 2"
+    for written in (spaced, NEVADA.replace(",", " ")):
+        assert "since spaces separate the cells" in str(refusal(written))
+
+
 def test_workbooks_and_data_frames():
     rows = table(MONTHS[:4], MONTHS[1:], corner=None)
     assert lives(read_life_data(xlsx({"Returns": rows}))) == TRUTH

@@ -105,7 +105,7 @@ def labels(column: Column, dialogue: Dialogue) -> Array:
     levels = {"none"} | ({"-"} if "+" in uses else set())
     levels |= {"na"} if uses.keys() & {"EU", "EMEA", "APAC", "SA", "LATAM"} else set()
     spellings: dict[str, Counter[str]] = {}
-    keys = [folded(cell) for cell in column.distinct]
+    keys = [folded(cell).rstrip(".") for cell in column.distinct]
     for cell, key in zip(column.distinct, keys, strict=True):
         if key in levels or not _is_blank(cell):
             spellings.setdefault(key, Counter())[one_line(cell)] += uses[cell]
@@ -115,8 +115,8 @@ def labels(column: Column, dialogue: Dialogue) -> Array:
     }
     if mixed := [quoted(usual[key]) for key, seen in spellings.items() if len(seen) > 1]:
         dialogue.note(
-            f"In {quoted(column.name)}, spellings that differ only in case count as one: "
-            f"{listed(mixed)}."
+            f"In {quoted(column.name)}, spellings that differ only in case or a full stop count "
+            f"as one: {listed(mixed)}."
         )
     return column.mapped([usual.get(key, "") for key in keys], object)
 

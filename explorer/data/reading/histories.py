@@ -16,7 +16,7 @@ from explorer.data.reading.history_signs import (
     machine_score,
     start_score,
 )
-from explorer.data.reading.life_layouts import date_score
+from explorer.data.reading.life_dates import date_score
 from explorer.data.reading.numbers import Numbers, check_times
 from explorer.data.reading.roles import DOUBT, Roles, count_score
 from explorer.data.reading.states import code_of, read_states
@@ -49,7 +49,8 @@ class _Log:
 
     def __init__(self, roles: Roles) -> None:
         self.roles, self.dialogue = roles, roles.dialogue
-        self.machine = roles.pick("machine", "Machine", machine_score)
+        lone = len(roles.table.columns) == 1
+        self.machine = roles.pick("machine", "Machine", lambda c: machine_score(c) * (not lone))
         timed = any(age_score(column) > 1 for column in roles.free)
         score = age_score if timed or not any(c.holds_dates for c in roles.free) else _date_score
         time = roles.pick("time", "Age or date of the event", score, needed=True)

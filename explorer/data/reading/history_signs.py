@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.data.reading import dates
 from explorer.data.reading.cells import DURATION, NUMBER, unmarked
+from explorer.data.reading.life_dates import date_score
 from explorer.data.reading.numbers import PLAIN
 from explorer.data.reading.roles import DOUBT, Roles, count_score, status_score, time_score
 from explorer.data.reading.states import Meaning, code_of, evident_states
@@ -183,6 +184,8 @@ def _judge(
     repaired = np.ones(ids.size, bool) if failed is None else failed
     if "" in machine.distinct and machine.cells.count("") > ids.size / 2:
         return False
+    if _restarts(roles, machine):
+        return False
     for start in filter(start_score, roles.table.columns):
         stop = max(roles.table.columns, key=age_score)
         chained = np.array(
@@ -210,6 +213,17 @@ def _judge(
     common = rows[rows > 1].sum() >= 0.3 * ids.size
     several = rows.size > 1 or spelled
     return None if named and common and several and in_order and not paired else False
+
+
+def _restarts(roles: Roles, machine: Column) -> bool:
+    """Whether a name has several dates of entry into service, as a place that gets new parts."""
+    dated = [column for column in roles.table.columns if column.holds_dates]
+    return any(
+        len({pair for pair in zip(machine.cells, column.cells, strict=True) if pair[1]})
+        > len(machine.distinct)
+        for column in dated
+        if date_score("start")(column) == 2
+    )
 
 
 def _counts_ends(roles: Roles, repaired: Array) -> bool:

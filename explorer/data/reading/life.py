@@ -11,7 +11,8 @@ from explorer.data.reading.covariates import kept_columns
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.histories import repair_histories
 from explorer.data.reading.history_signs import history_signs
-from explorer.data.reading.life_layouts import Lives, date_score, upper_score
+from explorer.data.reading.life_dates import date_score, dated
+from explorer.data.reading.life_layouts import Lives, upper_score
 from explorer.data.reading.mode_columns import first_failures, mode_columns, set_other_modes_aside
 from explorer.data.reading.names import confirm_encoding
 from explorer.data.reading.roles import (
@@ -32,7 +33,7 @@ from explorer.errors import InputError
 _LAYOUTS = {
     "times": ("A time in each row", life_layouts.times),
     "intervals": ("The ends of an interval in each row", life_layouts.intervals),
-    "dates": ("Dates of service and failure", life_layouts.dated),
+    "dates": ("Dates of service and failure", dated),
     "ragged": ("Failure times beside running times", life_layouts.ragged),
     "counts": ("Numbers failed and running at each time", life_layouts.counts),
     "modes": ("A time and a status for each failure mode", first_failures),

@@ -39,7 +39,7 @@ def find_columns(
         titles = listed((quoted(" ".join(row)) for row in body[:at]), 3)
         dialogue.note(f"Skipped {counted(at, 'row')} above the header: {titles}.")
     body, numbers = body[at + 1 :], numbers[at + 1 :]
-    if header and body and not framed and _is_units_row(body[0]):
+    if header and body and not framed and is_units_row(body[0]):
         units = body[0] + ("",) * len(header)
         header = tuple(
             f"{name} ({unit.strip('()[]')})" if name and not is_missing(unit) else name
@@ -78,7 +78,7 @@ def _header_place(body: list[Row], numbers: list[int], dialogue: Dialogue) -> in
     likely, best = -1, (-1, 0)
     for at, row in enumerate(top):
         known = sum(map(is_heading, row))
-        if _looks_like_data(row, known) or (likely == at - 1 >= 0 and _is_units_row(row)):
+        if _looks_like_data(row, known) or (likely == at - 1 >= 0 and is_units_row(row)):
             continue
         if likely >= 0 and _is_faulty_data(row, top[likely], top[at + 1 : at + 20]):
             continue
@@ -157,7 +157,7 @@ def _data_above(top: list[Row], numbers: list[int], header: int) -> str:
     return ""
 
 
-def _is_units_row(row: Row) -> bool:
+def is_units_row(row: Row) -> bool:
     cells = [cell for cell in row if cell]
     is_unit = [folded(cell) in UNITS or cell[0] + cell[-1] in ("()", "[]") for cell in cells]
     if any(map(is_value, cells)) or any(re.match(r"[(\[]\d+[.,; ]", cell) for cell in cells):

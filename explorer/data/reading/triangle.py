@@ -11,7 +11,7 @@ from explorer.data.reading import dates
 from explorer.data.reading.cells import Stored, is_missing, narrow
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.numbers import Numbers
-from explorer.data.reading.periods import Axis, read_axes
+from explorer.data.reading.periods import Axis, period_of, read_axes
 from explorer.data.reading.text import counted, one_line, quoted
 from explorer.data.reading.triangle_ages import Ages, Grid, place_ages
 from explorer.data.reading.triangle_search import Cell, Cells, Triangle
@@ -68,9 +68,9 @@ def triangle_data(triangle: Triangle, separator: str, dialogue: Dialogue) -> Lif
 
 def _check_spaced(triangle: Triangle) -> None:
     """Spaces cannot mark an empty cell, so only a corner that lies after the counts is safe."""
-    width = len(triangle.periods.cells)
-    calendar = read_axes([triangle.periods], Dialogue({"date_order": "dmy"}, lenient=True))[0]
-    if calendar and calendar.is_calendar and width > 1:
+    period = period_of(triangle.periods.cells[0])
+    corner_first = period and period.kind != "numbered" and not triangle.by_column
+    if corner_first or not period_of(triangle.columns[-1].name):
         triangle.returns.refuse(
             triangle.returns.cells.index(""),
             "may stand anywhere in its row, since spaces separate the cells. Write 0 or - in the "

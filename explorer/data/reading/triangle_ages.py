@@ -193,7 +193,32 @@ def _by_calendar(grid: Grid, shipped_in: Array | None, unit: str, dialogue: Dial
             ". Add the periods between, with 0 for no returns; or remove the cohort.",
         )
     unit = unit or (_own_unit(grid.cohorts) if grid.cohorts else "")
-    return Ages(first, np.maximum(first, columns.size), unit)
+    stop = np.minimum(columns.size, first + _oldest_age(grid, first, dialogue))
+    return Ages(first, np.maximum(first, stop), unit)
+
+
+def _oldest_age(grid: Grid, first: Array, dialogue: Dialogue) -> int:
+    """The age up to which returns are recorded: a table may stop at the end of the warranty."""
+    age = np.arange(grid.counts.shape[1]) - first[:, None] + 1
+
+    def due_after(last: int) -> float:
+        """The returns that older cells would hold, at the rate of this age."""
+        return float(np.nan_to_num(grid.counts[age == last]).mean() * (age > last).sum())
+
+    filled, returned = (int(age[cells].max(initial=0)) for cells in (~grid.empty, grid.returned))
+    writes_zeros = (grid.counts[age > 0] == 0).any()
+    if 0 < filled < age.max() and (writes_zeros or due_after(filled) >= _SURELY_UNSEEN):
+        dialogue.note(
+            f"Every cell past the age {filled} is empty, so the cohorts count as watched up to "
+            "that age. If they were watched for longer with no returns, write 0 in those cells."
+        )
+        return filled
+    if 0 < returned < age.max() and due_after(returned) >= _SURELY_UNSEEN:
+        dialogue.note(
+            f"No return comes after the age {returned}. If the warranty ends there, clear the "
+            "later cells: a 0 says that no unit failed."
+        )
+    return int(age.max(initial=0))
 
 
 def _delay(grid: Grid, own: Array, counts_anyway: bool, dialogue: Dialogue) -> int:

@@ -14,6 +14,7 @@ from explorer.data.reading.cells import is_missing, is_number, is_value
 from explorer.data.reading.delimited import Row
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.periods import period_of
+from explorer.data.reading.structure import is_units_row
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import counted, folded, listed, one_line, quoted, words
 from explorer.data.reading.vocabulary import fit, unit_of
@@ -106,6 +107,8 @@ def _below(
 ) -> Triangle | None:
     number, header = lines[at]
     body = [(n, row) for n, row in lines[at + 1 :] if row != header]
+    if body and is_units_row(body[0][1]) and not _is_shipments(body[0][1][0]):
+        body = body[1:]
     across = sum(period_of(cell) is not None for cell in header[: limits.MAX_COLUMNS])
     if across < 2 - wanted and not any(_is_shipments(row[0]) for _, row in body[:2] + body[-3:]):
         return None

@@ -135,7 +135,8 @@ STRESS = re.compile(
 MACHINE = re.compile(
     r"^(id|nr|no|number|name)$|\b(serial|sn|s n|vin|tag|unit|machine|system|asset|equipment|engine|"
     r"motor|vehicle|truck|car|bus|locomotive|train|aircraft|plane|tail|ship|pump|compressor|"
-    r"turbine|generator|robot|device|item|subject|patient)s?\b"
+    r"turbine|generator|robot|device|item|subject|patient)s?"
+    r"( (id|no|nr|num|number|name|code))?$"
 )
 REMARK = re.compile(r"\b(remarks?|comments?|notes?|description)\b")
 IDENTIFIER = re.compile("|".join(each.pattern for each in (SERIAL, GROUP, STRESS, REMARK)))
