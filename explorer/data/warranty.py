@@ -118,6 +118,12 @@ def convention_of(data: LifeData) -> str:
     return "exact" if data.n_failures else "interval"
 
 
+def first_period_of(data: LifeData) -> str:
+    """Whether the reader counted from the period of shipment ("same") or the "next" one."""
+    same = any("first period is the one in which it was shipped" in note for note in data.notes)
+    return "same" if same else "next"
+
+
 def with_convention(data: LifeData, ages: str) -> LifeData:
     """The data with each return in a k-th period in (k - 1, k] ("interval") or at k ("exact").
 

@@ -27,7 +27,8 @@ class CohortCheck:
     labels : tuple of str
         The cohorts, the oldest first. The arrays follow this order.
     shipped, observed, expected : ndarray
-        The last two count only the ages at which another usual cohort was seen.
+        The last two count only the ages at which another usual cohort was seen, and no unusual
+        calendar period.
     p_values : ndarray
         Two-sided, and multiplied by the number of cohorts tested (Holm 1979).
     high, low : tuple of str
@@ -66,13 +67,19 @@ def check_cohorts(
 ) -> CohortCheck:
     """`returns` and `at_risk` have the shape (cohorts, ages)."""
     cohorts = np.broadcast_to(np.arange(len(returns))[:, None], returns.shape)
+    ago = np.maximum(ages_today[:, None] - np.arange(1, returns.shape[1] + 1), 0)
     test = _step_down(returns, at_risk, cohorts, FALSE_ALARM)
+    dates = _step_down(returns, at_risk, ago, _STRICT)
+    # An odd period makes cohorts look odd, and the reverse: the stronger signal explains the other.
+    if dates_first := not dates.usual.all() and dates.strength > test.strength:
+        kept = dates.usual[ago]
+        test = _step_down(returns * kept, at_risk * kept, cohorts, FALSE_ALARM)
+    elif not test.usual.all():
+        kept = test.usual[cohorts]
+        dates = _step_down(returns * kept, at_risk * kept, ago, _STRICT)
     usual, labels = test.usual, np.array(names, object)
-    more = test.observed > test.expected
-
-    ago = ages_today[:, None] - np.arange(1, returns.shape[1] + 1)
-    dates = _step_down(returns[usual], at_risk[usual], np.maximum(ago[usual], 0), _STRICT)
-    odd = np.flatnonzero(~dates.usual)
+    more, spread = test.observed > test.expected, test.spread()
+    odd = np.flatnonzero(~dates.usual & (dates_first or not spread))
     return CohortCheck(
         names,
         at_risk[:, 0],
@@ -82,7 +89,7 @@ def check_cohorts(
         tuple(labels[~usual & more]),
         tuple(labels[~usual & ~more]),
         test.allowed(FALSE_ALARM),
-        test.spread(),
+        spread,
         tuple((int(i), float(dates.observed[i]), float(dates.expected[i])) for i in odd),
     )
 
@@ -151,6 +158,11 @@ class _LogRank:
         if free < 1 or chdtrc(free, total) >= _STRICT:
             return 0.0
         return math.sqrt((total - free) / self._variance[rows].sum())
+
+    @property
+    def strength(self) -> float:
+        """The largest squared score of any group."""
+        return float(((self.observed - self._mean) ** 2 / self._variance).max())
 
     def worst(self) -> int:
         """Of the usual groups. Where p-values underflow or tie, the largest excess."""

@@ -24,6 +24,7 @@ class Counts:
         self._chances = np.clip(squares / np.maximum(means, _TINY), 1e-15, 1 - 1e-12)
         self._trials = np.maximum(means, _TINY) / self._chances
         self.variances = means * (1 - self._chances)
+        self._intervals: dict[float, Array] = {}
 
     def cdf(self, k: Array, rows: Array) -> Array:
         """P(count ≤ k[i]) for the count rows[i], by Peizer and Pratt's (1968) approximation."""
@@ -72,7 +73,10 @@ class Counts:
     def interval(self, confidence: float) -> tuple[Array, Array]:
         """Each count's equal-tail interval."""
         tail, rows = (1 - probability(confidence, "confidence")) / 2, np.arange(len(self.means))
-        low, high = (self.ppf(np.full(rows.size, q), rows) for q in (tail, 1 - tail))
+        if tail not in self._intervals:
+            ends = [self.ppf(np.full(rows.size, q), rows) for q in (tail, 1 - tail)]
+            self._intervals = {tail: np.array(ends)}
+        low, high = self._intervals[tail].copy()
         return low, high
 
     def law(self, row: int) -> "ReturnCount":
@@ -84,6 +88,7 @@ class ReturnCount(Distribution):
 
     def __init__(self, count: Counts) -> None:
         self._count = count
+        self._quantiles: dict[bytes, Array] = {}
 
     def _cdf(self, x: Array) -> Array:
         return np.concatenate([self._count.cdf(*block) for block in _blocks(x)])
@@ -92,7 +97,12 @@ class ReturnCount(Distribution):
         return np.where(x == np.floor(x), np.maximum(self._cdf(x) - self._cdf(x - 1), 0), 0.0)
 
     def _ppf(self, q: Array) -> Array:
-        return np.concatenate([self._count.ppf(*block) for block in _blocks(q)])
+        if (found := self._quantiles.get(q.tobytes())) is None:
+            found = np.concatenate([self._count.ppf(*block) for block in _blocks(q)])
+            # A page asks for the same median and interval many times.
+            if q.size <= 3 and len(self._quantiles) < 16:
+                self._quantiles[q.tobytes()] = found
+        return found.copy()
 
     def mean(self) -> float:
         return float(self._count.means.mean())

@@ -19,10 +19,10 @@ def doubts(forecast: "WarrantyForecast") -> dict[str, str]:
         "limit": _records_stop(forecast),
         "prior": _few_returns(forecast),
         "cohorts": _cohorts(forecast),
+        "periods": _periods(forecast),
         "misfit": _misfit(forecast),
         "rival": _rival(forecast),
         "reach": _reach(forecast),
-        "periods": _periods(forecast),
         "convention": _convention(forecast),
     }
     return {subject: text for subject, text in found.items() if text}
@@ -32,15 +32,16 @@ def family_name(family: Any) -> str:
     return _PROPER_NAMES.get(family, str(getattr(family, "name", family)))
 
 
-def rounded(count: float) -> str:
-    """Three digits of a count or an expected count."""
-    return f"{float(f'{count:.3g}'):,.0f}" if count >= 99.5 else f"{count:.{(count < 9.95) * 1}f}"
+def rounded(count: float, width: float | None = None) -> str:
+    """Three digits of a count, or more where its interval is as narrow as `width`."""
+    if count < 99.5:
+        return f"{count:.{(0 < count < 9.95) * 1}f}"
+    digits = 3 if width is None else max(3, len(f"{count:.0f}") - len(f"{width:.0f}") + 2)
+    return f"{float(f'{count:.{digits}g}'):,.0f}"
 
 
 def whole_range(low: float, high: float) -> str:
-    """The ends of a count's interval, to three digits or as many as tell them apart."""
-    digits = 3 + max(0, len(f"{high:.0f}") - len(f"{high - low:.0f}") - 1)
-    return " to ".join(f"{float(f'{end:.{digits}g}'):,.0f}" for end in (low, high))
+    return " to ".join(rounded(end, high - low).removesuffix(".0") for end in (low, high))
 
 
 def _records_stop(forecast: "WarrantyForecast") -> str:
@@ -79,13 +80,13 @@ def _cohorts(forecast: "WarrantyForecast") -> str:
             start = f"Cohorts {shown} return unlike the others. At their own rates"
         low, high = apart.total.interval(0.9)
         verdict = (
-            "so the pooled interval is too narrow or misplaced: set unusual cohorts apart"
+            "so the pooled interval cannot be trusted: set unusual cohorts apart"
             if forecast.differs_from(apart)
             else "which is much the same"
         )
         parts.append(
-            f"{start} the forecast is {rounded(apart.total.mean())} ({whole_range(low, high)}), "
-            f"{verdict}."
+            f"{start} the forecast is {rounded(apart.total.mean(), high - low)} "
+            f"({whole_range(low, high)}), {verdict}."
         )
     if check.spread:
         parts.append(
@@ -118,7 +119,8 @@ def _rival(forecast: "WarrantyForecast") -> str:
     low, high = rival.total.interval(0.9)
     return (
         f"The {family_name(rival.fit.family)} fits about as well, and expects "
-        f"{rounded(rival.total.mean())} returns ({whole_range(low, high)}). Plan for both."
+        f"{rounded(rival.total.mean(), high - low)} returns ({whole_range(low, high)}). "
+        "Plan for both."
     )
 
 
@@ -142,14 +144,13 @@ def _periods(forecast: "WarrantyForecast") -> str:
     if ago and forecast.fit.records.calendar:
         when = forecast.name(-ago)
     advice = (
-        "If its claims are not all in yet, the forecast is too low: leave that period out."
+        "If its claims are not all in yet, the forecast is too low: take it out of the data."
         if not ago and seen < expected
         else "The forecast knows no seasons or campaigns: allow a wider margin."
     )
-    return (
-        f"In {when}, {seen:,.0f} units came back where their ages suggest {rounded(expected)}. "
-        + advice
-    )
+    usual = rounded(expected, abs(seen - expected))
+    more = f" {len(check.periods)} periods are unusual." * (len(check.periods) > 1)
+    return f"In {when}, {seen:,.0f} came back where other periods suggest {usual}.{more} {advice}"
 
 
 def _convention(forecast: "WarrantyForecast") -> str:

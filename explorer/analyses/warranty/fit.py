@@ -12,7 +12,7 @@ from explorer.analyses.warranty.cohorts import CohortCheck
 from explorer.analyses.warranty.forecast import WarrantyForecast
 from explorer.analyses.warranty.records import Records, within_limit
 from explorer.data.life import LifeData
-from explorer.data.warranty import MAX_AGE, convention_of, with_convention
+from explorer.data.warranty import MAX_AGE, convention_of, first_period_of, with_convention
 from explorer.decisions.fit_checks import PredictiveCheck, predictive_check
 from explorer.decisions.source import CURVE_POINTS
 from explorer.errors import InputError, whole
@@ -89,6 +89,9 @@ class WarrantyFit:
         rows = with_convention(records.pooled(apart), ages)
         rows = within_limit(rows, min(limit or MAX_AGE, records.watched))
         self.oldest = int(rows.times.max())
+        if self.oldest == 1:
+            # Exact failures at the only age seen would drive the shape to infinity.
+            rows = with_convention(rows, "interval")
         self.posterior = LifeModel.default(rows, family).fit(rows)
         self._variants: dict[tuple[Any, ...], WarrantyFit] = {}
 
@@ -99,7 +102,7 @@ class WarrantyFit:
         limit: int | None = None,
         shipments: ArrayLike = 0,
         cost: float | None = None,
-        first_period: str = "next",
+        first_period: str | None = None,
         points: int = CURVE_POINTS,
     ) -> WarrantyForecast:
         """The returns, and their cost, in each of the coming periods.
@@ -115,9 +118,9 @@ class WarrantyFit:
             New units that enter service at the start of each period: one number, or one for each.
         cost : float, optional
             The cost of one return.
-        first_period : {"next", "same"}
+        first_period : {"next", "same"}, optional
             Whether a cohort's first period follows the one in its label, or is that one. It
-            changes only the calendar names.
+            changes only the calendar names. By default, as the file was read, or else "next".
         points : int
             The points of the posterior that are averaged.
 
@@ -128,6 +131,7 @@ class WarrantyFit:
         limit = _checked_limit(limit) or self.limit
         shorter = limit is not None and limit < min(self.oldest, self.limit or MAX_AGE)
         fit = self.variant(limit=limit) if shorter else self
+        first_period = first_period_of(self.data) if first_period is None else first_period
         return WarrantyForecast(fit, periods, limit, shipments, cost, first_period, points)
 
     def variant(self, **changes: Any) -> "WarrantyFit":
@@ -167,8 +171,8 @@ class WarrantyFit:
 
     @property
     def convention_matters(self) -> bool:
-        """Whether any return is known to its period, so that the conventions differ."""
-        return bool((self.data.upper - self.data.lower <= 1).any())
+        """Whether there are several ages and any return is known to its period."""
+        return self.oldest > 1 and bool((self.data.upper - self.data.lower <= 1).any())
 
     def cumulative_hazards(self, last: int, points: int) -> Array:
         """At the ages 0 to `last`, of shape (ages, lives)."""
@@ -182,7 +186,7 @@ class WarrantyFit:
         """
         i, ages = self.records.labels.index(label), min(self.limit or MAX_AGE, self.records.watched)
         returns, at_risk = (table[i, :ages] for table in self.records.triangle)
-        exposed = at_risk - returns / 2 * (self.ages == "interval")
+        exposed = at_risk - returns / 2 * (self.ages == "interval" or ages == 1)
         met = exposed @ np.diff(self.cumulative_hazards(ages, points), axis=0)
         shares = (np.random.default_rng(i).permutation(points) + 0.5) / points
         return gammaincinv(returns.sum() + 0.5, shares) / np.maximum(met, 1e-100)

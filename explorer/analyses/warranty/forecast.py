@@ -1,9 +1,11 @@
 """Returns and their cost in the coming periods (Escobar and Meeker 1999)."""
 
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from explorer.analyses.warranty.counts import Counts, ReturnCount
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
 
 MAX_PERIODS = 240
 MAX_POINTS = 2**14
-_CELLS_AT_ONCE = 2**16
 
 
 class WarrantyForecast:
@@ -56,7 +57,8 @@ class WarrantyForecast:
         self.fit, self.limit, self.first_period = fit, limit, first_period
         self.periods = whole(periods, "periods", 1, MAX_PERIODS)
         self.shipments = _checked_shipments(shipments, self.periods)
-        self.cost = None if cost is None else positive(cost, "cost", or_zero=True)
+        self.cost = _checked_cost(cost)
+        self._others: dict[tuple[Any, ...], WarrantyForecast] = {}
         self._points = whole(points, "points", 16, MAX_POINTS)
 
         # A planned shipment is a group whose age today is 0 or less.
@@ -67,42 +69,35 @@ class WarrantyForecast:
         self._cohorts, self._seen, self._today, self._sizes = (x[covered] for x in groups)
         #: The units that can still come back, planned ones included.
         self.units = int(self._sizes.sum())
-        ends = self._today[:, None] + np.arange(self.periods + 1)
-        self._ages = np.clip(ends, 0, limit).astype(np.intp)
         #: The highest age that the forecast reaches.
-        self.reach = int(self._ages.max(initial=0))
+        self.reach = int(min((self._today + self.periods).max(initial=0), limit or np.inf))
 
-        moments, beyond = self._moments(fit.cumulative_hazards(self.reach, points), points)
+        moments = self._moments(fit.cumulative_hazards(self.reach, self._points))
         self._each = Counts(moments[0], moments[1], self.units)
         self._so_far = Counts(np.cumsum(moments[0], axis=0), moments[2], self.units)
         self.expected, self.cumulated = moments[0].mean(axis=1), self._so_far.means.mean(axis=1)
         self.total = self._so_far.law(-1)
         #: The share of the expected returns that falls at ages past those fitted.
-        self.share_beyond = beyond / self.cumulated[-1] if beyond else 0.0
+        self.share_beyond = float(moments[3].mean(axis=1).sum() / max(self.cumulated[-1], 1e-300))
 
-    def _moments(self, hazards: Array, points: int | None) -> tuple[Array, float]:
-        """Σnp and Σnp² in each period, and Σnp² so far, by life; and the mean past the data."""
-        fit, lives = self.fit, hazards.shape[1]
-        moments, beyond = np.zeros((3, self.periods, lives)), 0.0
-        factors = np.ones((self._sizes.size, 1, lives if fit.apart else 1))
-        for label in fit.apart:
-            assert points is not None
-            factors[self._cohorts == fit.records.labels.index(label)] = fit.rate_factors(
-                label, points
-            )
-        step = max(1, _CELLS_AT_ONCE // (lives * self.periods))
-        for start in range(0, self._sizes.size, step):
-            progress.report(start / self._sizes.size, "Forecasting")
-            rows = slice(start, start + step)
-            ages, sizes = self._ages[rows], self._sizes[rows]
-            # A unit is known to run only as of the age at which it was last seen.
-            met = np.maximum(hazards[ages] - hazards[self._seen[rows], None], 0)
-            failed = -np.expm1(-np.minimum(met, 1e200) * factors[rows])
-            each, so_far = np.maximum(np.diff(failed, axis=1), 0), failed[:, 1:] - failed[:, :1]
-            for total, term in zip(moments, (each, each**2, so_far**2), strict=True):
-                total += np.tensordot(sizes, term, 1)
-            beyond += float(sizes @ (each.mean(axis=2) * (ages[:, 1:] > fit.oldest)).sum(axis=1))
-        return moments, beyond
+    def _moments(self, hazards: Array) -> Array:
+        """`_sums` over the usual cohorts, and over each that is set apart."""
+        fit, groups = self.fit, np.array([self._seen, self._today, self._sizes], np.int64)
+        apart = [fit.records.labels.index(label) for label in fit.apart]
+        usual = ~np.isin(self._cohorts, apart)
+        total = _sums(hazards, groups[:, usual], self.periods, fit.oldest)
+        for i, label in zip(apart, fit.apart, strict=True):
+            own = np.minimum(hazards, 1e100) * fit.rate_factors(label, self._points)
+            total += _sums(own, groups[:, self._cohorts == i], self.periods, fit.oldest)
+        return total
+
+    def at_cost(self, cost: float | None) -> "WarrantyForecast":
+        """The same forecast at another cost of a return."""
+        priced = copy(self)
+        priced.cost = _checked_cost(cost)
+        for name in ("by_family", "rival", "other_convention", "unusual_apart"):
+            vars(priced).pop(name, None)
+        return priced
 
     def name(self, period: int) -> str:
         """The name of a period: 1 is the first one forecast, and 0 the last on record."""
@@ -150,13 +145,15 @@ class WarrantyForecast:
         estimates = post.model.maximum_likelihood(post.data).estimates
         lives = LifeModel(self.fit.family, estimates).fit(post.data).predictive.lives(16)
         hazards = lives.cumulative_hazard(np.arange(self.reach + 1.0)).T[:, :1]
-        return np.cumsum(self._moments(hazards, None)[0][0, :, 0])
+        return np.cumsum(self._moments(hazards)[0, :, 0])
 
     def _under(self, **changes: Any) -> "WarrantyForecast":
         if (fit := self.fit.variant(**changes)) is self.fit:
             return self
-        plan = self.periods, self.limit, self.shipments, self.cost
-        return WarrantyForecast(fit, *plan, self.first_period, self._points)
+        if (key := tuple(changes.items())) not in self._others:
+            plan = self.periods, self.limit, self.shipments, None, self.first_period
+            self._others[key] = WarrantyForecast(fit, *plan, self._points)
+        return self._others[key].at_cost(self.cost)
 
     @cached_property
     def by_family(self) -> dict[Any, "WarrantyForecast"]:
@@ -186,14 +183,13 @@ class WarrantyForecast:
         return self._under(apart=apart) if apart != check.labels else None
 
     def differs_from(self, other: "WarrantyForecast") -> bool:
-        """Whether the totals differ by 5%, and the other's median is in an outer fifth of this."""
-        low, middle, high = self._middle
-        centre = other.total.median()
-        return bool(not low <= centre <= high and abs(centre - middle) > 0.05 * middle + 1)
-
-    @cached_property
-    def _middle(self) -> Array:
-        return self.total.ppf([0.2, 0.5, 0.8])
+        """Whether the other's median total is 5% away and outside the middle 60% of this one, or
+        1% away and outside the middle 99%.
+        """
+        centre, middle = other.total.median(), self.total.median()
+        if (gap := abs(centre - middle) - 1) <= 0.01 * middle:
+            return False
+        return bool(abs(self.total.cdf(centre) - 0.5) > (0.3 if gap > 0.05 * middle else 0.495))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -206,6 +202,41 @@ class WarrantyForecast:
             f"<WarrantyForecast: {self.total.mean():,.1f} returns in {self.periods} periods, 90% "
             f"interval {low:,.0f} to {high:,.0f}; {self.fit.family}, {self.fit.ages} ages>"
         )
+
+
+def _sums(hazards: Array, groups: Array, periods: int, oldest: int) -> Array:
+    """Σnp and Σnp² in each period, Σnp² so far, and Σnp past the age `oldest`; by period and life.
+
+    A unit last seen at age s comes back at age k with the chance (R(k - 1) - R(k))/R(s), so each
+    sum is a sliding product of weights by age with a curve. `hazards` ends at the limit, if any.
+    """
+    seen, today, sizes = groups
+    if not sizes.size:
+        return np.zeros((4, periods, hazards.shape[1]))
+    progress.report(0.5, "Forecasting")
+    hazards = np.minimum(hazards, 300)
+    ages = np.arange(today.min(), today.max() + periods + 1)
+    totals = hazards[np.clip(ages, 0, len(hazards) - 1)]
+    alive = np.exp(-totals)
+    falls = -alive[:-1] * np.expm1(np.minimum(totals[:-1] - totals[1:], 0))
+    once, twice = np.zeros((2, ages.size - periods, hazards.shape[1]))
+    inverse = np.exp(hazards[seen])
+    np.add.at(once, today - ages[0], sizes[:, None] * inverse)
+    np.add.at(twice, today - ages[0], sizes[:, None] * inverse**2)
+
+    def slide(weights: Array, curve: Array) -> Array:
+        return np.einsum("al,pla->pl", weights, sliding_window_view(curve, len(weights), axis=0))
+
+    now, later = alive[: len(twice)], alive[1:]
+    so_far = (twice * now**2).sum(axis=0) - 2 * slide(twice * now, later) + slide(twice, later**2)
+    beyond = slide(once, falls * (ages[1:, None] > oldest))
+    return np.array([slide(once, falls), slide(twice, falls**2), np.maximum(so_far, 0), beyond])
+
+
+def _checked_cost(cost: float | None) -> float | None:
+    if cost is not None and positive(cost, "cost", or_zero=True) > 1e15:
+        raise InputError("cost must be at most 1e15; use a larger unit of money.", "cost")
+    return None if cost is None else float(cost)
 
 
 def _checked_shipments(shipments: ArrayLike, periods: int) -> Array:
