@@ -106,7 +106,7 @@ def _axis(forecast: WarrantyForecast, first: int) -> Axis:
         unit = forecast.fit.data.unit or "periods"
         return Axis(f"{unit} from now", low=first - 0.7, high=forecast.periods + 0.7, integer=True)
     places = range(first, forecast.periods + 1)
-    return words.named_axis(words.period_word(forecast), places, [*map(forecast.name, places)])
+    return words.named_axis(words.period_word(forecast), places, [*map(forecast.name, places)], 4)
 
 
 def _past(forecast: WarrantyForecast) -> tuple[Array, Array]:
