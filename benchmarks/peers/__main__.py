@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.examples import answering
-from benchmarks.peers import life, others
+from benchmarks.peers import life, others, stress
 from benchmarks.peers.cases import Case, cases
 from benchmarks.peers.nuts import CHAINS, Draws, Nuts, largest_gap, least_ess, moments, pooled
 from benchmarks.timing import figure, header, milliseconds, row, timed, uncached, verdict
@@ -124,7 +124,7 @@ def other_peers(case: Case) -> None:
 
 def main() -> int:
     known = cases()
-    every = [*known, "samplers", "others", "life", "late-entry"]
+    every = [*known, "samplers", "others", "life", "late-entry", "stress"]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.peers", description=__doc__)
     parser.add_argument("cases", nargs="*", default=every, help=f"any of {', '.join(every)}")
     chosen = parser.parse_args().cases
@@ -152,6 +152,8 @@ def main() -> int:
         gaps |= life.usual_sizes()
     if "late-entry" in chosen:
         life.late_entries()
+    if "stress" in chosen:
+        stress.accelerated_tests()
 
     if diverged := {name: nuts.divergences for name, nuts in compiled.items() if nuts.divergences}:
         print(f"\nnutpie's divergences: {', '.join(f'{n} in {c}' for c, n in diverged.items())}.")

@@ -51,7 +51,7 @@ def _lifelines(family: str, times: np.ndarray, failed: np.ndarray, entry: Any = 
     return getattr(lifelines, _FITTERS[family])().fit(times, failed, entry=entry)
 
 
-def _in_turns(ours: Callable[[], Any], *theirs: Callable[[int], Any], rounds: int) -> list[float]:
+def in_turns(ours: Callable[[], Any], *theirs: Callable[[int], Any], rounds: int) -> list[float]:
     """The median milliseconds of each side, after one call that loads what it needs."""
     seconds: list[list[float]] = [[] for _ in range(len(theirs) + 1)]
     for turn in range(rounds + 1):
@@ -67,7 +67,7 @@ def _usual_size(family: str, size: int) -> float:
     data = ex.LifeData(times[failed], times[~failed])
     nuts = Nuts(Case("", ex.LifeModel(family, _PRIORS), data, _in_pymc), _PRIORS)
     runs = []
-    ours, nutpie, draws_alone, lifelines = _in_turns(
+    ours, nutpie, draws_alone, lifelines = in_turns(
         lambda: _ours(family, times, failed),
         lambda seed: arviz.summary(nuts.run(1000, seed), list(_PRIORS), kind="stats"),
         lambda seed: runs.append(nuts.sample(1000, seed)),
@@ -100,7 +100,7 @@ def late_entries() -> None:
     def in_surpyval() -> Any:
         return surpyval.Weibull.fit(columns[1], (~columns[2]).astype(int), tl=entry)
 
-    spent = _in_turns(
+    spent = in_turns(
         lambda: _ours(*columns), lambda _: in_surpyval(), lambda _: _lifelines(*columns), rounds=5
     )
     tracemalloc.start()

@@ -20,6 +20,8 @@ MOST_NODES = {1: 5_000, 2: 500_000, 3: 1_500_000}
 FLOOR = -1e6
 _LIGHTEST_LOG_MASS = -34.0
 _POINTS_PER_REPORT = 2**14
+# A grid this small is quicker to evaluate whole than to piece together.
+_FEW_NODES = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +32,15 @@ class Grid:
     centre: Array
     factor: Array
     axes: tuple[Axis, ...]
+    #: The axes and the log densities of an earlier grid, whose nodes this one may share.
+    known: tuple[tuple[Axis, ...], Array] | None = None
 
     def with_axes(self, axes: Sequence[Axis], most_nodes: int | None = None) -> "Grid":
         if tuple(axes) == self.axes:
             return self
         if math.prod(axis.size for axis in axes) > (most_nodes or MOST_NODES[len(axes)]):
             raise NotConverged
-        return replace(self, axes=tuple(axes))
+        return replace(self, axes=tuple(axes), known=self.evaluated)
 
     def finer(self, parts: Sequence[int], most_nodes: int | None = None) -> "Grid":
         """With each step cut into so many parts, by axis. It raises NotConverged if too large."""
@@ -59,30 +63,49 @@ class Grid:
     @cached_property
     def points(self) -> Array:
         """Of shape (dimensions, nodes), with the last axis running fastest."""
-        whitened = np.empty((len(self.axes), *self.shape))
-        for k, axis in enumerate(self.axes):
-            whitened[k] = self._along(k, axis.z)
-        return self.centre[:, None] + self.factor @ whitened.reshape(len(self.axes), -1)
+        points = np.empty((len(self.axes), *self.shape))
+        for k, row in enumerate(self.factor):
+            *earlier, own = (self._along(j, row[j] * self.axes[j].z) for j in range(k + 1))
+            np.add(sum(earlier, self.centre[k]), own, out=points[k])
+        return points.reshape(len(self.axes), -1)
 
     @cached_property
-    def _sums(self) -> tuple[Array, float]:
-        parts, size = [], self.points.shape[1]
+    def evaluated(self) -> tuple[tuple[Axis, ...], Array]:
+        """The axes, and the log density at each node."""
+        overlap = (
+            self.known and math.prod(self.shape) > _FEW_NODES and _overlap(self.known[0], self.axes)
+        )
+        if not (self.known and overlap):
+            return self.axes, self._log_densities(self.points).reshape(self.shape)
+        logs, new = np.empty(self.shape), np.ones(self.shape, dtype=bool)
+        there, here = overlap
+        logs[here], new[here] = self.known[1][there], False
+        if new.any():
+            logs[new] = self._log_densities(self.points.compress(new.ravel(), axis=1))
+        return self.axes, logs
+
+    def _log_densities(self, points: Array) -> Array:
+        parts, size = [], points.shape[1]
         for start in range(0, size, _POINTS_PER_REPORT):
             progress.report(start / size, "Integrating")
             # A target may keep what it found at these very points, for the marginals.
             whole = size <= _POINTS_PER_REPORT
-            block = self.points if whole else self.points[:, start : start + _POINTS_PER_REPORT]
+            block = points if whole else points[:, start : start + _POINTS_PER_REPORT]
             parts.append(self.log_density(block))
-        logs = np.concatenate(parts).reshape(self.shape)
+        return np.concatenate(parts)
+
+    @cached_property
+    def _sums(self) -> tuple[Array, float]:
+        logs = self.evaluated[1]
         top = float(logs.max())
         if not math.isfinite(top):
             raise NotConverged
-        logs -= top
-        for k, axis in enumerate(self.axes):
-            logs += self._along(k, axis.log_widths)
+        logs = logs - top
+        logs += sum(self._along(k, axis.log_widths) for k, axis in enumerate(self.axes))
         total = float(log_sum_exp(logs))
         volume = float(np.log(self.factor.diagonal()).sum())
-        return np.maximum(logs - total, FLOOR), top + total + volume
+        logs -= total
+        return np.maximum(logs, FLOOR, out=logs), top + total + volume
 
     @property
     def log_masses(self) -> Array:
@@ -136,9 +159,25 @@ class Grid:
 
     def quantiles(self, levels: Array) -> Array:
         """Points of the unit cube as points of the density: the inverse Rosenblatt transform."""
-        places = self._by_index.quantiles(levels)[0]
-        whitened = [axis.at(place) for axis, place in zip(self.axes, places, strict=True)]
-        return self.centre[:, None] + self.factor @ whitened
+        places = self._by_index.places(levels)
+        for axis, place, indices in zip(self.axes, places, self._by_index.points, strict=True):
+            place *= indices[1]
+            axis.move_to_z(place)
+        return self.centre[:, None] + self.factor @ places
+
+
+def _overlap(
+    old: Sequence[Axis], new: Sequence[Axis]
+) -> tuple[tuple[slice, ...], tuple[slice, ...]] | None:
+    """Where the shared nodes lie in each grid, if only the ends of the axes have moved."""
+    there, here = [], []
+    for a, b in zip(old, new, strict=True):
+        first, end = max(a.first, b.first), min(a.last, b.last) + 1
+        if (a.centre, a.scale, a.step) != (b.centre, b.scale, b.step) or end <= first:
+            return None
+        there.append(slice(first - a.first, end - a.first))
+        here.append(slice(first - b.first, end - b.first))
+    return tuple(there), tuple(here)
 
 
 @dataclass(frozen=True, eq=False)

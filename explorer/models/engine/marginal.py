@@ -80,7 +80,7 @@ class GridMarginal(Tabulated):
         grid, values, parts = self._grid, self._values, 1
         u, missing = np.linspace(*self._scale[2], _FIRST_LEVELS), math.inf
         while True:
-            sets = LevelSets(grid.log_masses, values)
+            sets = LevelSets(*_collapsed(grid.log_masses, values))
             first, second = self._densities(sets, u)
             # A ripple in the density all but cancels in the cdf.
             ripple = np.abs(first - second).sum() / max(first.sum(), 1e-300)
@@ -227,6 +227,14 @@ class GridMarginal(Tabulated):
 
     def var(self) -> float:
         return self.std() * self.std()
+
+
+def _collapsed(log_masses: Array, values: Array) -> tuple[Array, Array]:
+    """With the axes along which the quantity does not change summed out."""
+    for axis in reversed(range(values.ndim)):
+        if values.ndim > 1 and (values == values.take([0], axis)).all():
+            log_masses, values = log_sum_exp(log_masses, axis), values.take(0, axis)
+    return log_masses, values
 
 
 def _tilted(grid: Grid, log_factors: Array) -> Array:

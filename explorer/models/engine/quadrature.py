@@ -15,16 +15,18 @@ from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 MOST_DIMENSIONS = 3
 # The first grid's spacing at the mode and the scale of its stretch, in standard deviations.
-_SPACING, _STRETCH, _NODES_EACH_SIDE = 0.5, 4.0, 14
+_SPACING, _STRETCH = 0.5, 4.0
+# By dimension. In three, it is cheaper to extend the ends that need it than to start wide.
+_NODES_EACH_SIDE = {1: 14, 2: 14, 3: 12}
 # An average is refined no further once this many nodes count.
 _FINEST_AVERAGE = 100_000
 # An average that must converge may have a grid this large.
 _MOST_NODES_TO_CONVERGE = 2**22
 
 
-def accuracy_for(digits: int) -> Accuracy:
+def accuracy_for(digits: int, dimensions: int = 1) -> Accuracy:
     """The rule's error is at most the ripple squared; interpolation needs a margin on that."""
-    return Accuracy(10 ** (-0.8 - digits / 2), 10.0 ** (-3 - digits))
+    return Accuracy(10 ** (-0.8 - digits / 2), 10.0 ** (-3 - digits), sparing=dimensions > 2)
 
 
 class GridIntegral(Integral):
@@ -40,14 +42,18 @@ class GridIntegral(Integral):
         most_nodes: int,
         digits: int = 5,
     ) -> None:
-        self.modes, self.digits, self._accuracy = modes, digits, accuracy_for(digits)
+        self.modes, self.digits = modes, digits
+        self._accuracy = accuracy_for(digits, len(factor))
         main = _heaviest(modes)
         axes = _first_axes(main, factor, modes, digits)
+        known = None
 
         def evaluate(wanted: list[Axis]) -> Integrands:
+            nonlocal known
             if math.prod(axis.size for axis in wanted) > most_nodes:
                 raise NotConverged
-            grid = Grid(log_density, main.point, factor, tuple(wanted))
+            grid = Grid(log_density, main.point, factor, tuple(wanted), known)
+            known = grid.evaluated
             return Integrands(grid, grid.log_masses[None])
 
         self.grid = adapt(evaluate, axes, accuracy=self._accuracy).grid
@@ -123,7 +129,7 @@ def grid_factors(modes: list[Mode]) -> Iterator[Array]:
 
 def _first_axes(main: Mode, factor: Array, modes: list[Mode], digits: int) -> list[Axis]:
     """Axes about the main mode that reach, and can see, every other."""
-    side = _NODES_EACH_SIDE + max(digits - 5, 0)
+    side = _NODES_EACH_SIDE[main.point.size] + max(digits - 5, 0)
     usual = Axis(0.0, _STRETCH, _SPACING / _STRETCH, -side, side)
     axes = [usual] * main.point.size
     for mode in modes:

@@ -3,7 +3,7 @@
 Each unknown has the coordinate of its prior's support, in the order: the coefficients, the parts'
 other parameters, the share, the levels. Under heavy censoring the scale and the shape lie on a thin
 curved ridge, so a level's coordinate is instead, where it can be, the log cumulative hazard at an
-age inside the data.
+age inside the data; for a lognormal, the normal score there.
 """
 
 import math
@@ -15,6 +15,7 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.models.engine.priors import log_prior, transform_of
+from explorer.models.life.families import Lognormal
 from explorer.models.life.likelihood import Likelihood
 from explorer.models.life.own_families import ranges
 from explorer.models.life.populations import Defective, DefectiveAndWearOut, Mixture, Single
@@ -37,6 +38,8 @@ class Coordinates:
     pivot: tuple[float, Array] | None
     #: For maximum likelihood: no prior density, and the families' whole ranges.
     flat: bool = False
+    #: False where only the parameters are wanted: their density is then of no use.
+    weighs: bool = True
 
     @cached_property
     def wears_out(self) -> bool:
@@ -76,6 +79,12 @@ class Coordinates:
         if self.pivot is None or len(parts) > 1 or not self.is_open(parts[0]):
             return False
         return not isinstance(share, Prior) or self.transform("share", share) == UNIT
+
+    @cached_property
+    def pivots_on_score(self) -> bool:
+        """Whether that coordinate is the normal score, which saves a lognormal its quantiles."""
+        plain = type(self.law) is Single and type(self.law.family) is Lognormal
+        return plain and self.pivots and not self.flat
 
     @cached_property
     def orders(self) -> bool:
@@ -136,7 +145,7 @@ class Coordinates:
         return self.pivot[0] - self.pivot[1] @ p.coefficients
 
     def _log_prior(self, prior: Prior, z: Array) -> Array | float:
-        return 0.0 if self.flat else log_prior(prior, z)
+        return log_prior(prior, z) if self.weighs and not self.flat else 0.0
 
     @cached_property
     def firsts(self) -> tuple[Array, Array]:
@@ -194,6 +203,10 @@ class Coordinates:
                 return np.where(values.log("scale") > -np.inf, 0.0, -np.inf)
             return 0.0
         z = next(rows)
+        if self.pivots_on_score:
+            x, log_shape = self._pivot_age(p), values.log("shape")
+            values.set("scale", x - z / values["shape"], POSITIVE)
+            return self._level_prior(p, 0, x, -log_shape)
         if self.pivots:
             return self._pivot_level(p, z)
         if j and self.orders:
@@ -221,7 +234,7 @@ class Coordinates:
         """The prior of a coordinate that moves the quantile now at x at this log pace."""
         part, values, family = self.priors.parts[j], p.parts[j], self.law.family
         assert part.level is not None and isinstance(part.level.belief, Prior)
-        if self.flat:
+        if self.flat or not self.weighs:
             return np.zeros(x.shape)
         stated, log_slope = part.level.coordinate(family, values)
         jacobian = log_slope + log_pace - family.log_level_slope(x, values)

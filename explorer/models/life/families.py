@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from explorer.models.life.family import LifeFamily, LogLocationScale, Tails, log_failed
+from explorer.models.life.kernels import normal_cumulative_hazard
 from explorer.models.life.values import Values
 from explorer.models.priors import Beta, LogNormal, Prior
 from explorer.numerics.arrays import Array
@@ -52,6 +53,9 @@ class Weibull(LogLocationScale):
     def log_hazard(self, x: Array, p: Values) -> Array:
         return self.z(x, p) + p.log("shape")
 
+    def log_hazards(self, x: Array, p: Values) -> tuple[Array, Array]:
+        return self.z(x, p), self.log_hazard(x, p)
+
 
 @built_in
 class Exponential(LifeFamily):
@@ -86,10 +90,14 @@ class Lognormal(LogLocationScale):
         return -0.5 * z * z - _LOG_ROOT_TAU
 
     def z_cumulative_hazard(self, z: Array) -> Array:
-        return -special.log_ndtr(-z)
+        return normal_cumulative_hazard(z)
 
     def z_quantile(self, log_total: Array) -> Array:
         return _normal_quantile(log_total)
+
+    def log_hazards(self, x: Array, p: Values) -> tuple[Array, Array]:
+        total = self.z_cumulative_hazard(z := self.z(x, p))
+        return np.log(total), self.z_log_pdf(z) + p.log("shape") + total
 
 
 @built_in
@@ -264,6 +272,9 @@ class ThreeParameterWeibull(Weibull):
 
 
 def _normal_quantile(log_total: Array) -> Array:
+    if log_total.size > 1 and log_total.min() == log_total.max():
+        # A B-life asks the same of every point.
+        return np.full(log_total.shape, _normal_quantile(log_total.ravel()[:1])[0])
     late = -special.ndtri_exp(-np.exp(log_total))
     if (early := log_total < -600).any():
         late[early] = special.ndtri_exp(log_total[early])

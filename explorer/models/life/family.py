@@ -67,6 +67,10 @@ class LifeFamily(ABC):
         """log(t h(t))."""
         return self.log_pdf(x, p) + self.cumulative_hazard(x, p)
 
+    def log_hazards(self, x: Array, p: Values) -> tuple[Array, Array]:
+        """The log of the cumulative hazard, and `log_hazard`; some families share their work."""
+        return np.log(self.cumulative_hazard(x, p)), self.log_hazard(x, p)
+
     def log_time(self, log_total: Array, p: Values) -> Array:
         """The log age at which the cumulative hazard reaches exp(log_total)."""
 

@@ -12,8 +12,10 @@ from typing import Literal
 import numpy as np
 
 from explorer.data.life import LifeData
+from explorer.models.life.families import Lognormal, Weibull
+from explorer.models.life.kernels import add_terms
 from explorer.models.life.populations import Single
-from explorer.models.life.values import Parameters
+from explorer.models.life.values import Parameters, Values
 from explorer.numerics.arrays import Array
 from explorer.numerics.quadrature.condense import condense_evenly
 from explorer.numerics.quadrature.recombination import DEGREES, recombine
@@ -34,7 +36,23 @@ class Sum:
     #: Each term's column of the likelihood's design.
     levels: Array
 
+    def is_compiled(self, population: Single) -> bool:
+        """Whether a kernel sums it. A subclass has other formulas, so the types must be these."""
+        plain = type(population) is Single and type(population.family) in (Weibull, Lognormal)
+        return plain and self.kind in ("density", "survival")
+
+    def _compiled(self, normal: bool, part: Values, shifts: Array | None) -> Array:
+        failed, shapes = self.kind == "density", np.array(part["shape"])
+        log_scales = part.log("scale") + (np.zeros((1, 1)) if shifts is None else shifts)
+        total = self.weights.sum() * part.log("shape") if failed else np.zeros(shapes.size)
+        add_terms(
+            total, normal, failed, self.logs[0], self.weights, self.levels, log_scales, shapes
+        )
+        return total
+
     def values(self, population: Single, p: Parameters, shifts: Array | None) -> Array:
+        if self.is_compiled(population):
+            return self._compiled(isinstance(population.family, Lognormal), p.parts[0], shifts)
         x = self.logs[:, :, None] if shifts is None else self.logs[:, :, None] - shifts[self.levels]
         if self.kind == "density":
             return self.weights @ population.log_pdf(x[0], p)
@@ -78,6 +96,11 @@ class Likelihood:
     @property
     def size(self) -> int:
         return sum(each.weights.size for each in self.sums)
+
+    def cells(self, population: Single) -> int:
+        """How many numbers `log` holds for each point. A kernel holds only those of the levels."""
+        plain = (each.weights.size for each in self.sums if not each.is_compiled(population))
+        return max(sum(plain), min(self.design.shape[1], self.size) * len(self.design[:1]), 1)
 
     def condensed(self, fineness: int, log_origin: float = -math.inf) -> "Likelihood":
         """With long sums replaced by rules. A threshold's bound is the origin of their scale."""

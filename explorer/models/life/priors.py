@@ -52,8 +52,8 @@ class Level:
         if self.kind == "quantile":
             x = family.log_time(place, p)
             return x, family.log_level_slope(x, p)
-        log_total = np.log(family.cumulative_hazard(place, p))
-        return log_total, family.log_hazard(place, p) - log_total + family.log_level_slope(place, p)
+        log_total, log_hazard = family.log_hazards(place, p)
+        return log_total, log_hazard - log_total + family.log_level_slope(place, p)
 
     def full_range(self, family: LifeFamily) -> Transform:
         return family.parameters[str(family.level)] if self.kind == "parameter" else POSITIVE

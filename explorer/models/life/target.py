@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri_exp
 
 from explorer.data.life import LifeData
 from explorer.models.engine.priors import centre_and_spread, transform_of
@@ -23,7 +24,9 @@ from explorer.numerics.sampling.quasi_random import quasi_random_normals, quasi_
 
 # Condensing and checking so few costs more than it saves; with two parameters, twice as many.
 _FEW_TERMS = 48
-_CELLS_AT_ONCE = 100_000
+_CELLS_AT_ONCE, _POINTS_AT_ONCE = 100_000, 8192
+# About how many terms a kernel sums in the time that NumPy takes for one.
+_KERNEL_GAIN = 8
 _STARTS_FOR_TWO_PARTS, _STARTS_FOR_ONE_PART = 24, 4
 
 
@@ -130,7 +133,8 @@ class LifeTarget:
     def log_density(self, points: Array) -> Array:
         """Log prior plus log likelihood."""
         likelihood, size, parts = self.coordinates.likelihood, points.shape[1], []
-        step = max(_CELLS_AT_ONCE // max(likelihood.size, 1), 4)
+        cells = max(likelihood.cells(self.problem.law), likelihood.size // _KERNEL_GAIN)
+        step = min(max(_CELLS_AT_ONCE // cells, 4), _POINTS_AT_ONCE)
         for start in range(0, size, step):
             if start and likelihood.size > 500:
                 progress.report(start / size, "Summing over the rows")
@@ -150,9 +154,13 @@ class LifeTarget:
             if known is points:
                 return found
         with np.errstate(all="ignore"):
-            found = self.coordinates.parameters(points)[0]
+            found = self._unweighed.parameters(points)[0]
         self._latest.append((points, found))
         return found
+
+    @cached_property
+    def _unweighed(self) -> Coordinates:
+        return replace(self.coordinates, weighs=False)
 
     @cached_property
     def _latest(self) -> deque[tuple[Array, Parameters]]:
@@ -246,6 +254,8 @@ class LifeTarget:
         if system.pivots:
             assert system.pivot is not None
             total = ages.hazard_by(math.exp(system.pivot[0]))
+            if system.pivots_on_score:
+                return [(np.full(count, -ndtri_exp(-total)), 0.7 * spread)]
             if isinstance(priors.share, float):
                 total /= priors.share
             return [*rows, (np.full(count, math.log(math.expm1(total) if rows else total)), spread)]

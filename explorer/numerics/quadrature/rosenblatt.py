@@ -5,29 +5,46 @@ Discrete axes come before smooth ones.
 
 import math
 
+import numpy as np
+
+from explorer.numerics import simd
 from explorer.numerics.arrays import Array
-from explorer.numerics.jit import kernel
+from explorer.numerics.jit import kernel, vector_kernel
 
 #: A smooth axis's cdf is tabulated at this many points to a step.
 SAMPLING_PARTS = 3
 
 
-@kernel
-def accumulate(heights: Array, smooth: bool, cdfs: Array, sums: Array) -> None:
-    """The cdf along each line of heights, and the line's mass."""
-    for line in range(heights.shape[0]):
-        total = cdfs[line, 0] = 0.0
-        for k in range(1, cdfs.shape[1]):
-            mass = heights[line, k - 1]
-            if smooth:
-                # The geometric mean makes up for the trapezoid's excess in the tails.
-                mass += heights[line, k] + math.sqrt(mass * heights[line, k])
-            total += mass
-            cdfs[line, k] = total
-        sums[line], scale = total, 1 / total
-        for k in range(cdfs.shape[1]):
-            cdfs[line, k] *= scale
-        cdfs[line, cdfs.shape[1] - 1] = 1.0
+@vector_kernel
+def accumulate(lines: Array, fine: Array, smooth: bool, cdfs: Array, log_sums: Array) -> None:
+    """The cdf along each line of log densities, and the log of the line's mass.
+
+    `fine` holds the lines at the points of their cdfs, and is overwritten.
+    """
+    for line in range(len(lines)):
+        logs, cdf, top = fine[line], cdfs[line], -math.inf
+        if smooth:
+            for cell in range(lines.shape[1] - 1):
+                # Beside a cliff, the interpolation would invent mass.
+                ceiling = max(lines[line, cell], lines[line, cell + 1]) + 0.5
+                for k in range(cell * SAMPLING_PARTS, (cell + 1) * SAMPLING_PARTS):
+                    logs[np.uint64(k)] = min(logs[np.uint64(k)], ceiling)
+        for k in range(logs.size):
+            top = max(top, logs[k])
+        for k in range(logs.size):
+            logs[k] = simd.exp(max(logs[k] - top, -200.0) / 2)
+        total = cdf[0] = 0.0
+        for k in range(cdf.size - 1):
+            root = logs[k]
+            # The geometric mean makes up for the trapezoid's excess in the tails.
+            cdf[k + 1] = root * root + (logs[k + 1] * (logs[k + 1] + root) if smooth else 0.0)
+        for k in range(cdf.size):
+            total += cdf[k]
+            cdf[k] = total
+        log_sums[line], scale = math.log(total) + top, 1 / total
+        for k in range(cdf.size):
+            cdf[k] *= scale
+        cdf[cdf.size - 1] = 1.0
 
 
 @kernel
@@ -41,34 +58,49 @@ def locate(
     shares: Array,
     places: Array,
 ) -> None:
-    """Each point's fractional index along each axis, from the grid lines around it."""
-    for point in range(levels.shape[1]):
-        corners, lines[0], shares[0] = 1, 0, 1.0
+    """Each point's fractional index along each axis, from the grid lines around it.
+
+    `lines` and `shares` have a row for each of those lines and one more, and a column for each
+    point of a block. A block's searches go in step, so that none waits for its own last look-up.
+    """
+    lows = lines[len(lines) - 1]
+    for start in range(0, levels.shape[1], lines.shape[1]):
+        corners, count = 1, min(lines.shape[1], levels.shape[1] - start)
+        for i in range(count):
+            lines[0, i], shares[0, i] = 0, 1.0
         for axis in range(sizes.size):
-            size, level, place = sizes[axis], levels[axis, point], 0.0
+            size, level, place = sizes[axis], levels[axis][start:], places[axis][start:]
             cells = (size - 1) * SAMPLING_PARTS if smooth[axis] else size
+            for i in range(count):
+                place[i] = 0.0
             for c in range(corners):
-                low = first = starts[axis] + lines[c] * (cells + 1)
-                left = cells
+                first, left = starts[axis], cells
+                for i in range(count):
+                    lows[i] = first + lines[c, i] * (cells + 1)
                 while left > 1:
                     half = left >> 1
-                    low += half * (cdfs[low + half] <= level)
+                    for i in range(count):
+                        lows[i] += half * (cdfs[np.uint64(lows[i] + half)] <= level[i])
                     left -= half
-                within = (level - cdfs[low]) / (cdfs[low + 1] - cdfs[low])
-                place += shares[c] * (low - first + within)
-            if smooth[axis]:
-                place /= SAMPLING_PARTS
-                below = min(int(place), size - 2)
-                for c in range(corners):
-                    lines[c] = lines[c] * size + below
-                    lines[corners + c] = lines[c] + 1
-                    shares[corners + c] = shares[c] * (place - below)
-                    shares[c] *= below + 1 - place
-                corners *= 2
-            else:
-                below = min(int(place), size - 1)
-                place, lines[0] = below, lines[0] * size + below
-            places[axis, point] = place
+                for i in range(count):
+                    under, over = cdfs[np.uint64(lows[i])], cdfs[np.uint64(lows[i] + 1)]
+                    cell = lows[i] - first - lines[c, i] * (cells + 1)
+                    place[i] += shares[c, i] * (cell + (level[i] - under) / (over - under))
+            if not smooth[axis]:
+                for i in range(count):
+                    below = min(int(place[i]), size - 1)
+                    place[i], lines[0, i] = below, lines[0, i] * size + below
+                continue
+            for i in range(count):
+                place[i] /= SAMPLING_PARTS
+            for c in range(corners if axis + 1 < sizes.size else 0):
+                for i in range(count):
+                    below = min(int(place[i]), size - 2)
+                    lines[c, i] = lines[c, i] * size + below
+                    lines[corners + c, i] = lines[c, i] + 1
+                    shares[corners + c, i] = shares[c, i] * (place[i] - below)
+                    shares[c, i] *= below + 1 - place[i]
+            corners *= 2
 
 
 @kernel

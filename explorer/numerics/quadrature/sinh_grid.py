@@ -13,6 +13,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from explorer.numerics import simd
 from explorer.numerics.arrays import Array, log_sum_exp
 from explorer.numerics.jit import vector_kernel
 
@@ -60,6 +61,10 @@ class Axis:
         """z at a position among the nodes, which need not be whole."""
         return self.centre + self.scale * np.sinh(self.step * (self.first + index))
 
+    def move_to_z(self, index: Array) -> None:
+        """`at` in place, and quicker for many positions."""
+        _stretch(index, float(self.centre), float(self.scale), float(self.step), self.first)
+
     def place(self, z: Array) -> Array:
         """The inverse of `at`."""
         return np.arcsinh((z - self.centre) / self.scale) / self.step - self.first
@@ -83,6 +88,13 @@ class Axis:
         )
 
 
+@vector_kernel
+def _stretch(index: Array, centre: float, scale: float, step: float, first: int) -> None:
+    for i in range(index.size):
+        grown = simd.exp(step * (first + index[i]))
+        index[i] = centre + scale * (grown - 1 / grown) / 2
+
+
 class Integrands(Protocol):
     """What is known of the integrands on one grid."""
 
@@ -104,6 +116,8 @@ class Accuracy:
 
     ripple: float = TOLERANCE
     tail: float = 1e-7
+    #: Where nodes are dear, an open end moves only as far as its fall so far calls for.
+    sparing: bool = False
 
 
 USUAL = Accuracy()
@@ -128,7 +142,7 @@ def adapt(
             error, reach = _content_and_reach(lines, waves(axis.size))
             if error > _UNRESOLVED or (done == 0 and error > max(accuracy.ripple, TOLERANCE)):
                 profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
-                better.append(_recentred(axis, profile, reach, error, accuracy.tail))
+                better.append(_recentred(axis, profile, reach, error, accuracy))
             else:
                 better.append(_refined(axis, reach, max(error, integrands.roughness[k]), accuracy))
         if all(new is old for new, old in zip(better, axes, strict=True)):
@@ -174,12 +188,17 @@ def _content_and_reach(mass: Array, waves: Array) -> tuple[float, Array]:
     return math.sqrt(worst), reach
 
 
-def _ends(axis: Axis, reach: Array, least: float, tail: float) -> tuple[float, float]:
-    """The range that holds the mass; an end that still has some goes twice as far out."""
-    heavy, further = (reach > least).nonzero()[0], 0.7 / axis.step
-    first = -further if reach[0] > tail else max(heavy[0] - 1, 0)
-    end = axis.size - 1
-    last = end + further if reach[-1] > tail else min(heavy[-1] + 1, end)
+def _ends(axis: Axis, reach: Array, least: float, accuracy: Accuracy) -> tuple[float, float]:
+    """The range that holds the mass; an end that still has some goes up to twice as far out."""
+    heavy, tail, end = (reach > least).nonzero()[0], accuracy.tail, axis.size - 1
+
+    def further(outer: float, inner: float) -> float:
+        if accuracy.sparing and inner > 2 * outer:
+            return min(math.log(10 * outer / tail) / math.log(inner / outer), 0.7 / axis.step)
+        return 0.7 / axis.step
+
+    first = -further(reach[0], reach[1]) if reach[0] > tail else max(heavy[0] - 1, 0)
+    last = end + further(reach[-1], reach[-2]) if reach[-1] > tail else min(heavy[-1] + 1, end)
     low, high = axis.at(np.array([first, last])).tolist()
     return low, high
 
@@ -191,16 +210,16 @@ def _refined(axis: Axis, reach: Array, error: float, accuracy: Accuracy) -> Axis
     shrink = 1.0
     if error > ripple:
         shrink = min(max((math.log(min(error, 0.5)) / math.log(ripple / 3)) ** 0.8, 0.4), 0.85)
-    low, high = _ends(axis, reach, tail / 3, tail)
+    low, high = _ends(axis, reach, tail / 3, accuracy)
     return Axis.covering(axis.centre, axis.scale, axis.step * shrink, low, high)
 
 
-def _recentred(axis: Axis, profile: Array, reach: Array, error: float, tail: float) -> Axis:
+def _recentred(axis: Axis, profile: Array, reach: Array, error: float, accuracy: Accuracy) -> Axis:
     """A new axis about the parabola through the highest nodes."""
     heights = profile - axis.log_widths
     peak = int(np.argmax(heights))
     # A coarse grid can pass far below a narrow second mode, so it trims with care.
-    low, high = _ends(axis, reach, 1e-25 if error > _UNRESOLVED else tail / 3, tail)
+    low, high = _ends(axis, reach, 1e-25 if error > _UNRESOLVED else accuracy.tail / 3, accuracy)
     if peak in (0, axis.size - 1):
         return Axis.covering(axis.centre, axis.scale, axis.step, low, high)
     near = slice(peak - 1, peak + 2)

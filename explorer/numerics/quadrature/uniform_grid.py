@@ -19,7 +19,7 @@ MAX_NODES = 3 * 10**6
 _SEARCH_POINTS = 13
 _MOST_ROUNDS = 60
 _STENCIL = 8
-_BLOCK_CELLS = 48
+_BLOCK_CELLS, _BLOCK_POINTS = 48, 64
 # The spectrum is read a little below the Nyquist frequency, where no phase can hide it.
 _FREQUENCY = 0.8 * math.pi
 
@@ -91,38 +91,39 @@ class UniformGrid:
         Returns their coordinates and the companion tables there. The conditional quantiles of
         neighbouring grid lines are nearly linear in the earlier coordinates, so are interpolated.
         """
-        count, most = levels.shape[1], 4 ** len(self.points)
-        places, values = np.empty(levels.shape), np.empty((len(self.tables) - 1, count))
-        cdfs = self._conditional_cdfs
-        starts = np.cumsum([0, *(cdf.size for cdf in cdfs)])
+        places, values = self.places(levels), np.empty((len(self.tables) - 1, levels.shape[1]))
         sizes, smooth = np.array(self.tables.shape[1:]), np.array(self.smooth)
-        work = np.empty(most, np.int64), np.empty(most)
-        flat = np.concatenate([cdf.ravel() for cdf in cdfs])
-        locate(flat, starts, sizes, smooth, np.array(levels, order="C"), *work, places)
         companions = self.tables[1:].reshape(len(values), math.prod(sizes))
+        work = np.empty(4**sizes.size, np.int64), np.empty(4**sizes.size)
         interpolate(np.ascontiguousarray(companions), sizes, smooth, places, *work, values)
         where = [
             np.interp(p, np.arange(z.size), z) for p, z in zip(places, self.points, strict=True)
         ]
         return np.array(where), values
 
+    def places(self, levels: Array) -> Array:
+        """Those points as fractional indices along each axis."""
+        places, cdfs = np.empty(levels.shape), self._conditional_cdfs
+        starts = np.cumsum([0, *(cdf.size for cdf in cdfs)])
+        sizes, smooth = np.array(self.tables.shape[1:]), np.array(self.smooth)
+        flat = np.concatenate([cdf.ravel() for cdf in cdfs])
+        block = 2 ** (sizes.size - 1) + 1, _BLOCK_POINTS
+        work = np.empty(block, np.int64), np.empty(block)
+        locate(flat, starts, sizes, smooth, np.array(levels, order="C"), *work, places)
+        return places
+
     @cached_property
     def _conditional_cdfs(self) -> list[Array]:
         """For each axis, the cdf along every line of the axes before it. Discrete axes lead."""
         logs, cdfs = self.tables[0], []
         for smooth in reversed(self.smooth):
-            lines = logs.reshape(-1, logs.shape[-1])
-            fine = subdivide_logs(lines, 1, SAMPLING_PARTS) if smooth else lines
-            top = fine.max(axis=1, keepdims=True)
-            heights = fine - top
-            np.exp(np.maximum(heights, -200, out=heights), out=heights)
-            totals, sums = (
-                np.empty((len(lines), fine.shape[1] + (not smooth))),
-                np.empty(len(lines)),
-            )
-            accumulate(heights, smooth, totals, sums)
+            lines = np.require(logs.reshape(-1, logs.shape[-1]), float, ["C", "W"])
+            fine = subdivide(lines, 1, SAMPLING_PARTS) if smooth else lines.copy()
+            totals = np.empty((len(lines), fine.shape[1] + (not smooth)))
+            log_sums = np.empty(len(lines))
+            accumulate(lines, fine, smooth, totals, log_sums)
             cdfs.append(totals)
-            logs = (np.log(sums) + top[:, 0]).reshape(logs.shape[:-1])
+            logs = log_sums.reshape(logs.shape[:-1])
         return cdfs[::-1]
 
 
