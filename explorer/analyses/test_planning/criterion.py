@@ -15,7 +15,7 @@ from explorer.errors import InputError
 from explorer.models.life.information import Linearised, unit_information
 from explorer.models.life.posterior import LifePosterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.jit import kernel
+from explorer.numerics.jit import vector_kernel
 from explorer.numerics.roots import solve_increasing
 
 #: Each stress has this many steps from its lowest level to its highest.
@@ -40,7 +40,7 @@ class Criterion:
         few, many = _modes(posts, _POINTS), _modes(posts, _POINTS_FOR_INTERVAL)
         low, high = np.quantile(_log_b_lives(many, self._use, share), [0.05, 0.95])
         self._modes, self._gradients = few, _gradients(few, self._use, share)
-        linear = sum(float((c * c).sum(axis=1).mean()) for c in self._gradients)
+        linear = sum(float((c * c).sum(axis=0).mean()) for c in self._gradients)
         if not (0 < high - low < 700 and 0 < linear < math.inf):
             raise InputError(
                 "The B-life at use is all but unknown, so no plan can be judged. Give the shape "
@@ -51,7 +51,7 @@ class Criterion:
         # S is scaled so that a test of no units leaves exactly the posterior's own interval.
         self._precision = linear / ((high - low) / _SDS_IN_INTERVAL) ** 2
         self._rows: dict[Place, int] = {}
-        self._information = [np.empty((0, *c.shape, c.shape[1])) for c in self._gradients]
+        self._information = [np.empty((0, len(c), *c.shape)) for c in self._gradients]
         self._failing = np.empty(0)
 
     def level(self, place: Place) -> dict[str, float]:
@@ -81,7 +81,7 @@ class Criterion:
         rows, units = np.array(rows, np.int64, order="C"), np.array(units, float, order="C")
         total = np.zeros(len(rows))
         for information, c in zip(self._information, self._gradients, strict=True):
-            work = np.empty((c.shape[1] + 1, c.shape[1]))
+            work = np.empty((len(c) + 1, *c.shape))
             _add_variances(information, self._precision, c, rows, units, work, total)
         return total
 
@@ -89,9 +89,9 @@ class Criterion:
         """How fast a test's variance falls with each unit that is added at other levels."""
         total = np.zeros(others.size)
         for information, c in zip(self._information, self._gradients, strict=True):
-            after = np.tensordot(units, information[rows], 1) + self._precision * np.eye(c.shape[1])
-            u = np.linalg.solve(after, c[..., None])
-            total += np.tensordot(information, u * u.swapaxes(1, 2), 3)[others]
+            after = np.tensordot(units, information[rows], 1).T + self._precision * np.eye(len(c))
+            u = np.linalg.solve(after, c.T[..., None])
+            total += np.tensordot(information, (u * u.swapaxes(1, 2)).T, 3)[others]
         return total
 
 
@@ -130,11 +130,11 @@ def _slope(pairs: Sequence[tuple[Linearised, Array]], x: Array) -> Array:
 
 def _gradients(modes: Sequence[Linearised], use: Mapping[str, Any], share: float) -> list[Array]:
     pairs, x = [(mode, mode.design([use])[0]) for mode in modes], _log_b_lives(modes, use, share)
-    slope = _slope(pairs, x)[:, None]
+    slope = _slope(pairs, x)
     return [-mode.gradient("cumulative_hazard", x, design) / slope for mode, design in pairs]
 
 
-@kernel
+@vector_kernel
 def _add_variances(
     information: Array,
     precision: float,
@@ -144,22 +144,33 @@ def _add_variances(
     work: Array,
     total: Array,
 ) -> None:
-    """Gaussian elimination on the precision after the test, with c as a last row."""
-    points, size = gradients.shape
+    """Gaussian elimination on the precision after the test, with c as a last row.
+
+    The points are on the last axis, so that the loops over them vectorise.
+    """
+    size, points = gradients.shape
     for test in range(len(rows)):
-        for point in range(points):
-            for i in range(size):
-                work[size, i] = gradients[point, i]
-                for j in range(i + 1):
-                    entry = precision if i == j else 0.0
-                    for k in range(rows.shape[1]):
-                        entry += units[test, k] * information[rows[test, k], point, i, j]
-                    work[i, j] = entry
-            for j in range(size):
+        for i in range(size):
+            for p in range(points):
+                work[size, i, p] = gradients[i, p]
+            for j in range(i + 1):
+                entry = work[i, j]
+                for p in range(points):
+                    entry[p] = precision if i == j else 0.0
+                for k in range(rows.shape[1]):
+                    count, gained = units[test, k], information[rows[test, k], i, j]
+                    for p in range(points):
+                        entry[p] += count * gained[p]
+        variance = 0.0
+        for j in range(size):
+            inverse, last = work[j, j], work[size, j]
+            for p in range(points):
                 # No pivot is below the posterior's own precision, but for rounding.
-                inverse = 1 / max(work[j, j], precision)
-                total[test] += work[size, j] ** 2 * inverse / points
-                for i in range(j + 1, size + 1):
-                    factor = work[i, j] * inverse
-                    for k in range(j + 1, min(i + 1, size)):
-                        work[i, k] -= factor * work[k, j]
+                inverse[p] = 1 / max(inverse[p], precision)
+                variance += last[p] * last[p] * inverse[p]
+            for i in range(j + 1, size + 1):
+                for k in range(j + 1, min(i + 1, size)):
+                    entry, left, right = work[i, k], work[i, j], work[k, j]
+                    for p in range(points):
+                        entry[p] -= left[p] * right[p] * inverse[p]
+        total[test] += variance / points

@@ -15,6 +15,7 @@ from explorer.analyses.test_planning.search import (
     best_test,
     compromise_test,
     harshest,
+    polished,
     variance_of,
 )
 from explorer.errors import InputError, finite, positive, probability, whole
@@ -22,7 +23,7 @@ from explorer.models.life.effects import Groups, PowerLaw, column_of, design_at
 from explorer.models.life.posterior import LifePosterior
 
 MAX_STRESSES, MAX_UNITS = 3, 1_000_000
-_FEW_FAILURES = 5
+_FEW_FAILURES, _VAGUE = 5, 1000
 Limits = float | Mapping[str, float]
 Ranges = tuple[tuple[str, float, float], ...]
 # A kept criterion grows as it is searched.
@@ -76,7 +77,8 @@ def plan_accelerated_test(
     """The levels and the allocation of a further test that narrow the B-life at use the most.
 
     The plan is Bayesian c-optimal (Zhang and Meeker, 2006; Meeker and Escobar, 1998, chapter 20).
-    It has at most one more level than it has stresses.
+    It has at most one more level than it has stresses, or two more if the compromise shows that
+    this is better.
 
     Parameters
     ----------
@@ -105,9 +107,12 @@ def plan_accelerated_test(
     with _SEARCHING, np.errstate(all="ignore"):
         criterion = _criterion(_Fits(posts), hours, probability(share, "share"), ranges)
         best = best_test(criterion, units)
-        compromise = _plan(criterion, compromise_test(criterion, best, units), posts)
+        compromise, curve = compromise_test(criterion, best, units), _curve(criterion, best, units)
+        if variance_of(criterion, compromise) < variance_of(criterion, best):
+            # Where it is unsure at which level units begin to fail, one more level can gain.
+            best = polished(criterion, compromise)
         plan = _plan(criterion, best, posts)
-        return replace(plan, compromise=compromise, curve=_curve(criterion, best, units))
+        return replace(plan, compromise=_plan(criterion, compromise, posts), curve=curve)
 
 
 class _Fits:
@@ -170,6 +175,11 @@ def _warnings(plan: AcceleratedTestPlan, posts: Sequence[LifePosterior]) -> Iter
         yield (
             f"{count} expected, so the width after the test is a rough figure. Test more units, "
             "or for longer."
+        )
+    elif plan.width_now > _VAGUE:
+        yield (
+            "So little is known now that the width after the test is a rough figure. Give the "
+            "effect a prior, or run a small test at a second level first."
         )
     for name in plan.levels[0]:
         tested, top = column_of(posts[0].data, name), max(level[name] for level in plan.levels)

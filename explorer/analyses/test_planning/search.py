@@ -66,6 +66,11 @@ def best_test(criterion: Criterion, units: int) -> Allocation:
     return _simplified(criterion, test)
 
 
+def polished(criterion: Criterion, test: Allocation) -> Allocation:
+    """The best test near this one, with no more levels."""
+    return _exchanged(criterion, test, list(test), 1, len(test))
+
+
 def compromise_test(criterion: Criterion, best: Allocation, units: int) -> Allocation:
     """A fifth of the units at a middle level."""
     kept, top = max(round(units / 5), 1), harshest(criterion)

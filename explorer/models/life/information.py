@@ -6,12 +6,14 @@ A unit that runs until τ gives ∫ s s' h R dt over (0, τ), where s is the gra
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from explorer.models.life.effects import design_at
 from explorer.models.life.posterior import LifePosterior
+from explorer.models.life.values import Parameters
 from explorer.numerics.arrays import Array
 
 _NUDGE = 1e-5
@@ -40,9 +42,13 @@ class Linearised:
         nodes, weights = integral.weighted_points
         centred = nodes - (nodes @ weights)[:, None]
         root = np.linalg.cholesky((centred * weights) @ centred.T)
-        points, coordinates = integral.spread(order.size)[:, order], quantities.target.coordinates
-        self._law, self._p = coordinates.law, coordinates.parameters(points)[0]
-        self._nudged = [coordinates.parameters(points + _NUDGE * v[:, None])[0] for v in root.T]
+        self._points, self._target = integral.spread(order.size)[:, order], quantities.target
+        self._law, self._p = self._target.problem.law, self._target.parameters(self._points)
+        self._steps = _NUDGE * root.T[:, :, None]
+
+    @cached_property
+    def _nudged(self) -> list[Parameters]:
+        return [self._target.parameters(self._points + step) for step in self._steps]
 
     def design(self, levels: Sequence[Mapping[str, Any]]) -> Array:
         """A row for each set of conditions."""
@@ -63,19 +69,22 @@ class Linearised:
         )
 
     def gradient(self, formula: str, x: Array, design: Array) -> Array:
-        """That of "log_hazard" or "cumulative_hazard", with the directions on a last axis."""
+        """That of "log_hazard" or "cumulative_hazard", with the directions on a first axis."""
         here, *moved = (
             getattr(self._law, formula)(x - design @ p.coefficients, p)
             for p in (self._p, *self._nudged)
         )
-        slopes = np.stack([(there - here) / _NUDGE for there in moved], axis=-1)
+        slopes = (np.array(moved) - here) / _NUDGE
         return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
 def unit_information(
     modes: Sequence[Linearised], levels: Sequence[Mapping[str, Any]], end: float
 ) -> tuple[list[Array], Array]:
-    """Each mode's information by level and point; and each level's chance of a failure by `end`."""
+    """Each mode's information, and each level's chance of a failure by `end`.
+
+    The information has the shape (levels, directions, directions, points).
+    """
     designs = [mode.design(levels) for mode in modes]
     pairs = list(zip(modes, designs, strict=True))
     ends = np.full((len(levels), modes[0].size), math.log(end))
@@ -91,7 +100,6 @@ def unit_information(
         for other, its_design in pairs:
             if other is not mode:
                 weights *= np.exp(-other.cumulative_hazard(x, its_design))
-        scores = mode.gradient("log_hazard", x, design) * np.sqrt(weights)[..., None]
-        scores = np.ascontiguousarray(np.moveaxis(scores, 0, -1))
-        found.append(scores @ scores.swapaxes(-1, -2))
+        scores = mode.gradient("log_hazard", x, design) * np.sqrt(weights)
+        found.append(np.einsum("inlp,jnlp->lijp", scores, scores, order="C"))
     return found, failed.mean(axis=1)
