@@ -17,7 +17,8 @@ import psutil
 
 from benchmarks.timing import timed
 
-STUDIES = ["calibration", "coverage", "life_calibration", "life_coverage", "pair_calibration"]
+STUDIES = ["accelerated_checks", "warranty"]
+STUDIES += ["calibration", "coverage", "life_calibration", "life_coverage", "pair_calibration"]
 _SHARED = ["__main__", "baselines", "examples", "timing"]
 _FOLDER = Path(__file__).parent
 

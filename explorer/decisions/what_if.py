@@ -85,7 +85,7 @@ def _redesign(post: Source, cause: int | str, factor: float) -> Redesign:
         origin, factors = post._origin, post._factors.copy()
     if isinstance(cause, str):
         listed = origin.model.causes if isinstance(origin, PolyWeibullPosterior) else ()
-        names = [each.name for each in listed]
+        names = [each.name for each in listed] or list(getattr(origin, "cause_names", ()))
         if cause not in names:
             known = "".join(f"{name!r}, " for name in names if name)
             raise InputError(
