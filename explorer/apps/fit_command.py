@@ -1,76 +1,45 @@
-"""`explorer fit FILE`: the first tab of the page "Your data", on the command line."""
+"""`explorer fit FILE`: the first tab of the page that suits the file, on the command line."""
 
 import argparse
-import json
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TextIO
 
-from explorer import __version__
+from explorer.apps.fit_flags import READING, SETTINGS
 from explorer.errors import InputError
 
-if TYPE_CHECKING:
-    from explorer.data.life import LifeData
-
-_PAGE = "your-data"
-# The keyword options of read_life_data: the name of the value, and the help.
-_READING = {
-    "sheet": ("NAME", "the workbook's sheet"),
-    "encoding": ("NAME", "the code page of text that is not Unicode, such as cp1251"),
-    "separator": ("NAME", "comma, semicolon, tab, bar, space, wide-space or none"),
-    "header": ("ROW", "the header's row number, or none"),
-    "decimal": ("MARK", "point or comma"),
-    "layout": ("NAME", "times, intervals, dates, ragged, counts or list"),
-    "time": ("COLUMN", "the times"),
-    "status": ("COLUMN", "failed or running"),
-    "codes": ("MEANING", "what the status codes mean, such as 1=failed,2=running"),
-    "count": ("COLUMN", "the number of units in each row"),
-    "cause": ("COLUMN", "the failure modes; or several columns of flags, such as x1,x2"),
-    "lower": ("COLUMN", "the lower ends of intervals"),
-    "upper": ("COLUMN", "the upper ends of intervals"),
-    "entry": ("COLUMN", "the ages at which watching began (late entry), or none"),
-    "truncation": ("COLUMN", "the ages by which units had to fail to be recorded, or none"),
-    "failures": ("COLUMN", "failure times, or numbers failed"),
-    "suspensions": ("COLUMN", "running times, or numbers running"),
-    "left": ("COLUMN", "times at which units were found failed"),
-    "start": ("COLUMN", "dates of entry into service"),
-    "end": ("COLUMN", "dates of failure"),
-    "last_seen": ("COLUMN", "dates on which survivors were last seen"),
-    "cutoff": ("DATE", "the date up to which survivors have run"),
-    "date_order": ("ORDER", "dmy, mdy or ymd"),
-    "zero": ("WHAT", "found-failed or drop, for failures at time 0"),
-    "unit": ("NAME", "the unit of time"),
-}
-# Settings of the page. Those left out follow the data, as they do there.
-_SETTINGS = {
-    "share": ("PERCENT", "the share failed at the B-life; default: 10"),
-    "required": ("TIME", "the B-life that is required"),
-    "mission": ("TIME", "how long a unit must run"),
-    "age": ("TIME", "its age when the mission starts"),
-    "horizon": ("TIME", "the further use in the fleet forecast"),
-    "cost_ratio": ("RATIO", "the cost of a failure over that of a planned replacement"),
+_SETTINGS = [name for flags in SETTINGS.values() for name in flags]
+#: The words of --analysis, and their pages.
+ANALYSES = {
+    "life": "your-data",
+    "accelerated": "accelerated-test",
+    "groups": "groups",
+    "warranty": "warranty",
+    "repairs": "repairs",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.description = "Fit a file of lifetimes under the default prior, and print the decisions."
-    parser.usage = "%(prog)s FILE [--model NAME] [--json] [--report OUT] [option ...]"
+    parser.usage = (
+        "%(prog)s FILE [--analysis KIND] [--model NAME] [--json] [--report OUT] [option ...]"
+    )
     parser.add_argument("file", metavar="FILE", help="CSV, text, xlsx, xls or ods; - for stdin")
+    parser.add_argument(
+        "--analysis", metavar="KIND", help=f"{', '.join(ANALYSES)}; default: as the file suggests"
+    )
     model = parser.add_mutually_exclusive_group()
     model.add_argument(
         "--model",
+        "--family",
         metavar="NAME",
         help="such as weibull, lognormal or defective; an unknown name lists them all",
     )
     model.add_argument("--causes", metavar="N", help="1, 2 or 3; default: as the data suggests")
     parser.add_argument("--json", action="store_true", help="print the numbers as JSON")
     parser.add_argument("--report", metavar="OUT", help="write a report: OUT.html or OUT.pdf")
-    groups = {
-        "the decisions": _SETTINGS,
-        "reading the file (an error names any you need)": _READING,
-    }
+    groups = SETTINGS | {"reading the file (an error names any you need)": READING}
     for title, options in groups.items():
         group = parser.add_argument_group(title)
         for name, (value, text) in options.items():
@@ -92,14 +61,24 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _analyse(arguments: argparse.Namespace) -> str:
+    from explorer.apps.fit_output import Analysis
     from explorer.data.reading import read_life_data
+    from explorer.data.reading.text import one_line
 
     model = _model(arguments)
+    if arguments.analysis not in (None, *ANALYSES):
+        known = ", ".join(ANALYSES)
+        raise InputError(f"--analysis must be one of {known}, not {arguments.analysis!r:.40}.")
     report = None if arguments.report is None else _report_path(arguments.report, arguments.file)
     piped = arguments.file == "-"
-    options = {name: getattr(arguments, name) for name in _READING}
+    options = {name: getattr(arguments, name) for name in READING}
     data = read_life_data(sys.stdin.buffer if piped else arguments.file, **options)
-    return _answer(arguments, data, model, "Data" if piped else Path(arguments.file).name, report)
+    typed = {name: text for name in _SETTINGS if (text := getattr(arguments, name)) is not None}
+    name = "Data" if piped else one_line(Path(arguments.file).name)
+    analysis = Analysis(data, name, ANALYSES.get(arguments.analysis), model, typed)
+    if report:
+        _write(report, analysis.report().render(report.suffix[1:].lower()))
+    return analysis.json() if arguments.json else analysis.text()
 
 
 def _model(arguments: argparse.Namespace) -> str:
@@ -121,35 +100,6 @@ def _model(arguments: argparse.Namespace) -> str:
         )
         raise InputError(f"--model must be one of {known}, not {arguments.model!r:.40}.")
     return name
-
-
-def _answer(
-    arguments: argparse.Namespace, data: "LifeData", model: str, name: str, report: Path | None
-) -> str:
-    from explorer import apps
-    from explorer.apps.your_data import PAGE, figures
-    from explorer.data.reading.text import one_line
-
-    typed = {setting: getattr(arguments, setting) for setting in _SETTINGS}
-    changes = {s: PAGE.control(s).from_text(text) for s, text in typed.items() if text is not None}
-    changes["model"] = model
-    settings, name = PAGE.settings(data, **changes), one_line(name)
-    view = PAGE.view(settings, data)
-    if report:
-        _write(report, apps.report(_PAGE, changes, data, name).render(report.suffix[1:].lower()))
-    if not arguments.json:
-        reading = [f"{name}: {data.describe()}", *(f"  {note}" for note in data.notes)]
-        rest = replace(view, notes=[note for note in view.notes if note not in data.notes])
-        return "\n".join(reading) + "\n\n" + rest.text()
-    counts = ("n_units", "n_failures", "n_suspensions", "n_left", "n_interval")
-    found: dict[str, Any] = {
-        "version": __version__,
-        "data": {"file": name, **{n: getattr(data, n) for n in counts}, "notes": data.notes},
-        "headline": view.headline,
-        "findings": view.findings,
-        "warnings": view.warnings,
-    }
-    return json.dumps(found | figures(settings, data), indent=2, allow_nan=False)
 
 
 def _report_path(text: str, source: str) -> Path:

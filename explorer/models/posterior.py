@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_DRAWS = 10**7
+POOLED = "The fit pools units that differ in"
 _SUMMARY = "mean", "sd", "median", "lower", "upper", "hpd_lower", "hpd_upper"
 
 
@@ -127,7 +128,7 @@ class Posterior(ABC):
         columns, used = getattr(self.data, "covariates", {}), getattr(self.model, "effects", {})
         pooled = ", ".join(repr(name) for name in varying(columns) if name not in used)
         advice = "to tell them apart, give ex.LifeModel effects"
-        return (f"The fit pools units that differ in {pooled}; {advice}.",) if pooled else ()
+        return (f"{POOLED} {pooled}; {advice}.",) if pooled else ()
 
     @cached_property
     def _marginals(self) -> dict[str, Distribution]:

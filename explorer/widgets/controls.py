@@ -225,10 +225,14 @@ class Text(Control):
 
 @dataclass(frozen=True)
 class Group(Shown):
-    """Controls under a heading, in a palette `color`; `folded` starts it closed."""
+    """Controls under a heading, in a palette `color`; `folded` starts it closed.
+
+    Groups are shown in the order of their `place`, and else as they are declared.
+    """
 
     title: str
     controls: Sequence[Control]
     _: KW_ONLY
     color: str = ""
     folded: bool = False
+    place: int = 0

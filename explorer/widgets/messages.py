@@ -37,7 +37,7 @@ def page_message(page: Page) -> dict[str, Any]:
 
     return asdict(page.about) | {
         "tabs": list(page.tabs.items()),
-        "groups": [group(each) for each in page.groups],
+        "groups": [group(each) for each in sorted(page.groups, key=lambda each: each.place)],
         "takes": page.takes,
     }
 

@@ -6,8 +6,9 @@ import pytest
 
 import explorer as ex
 from explorer import decisions
+from explorer.apps import _decisions
 from explorer.apps._paper import plotting_positions
-from explorer.apps.your_data import PAGE, figures, fitting
+from explorer.apps.your_data import PAGE, figures
 from explorer.charts.layout import lay_out
 from explorer.data.examples.fleet import SCALES, SHAPES, pump_fleet
 from explorer.widgets.export import script
@@ -56,10 +57,10 @@ def test_its_figures_are_the_librarys():
     found = numbers(**asked, **costs, new_units=50, duration=2000, allowed=1)
     life = post.predictive
     plan = decisions.plan_demonstration(
-        post, 3000, 0.95, duration=2000, failures=1, points=fitting.MANY_POINTS
+        post, 3000, 0.95, duration=2000, failures=1, points=_decisions.MANY_POINTS
     )
     fleet = decisions.fleet_forecast(post, [*data.suspensions, *[0] * 50], 1000)
-    met = decisions.requirement_probability(post, 3000, 0.95, points=fitting.MANY_POINTS)
+    met = decisions.requirement_probability(post, 3000, 0.95, points=_decisions.MANY_POINTS)
     pairs = [
         (found["b_life"]["median"], decisions.b_life(post, 0.05).median()),
         (found["mean_life"]["median"], decisions.mean_life(post).median()),
@@ -69,7 +70,7 @@ def test_its_figures_are_the_librarys():
         (found["replacement"]["age"], decisions.replacement_age(post, 12).age),
         (
             found["burn_in"]["age"],
-            decisions.burn_in(post, 900, 50, 0.001, points=fitting.FEW_POINTS).age,
+            decisions.burn_in(post, 900, 50, 0.001, points=_decisions.FEW_POINTS).age,
         ),
         (found["test"]["units"], plan.units),
     ]
@@ -100,7 +101,7 @@ def test_automatic_takes_the_recorded_causes_or_else_the_simplest_model_that_ser
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
-        ({"horizon": 30_000}, "stock is too low"),
+        ({"horizon": 30_000, "replacements": "never"}, "stock is too low"),
         ({"model": "1"}, "misses the data"),
         ({"mission": 30_000}, "the mission extrapolates"),
         ({"censoring": "time", "stop_time": 4000}, "prior decides B10"),
@@ -208,3 +209,13 @@ def test_what_the_exercises_claim():
     assert 0 < strict["units"] < lenient["units"]
     assert strict["pass_probability"] < lenient["pass_probability"]
     assert all(len(e.answer(PAGE.settings(**e.settings))) > 50 for e in PAGE.exercises)
+
+
+def test_the_stock_counts_the_spares_that_fail_where_that_matters():
+    far = {"tab": "fleet", "horizon": 30_000}
+    counted, once = numbers(**far)["fleet"], numbers(**far, replacements="never")["fleet"]
+    assert counted["mean"] == once["mean"]
+    assert once["spares"] <= once["units"] < counted["spares"]
+    view = ex.apps.view("your-data", far)
+    assert "counting the spares that fail" in view.findings[0]
+    assert not any("stock" in warning for warning in view.warnings)

@@ -5,16 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from explorer import decisions
-from explorer.apps._sentences import LEVEL as LEVEL
-from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS, SOME_POINTS, fit_for
-from explorer.charts.words import amount, number
+from explorer.apps._decisions import FEW_POINTS, SOME_POINTS, Decisions
+from explorer.apps.your_data.fitting import fit_for
 from explorer.data.life import LifeData
-from explorer.decisions.demonstration import DemonstrationPlan
 from explorer.decisions.fit_checks import PredictiveCheck
 from explorer.decisions.fleet import FleetForecast
 from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.likelihood import with_effects_only
-from explorer.decisions.policy import Policy
 from explorer.decisions.prior_checks import (
     PriorConflict,
     PriorSensitivity,
@@ -26,79 +23,22 @@ from explorer.decisions.prior_checks import (
 from explorer.decisions.source import hazard_between
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
-from explorer.numerics.distributions.sample import Sample
 from explorer.widgets.controls import Settings
 
 
-class Answers:
-    """Each is computed when first read, and again only when a setting that it uses moves."""
+class Answers(Decisions):
+    """The decisions for the chosen model, and the checks on it."""
 
     def __init__(self, settings: Settings, data: LifeData | None) -> None:
-        self.settings, self.is_example = settings, data is None
-        self.fit = fit_for(settings, data)
-        self.share, self.unit = settings.share / 100, self.fit.unit
-        self.b_name = f"B{number(settings.share, trim=True)}"
+        self.fit, self.is_example = fit_for(settings, data), data is None
+        super().__init__(settings, self.fit, self.fit.unit)
+        self.survivors = self.fit.data.n_suspensions
+        if self.fit.choice.population == "defective":
+            self.defective_share = self.fit.post["share"]
 
-    def time(self, value: float) -> str:
-        """A time that the user set, with its unit."""
-        unit = self.unit or "time units"
-        # A symbol such as "ms" is no plural.
-        unit = unit.removesuffix("s") if value == 1 and len(unit) > 3 else unit
-        return f"{number(value, 5, trim=True)} {unit}"
-
-    def estimate(self, value: float, digits: int = 3) -> str:
-        return amount(value, self.unit or "time units", digits)
-
-    @cached_property
-    def b_life(self) -> Sample:
-        return self.fit.ask(decisions.b_life, self.share, points=MANY_POINTS)
-
-    @cached_property
-    def mean_life(self) -> Sample:
-        return self.fit.ask(decisions.mean_life, points=FEW_POINTS)
-
-    @cached_property
-    def mission(self) -> Sample:
-        return self.fit.ask(
-            decisions.mission_reliability,
-            self.settings.mission,
-            self.settings.age,
-            points=MANY_POINTS,
-        )
-
-    @cached_property
-    def requirement(self) -> float:
-        return float(np.mean(self.b_life.values >= self.settings.required))
-
-    @cached_property
-    def fleet(self) -> FleetForecast:
-        return self.fit.ask(forecast, self.settings.horizon, self.settings.new_units)
-
-    @cached_property
-    def spares(self) -> int:
-        return self.fleet.spares(self.settings.service_level / 100)
-
-    @cached_property
-    def replacement(self) -> Policy:
-        return self.fit.ask(decisions.replacement_age, self.settings.cost_ratio, points=FEW_POINTS)
-
-    @cached_property
-    def burn_in(self) -> Policy:
+    def forecast(self, replacements: bool) -> FleetForecast:
         s = self.settings
-        costs = s.field_ratio, min(s.rig_cost / s.mission, 1e300)
-        return self.fit.ask(decisions.burn_in, s.mission, *costs, points=FEW_POINTS)
-
-    @cached_property
-    def plan(self) -> DemonstrationPlan:
-        s = self.settings
-        goal = s.required, 1 - self.share, s.confidence / 100
-        return self.fit.ask(
-            decisions.plan_demonstration,
-            *goal,
-            duration=s.duration,
-            failures=s.allowed,
-            points=MANY_POINTS,
-        )
+        return self.ask(forecast, s.horizon, s.new_units, replacements=replacements)
 
     @cached_property
     def check(self) -> PredictiveCheck:
@@ -128,11 +68,17 @@ class Answers:
 
 
 def forecast(
-    post: Posterior, horizon: float, new_units: int, points: int = FEW_POINTS
+    post: Posterior,
+    horizon: float,
+    new_units: int,
+    points: int = FEW_POINTS,
+    replacements: bool = False,
 ) -> FleetForecast:
     """The failures among the data's survivors and some new units."""
     ages, counts, last = in_service(post, new_units)
-    return decisions.fleet_forecast(post, ages, horizon, counts, truncation=last, points=points)
+    return decisions.fleet_forecast(
+        post, ages, horizon, counts, truncation=last, replacements=replacements, points=points
+    )
 
 
 def in_service(post: Posterior, new_units: int) -> tuple[Array, Array, Array]:

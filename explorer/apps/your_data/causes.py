@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._decisions import FEW_POINTS, MANY_POINTS
 from explorer.apps._paper import spread
-from explorer.apps._sentences import chance
+from explorer.apps._sentences import LEVEL, chance
 from explorer.apps.your_data import sentences
-from explorer.apps.your_data.answers import LEVEL, Answers
-from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS
+from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.parameters import (
     estimate,
     likelihood_notes,

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from explorer.apps._decisions import REPLACEMENTS
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, censoring_group
 from explorer.apps.your_data.fitting import has_causes, shown_data, uses_names
 from explorer.data.kaplan_meier import kaplan_meier
@@ -127,6 +128,7 @@ _FLEET = Group("Fleet", [
     Slider("new_units", "new units added", None, 0, 10**9, integer=True, span=_new_units,
            help="Units that enter service now, beside the survivors in the data.",
            tabs=("fleet",)),
+    replace(REPLACEMENTS, tabs=("fleet",)),
 ], tabs=("answer", "fleet"))
 
 _COSTS = Group("Costs", [

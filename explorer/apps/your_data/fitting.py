@@ -1,11 +1,10 @@
 """From the settings to a fit, kept so that only the model, prior and censoring ever refit."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar
 
 from explorer import decisions
+from explorer.apps._decisions import SOME_POINTS, Remembered
 from explorer.apps._shared import censored
 from explorer.data.examples.fleet import pump_fleet
 from explorer.data.life import LifeData
@@ -17,11 +16,6 @@ from explorer.models.priors import Gamma, LogNormal, Prior
 from explorer.models.registry import MODELS, recorded_causes
 from explorer.widgets.controls import Settings
 
-Answer = TypeVar("Answer")
-
-#: Posterior points behind a figure at one age (about three digits), behind the plots and checks,
-#: and behind a decision that follows each life over many ages (about two).
-MANY_POINTS, SOME_POINTS, FEW_POINTS = 4096, 1024, 512
 # Above this p-value of one cause's check, a second cause is not even tried.
 _NO_DOUBT = 0.3
 
@@ -37,8 +31,8 @@ class OwnPrior:
     reference: float
 
 
-class Fit:
-    """A posterior, and the latest answers to each question asked of it."""
+class Fit(Remembered):
+    """The posterior of one of the page's models."""
 
     def __init__(
         self, kind: str, data: LifeData, prior: OwnPrior | None, names: tuple[str, ...]
@@ -58,7 +52,7 @@ class Fit:
             causes[j] = replace(causes[j], **own)
             self.model = PolyWeibull(causes)
         self.post: Posterior = self.model.fit(self.data)
-        self._answers: dict[Callable[..., Any], Callable[..., Any]] = {}
+        super().__init__(self.post)
 
     @cached_property
     def causes(self) -> tuple[Cause, ...]:
@@ -67,12 +61,6 @@ class Fit:
     @cached_property
     def cause_labels(self) -> list[str]:
         return [cause.name or f"cause {j}" for j, cause in enumerate(self.causes, 1)]
-
-    def ask(self, question: Callable[..., Answer], *given: Any, **options: Any) -> Answer:
-        """`question(posterior, ...)`, remembered."""
-        if question not in self._answers:
-            self._answers[question] = lru_cache(maxsize=2)(question)
-        return self._answers[question](self.post, *given, **options)
 
 
 def shown_data(data: LifeData | None) -> LifeData:

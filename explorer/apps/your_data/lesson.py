@@ -1,8 +1,9 @@
 """The page's exercises, and the library calls behind it."""
 
-from explorer.apps._sentences import chance
-from explorer.apps.your_data.answers import LEVEL, Answers
-from explorer.apps.your_data.fitting import FEW_POINTS, MANY_POINTS, fit_for
+from explorer.apps._decisions import FEW_POINTS, MANY_POINTS
+from explorer.apps._sentences import LEVEL, chance
+from explorer.apps.your_data.answers import Answers
+from explorer.apps.your_data.fitting import fit_for
 from explorer.charts.words import between, number, percent
 from explorer.data.life import LifeData
 from explorer.models.priors import Prior
@@ -98,6 +99,8 @@ def library_calls(settings: Settings, data: LifeData | None) -> str:
     last = ""
     if fit.data.truncation is not None:
         last = "truncation=[*observed.truncation[running], float('inf')], "
+    a = Answers(s, data)
+    renewed = "replacements=True, " * (a.demand is not a.fleet)
     return f"""\
 observed = {observed}
 model = {model}
@@ -109,7 +112,7 @@ print("B-life", ask.b_life(post, {share!r}, {many}).ppf([0.05, 0.5, 0.95]))
 print("mean life", ask.mean_life(post, {few}).median())
 print("mission", ask.mission_reliability(post, {s.mission!r}, {s.age!r}, {many}).mean())
 print("requirement", ask.requirement_probability({goal}, {many}))
-fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {last}{few})
+fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {last}{renewed}{few})
 print("spares", fleet.spares({s.service_level / 100!r}))
 print("replace at", ask.replacement_age(post, {s.cost_ratio!r}, {few}).age)
 burn_in = ask.burn_in(post, {s.mission!r}, {s.field_ratio!r}, {s.rig_cost / s.mission!r}, {few})

@@ -5,11 +5,12 @@ from functools import lru_cache
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._decisions import MANY_POINTS, SOME_POINTS
 from explorer.apps._paper import is_conditional
 from explorer.apps._sentences import listed, with_interval
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
-from explorer.apps.your_data.fitting import MANY_POINTS, SOME_POINTS, Fit, fitted, uses_names
+from explorer.apps.your_data.fitting import Fit, fitted, uses_names
 from explorer.apps.your_data.overview import reaches
 from explorer.apps.your_data.plots import JOINED_NOTE, failed_shares, paper
 from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from explorer.apps import _advice
+from explorer.apps._decisions import FEW_POINTS
 from explorer.apps._paper import is_conditional
+from explorer.apps._sentences import LEVEL
 from explorer.apps.your_data import sentences
-from explorer.apps.your_data.answers import LEVEL, Answers, in_service
-from explorer.apps.your_data.fitting import FEW_POINTS
+from explorer.apps.your_data.answers import Answers, in_service
 from explorer.apps.your_data.plots import (
     JOINED_NOTE,
     hazard_chart,
@@ -28,7 +30,7 @@ def reaches(a: Answers) -> dict[str, float]:
         # The mean needs the whole curve, but the last fifth of the units seldom moves it much.
         "the mean life": max(a.fit.ask(_b80), a.mean_life.median()),
         "the fleet forecast": fleet_reach(a),
-        "the replacement age": a.replacement.age if sentences.worth_doing(a.replacement) else 0,
+        "the replacement age": a.replacement.age if _advice.worth_doing(a.replacement) else 0,
     }
 
 
@@ -45,11 +47,11 @@ def answer_tab(a: Answers) -> View:
         Points([s.required], [a.share], label="required", color="bad", symbol="diamond", size=5),
     ]
     rows = [
-        ["Mean life", sentences.mean_life(a)],
-        ["Fleet", f"{sentences.fleet(a)} {sentences.spares(a) * bool(a.fleet.units)}".rstrip()],
-        ["Replacement", sentences.replacement(a)],
-        ["Burn-in", sentences.burn_in(a)],
-        ["Test", f"{sentences.plan(a)} {sentences.passing(a)}".rstrip()],
+        ["Mean life", _advice.mean_life(a)],
+        ["Fleet", f"{_advice.fleet(a)} {_advice.spares(a) * bool(a.fleet.units)}".rstrip()],
+        ["Replacement", _advice.replacement(a)],
+        ["Burn-in", _advice.burn_in(a)],
+        ["Test", f"{_advice.plan(a)} {_advice.passing(a)}".rstrip()],
     ]
     notes = ["Figures in brackets are 90% intervals."]
     notes += [JOINED_NOTE] * is_conditional(a.fit.data)
@@ -61,10 +63,10 @@ def answer_tab(a: Answers) -> View:
         sentences.b_life(a),
         [probability_plot(a.fit, a.share, marks), hazard_chart(a.fit)],
         [Table("decisions", "Decisions", ["", ""], rows)],
-        findings=[sentences.requirement(a), sentences.mission(a)],
+        findings=[_advice.requirement(a), _advice.mission(a)],
         sensitivities=[a.b_life_sensitivity, a.mission_sensitivity, a.trend_sensitivity],
         reaches=reaches(a),
-        warnings=[sentences.spares_warning(a)],
+        warnings=[_advice.spares_warning(a)],
         notes=[*notes, *a.fit.data.notes],
     )
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from explorer.apps._sentences import with_interval
-from explorer.apps.your_data.answers import LEVEL, Answers
+from explorer.apps._sentences import LEVEL, with_interval
+from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.fitting import Fit
 from explorer.charts.view import Table
 from explorer.charts.words import between, number, titled

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from explorer import decisions
+from explorer.apps import _advice
 from explorer.apps._answers import spares_chart
+from explorer.apps._decisions import MANY_POINTS
 from explorer.apps._paper import spread
-from explorer.apps._sentences import chance
+from explorer.apps._sentences import LEVEL, chance
 from explorer.apps.your_data import sentences
-from explorer.apps.your_data.answers import LEVEL, Answers, forecast
-from explorer.apps.your_data.fitting import MANY_POINTS
+from explorer.apps.your_data.answers import Answers, forecast
 from explorer.apps.your_data.overview import fleet_reach
 from explorer.apps.your_data.plots import BAND
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Rule
@@ -25,19 +26,19 @@ from explorer.numerics.arrays import Array
 def fleet_tab(a: Answers) -> View:
     return sentences.tab_view(
         a,
-        sentences.fleet(a),
+        _advice.fleet(a),
         [
-            spares_chart("failures", "Failures within the horizon", a.fleet, a.spares),
+            spares_chart("failures", "Failures within the horizon", a.demand, a.spares),
             _growth_chart(a),
         ],
-        findings=[sentences.spares(a)],
+        findings=[_advice.spares(a)],
         sensitivities=[a.sensitivity("the forecast", _start(a), fleet_reach(a))],
         reaches={"the forecast": fleet_reach(a)},
-        warnings=[sentences.spares_warning(a)],
+        warnings=[_advice.spares_warning(a)],
         notes=[
             "The 90% interval in brackets covers both the luck of each unit and the doubt about "
-            "the fit. The units are the data's survivors and any new ones; a spare that itself "
-            "fails is not counted."
+            "the fit. The units are the data's survivors and any new ones. The bars count the "
+            "failures of spares where the stock does; the curve counts each unit once."
         ],
     )
 
@@ -75,7 +76,7 @@ def _growth_chart(a: Answers) -> Chart:
 
 def maintenance_tab(a: Answers) -> View:
     replacing, burning = a.replacement, a.burn_in
-    findings = [_doubt(a, replacing, "replacement age"), sentences.burn_in(a)]
+    findings = [_doubt(a, replacing, "replacement age"), _advice.burn_in(a)]
     findings.append(_doubt(a, burning, "burn-in"))
     charts = [
         *_cost_chart(replacing, "replacement", "Cost of replacing at an age",
@@ -84,12 +85,12 @@ def maintenance_tab(a: Answers) -> View:
     ]  # fmt: skip
     return sentences.tab_view(
         a,
-        sentences.replacement(a),
+        _advice.replacement(a),
         charts,
         findings=findings,
         sensitivities=[a.trend_sensitivity],
         reaches={
-            "the replacement age": replacing.age if sentences.worth_doing(replacing) else 0,
+            "the replacement age": replacing.age if _advice.worth_doing(replacing) else 0,
             "the mission": burning.age + a.settings.mission,
         },
         notes=[
@@ -141,16 +142,16 @@ def _cost_chart(policy: Policy, key: str, title: str, label: str, reach: float) 
 
 def demonstration_tab(a: Answers) -> View:
     s, plan = a.settings, a.plan
-    findings = [sentences.requirement(a)]
+    findings = [_advice.requirement(a)]
     if plan.possible and plan.units:
         findings[0] += f" A pass would make it {chance(plan.confidence_if_passed)}."
         findings.append(
-            f"{sentences.passing(a)} Even a design that meets the requirement fails this test "
+            f"{_advice.passing(a)} Even a design that meets the requirement fails this test "
             f"with probability {chance(plan.producer_risk)}."
         )
     return sentences.tab_view(
         a,
-        sentences.plan(a),
+        _advice.plan(a),
         [_odds_chart(a), *_trade_chart(a)],
         findings=findings,
         sensitivities=[a.b_life_sensitivity],

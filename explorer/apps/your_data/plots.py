@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from explorer.apps._decisions import SOME_POINTS
 from explorer.apps._paper import plotting_positions, spread
-from explorer.apps.your_data.fitting import SOME_POINTS, Fit
+from explorer.apps.your_data.fitting import Fit
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points
 from explorer.charts.palette import cause_color
 from explorer.charts.standard import age_grid

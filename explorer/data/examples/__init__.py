@@ -1,4 +1,4 @@
-"""The papers' data sets and a simulated fleet. Each loader's docstring gives its credit."""
+"""The papers' data sets and simulated ones. Each loader's docstring gives its credit."""
 
 from importlib import import_module
 from typing import Any
@@ -8,6 +8,10 @@ _HOMES = {
     "accelerated_pairs": "achcar_leandro",
     "bi_weibull_sample": "berger_sun",
     "pump_fleet": "fleet",
+    "capacitor_test": "accelerated",
+    "supplier_lots": "groups",
+    "warranty_returns": "warranty",
+    "truck_repairs": "repairs",
     "guinea_pigs": "kundu_howlader",
     "motors": "lu",
     "motor_components": "lu",
