@@ -95,7 +95,7 @@ def poisson_limits(means: Array, level: float) -> tuple[Array, Array]:
 
 
 class Evidence:
-    """Probabilities of the readings, from even odds, by Laplace's approximation.
+    """Probabilities of the readings, from even odds.
 
     Each reading is weighed both with a common rate and with own rates, since machines that merely
     differ have gaps that look like renewal with early failures.

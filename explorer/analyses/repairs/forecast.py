@@ -83,14 +83,22 @@ class RepairForecast:
         sign = 1 if self.fit.shape.median() > 1 else -1
         return np.argsort(-sign * self.fit.histories.since_repair, kind="stable")
 
+    def outlook(self, places: Array, level: float) -> Array:
+        """The means, the lower and the upper limits for the machines at these places."""
+        ends = np.array([1 - level, 1 + level]) / 2
+        if self._rates:
+            limits = self._rates.quantiles(places, self.horizon, ends)
+            return np.vstack([self._means[places], limits.T])
+        _, first, kind = np.unique(self._kinds[places], return_index=True, return_inverse=True)
+        laws = [self.law_of(place) for place in places[first]]
+        return np.array([[law.mean(), *law.ppf(ends)] for law in laws])[kind].T
+
     def summary(self, level: float = 0.9) -> "pd.DataFrame":
         """By machine: its age and repairs so far, and the mean and interval of those to come."""
         import pandas as pd
 
-        seen, level = self.fit.histories, probability(level, "level")
-        _, first, kind = np.unique(self._kinds, return_index=True, return_inverse=True)
-        laws = [self.law_of(place) for place in first]
-        mean, lower, upper = np.array([[law.mean(), *law.interval(level)] for law in laws])[kind].T
+        seen = self.fit.histories
+        mean, lower, upper = self.outlook(np.arange(seen.names.size), probability(level, "level"))
         columns = {"age": seen.ends, "repairs": seen.counts.astype(int), "mean": mean}
         columns |= {"lower": lower.astype(int), "upper": upper.astype(int)}
         return pd.DataFrame(columns, pd.Index(seen.names, name="machine"))

@@ -16,6 +16,7 @@ _NEEDS = (
     "with columns for the machine, its total age, and the event: a repair, or the end of watching. "
     'For the repair ages of one machine, set Layout to "repairs". In Python, use ex.repair_data.'
 )
+_NO_REPAIR = "This data holds no repair. A history needs a row with the age at each repair."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Histories:
             raise InputError(f"{row}: the {column} is missing. Fill it in.", "data")
         codes = level_codes(labels)
         if (order := chained_order(data, codes)) is None:
-            raise InputError(_NEEDS, "data")
+            raise InputError(_NEEDS if data.n_suspensions < data.n_units else _NO_REPAIR, "data")
         machine, since, failed = codes[order], data.entry_ages[order], data.is_failure[order]
         opens = np.diff(machine, prepend=-1) != 0
         names = labels[order][opens]

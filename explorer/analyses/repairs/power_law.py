@@ -11,8 +11,9 @@ from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.sample import Sample
 
-_CELLS_AT_ONCE = 2**18
+_CELLS_AT_ONCE = 2**17
 _MOST_REPAIRS = 2.0**50
+_MOST_STEPS = 100
 
 
 class RepairCount(Distribution):
@@ -34,7 +35,9 @@ class RepairCount(Distribution):
         return np.where(x == np.floor(x), self._cdf(x) - self._cdf(x - 1), 0.0)
 
     def _ppf(self, q: Array) -> Array:
-        reach = (self._means + 10 * np.sqrt(self._means + self._extra)).max() + 20
+        # Cantelli's inequality bounds each point's quantile.
+        sds = np.sqrt(self._means + self._extra)
+        reach = (self._means + sds / np.sqrt(1 - q[q < 1].max(initial=0))).max()
         below, above = np.full(q.size, -1.0), np.full(q.size, min(np.ceil(reach), _MOST_REPAIRS))
         while (rows := np.flatnonzero(above - below > 1)).size:
             middle = np.floor((below[rows] + above[rows]) / 2)
@@ -76,6 +79,9 @@ class MachineRates:
             (spans.starts + spans.lengths) / self._target.time_unit,
         )
 
+    def _blocks(self, kinds: Array) -> list[Array]:
+        return np.array_split(kinds, 1 + kinds.size * self.shapes.size // _CELLS_AT_ONCE)
+
     def _factors(self, kinds: Array) -> tuple[Array, Array]:
         """The mean of z, and its variance over its mean squared: (kinds, points)."""
         if self._order is None:
@@ -87,8 +93,7 @@ class MachineRates:
     def _over_fleet(self, usual: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
         """The mean and variance of Σ z × usual(kinds) at each point, and each kind's mean."""
         mean, variance, each = np.zeros(self.shapes.size), np.zeros(self.shapes.size), []
-        cells = self._ends.size * self.shapes.size
-        for kinds in np.array_split(np.arange(self._ends.size), 1 + cells // _CELLS_AT_ONCE):
+        for kinds in self._blocks(np.arange(self._ends.size)):
             factors, spread = self._factors(kinds)
             own, copies = factors * usual(kinds), self._target.copies[kinds]
             mean += copies @ own
@@ -106,7 +111,8 @@ class MachineRates:
         mean, extra, each = self._over_fleet(lambda kinds: self._coming(kinds, horizon))
         if np.median(mean) > 1e12:
             raise InputError(
-                "Over 10¹² repairs would come in this horizon. Give it in the unit of the data.",
+                "By the power law, over 10¹² repairs would come. Choose a shorter horizon, in the "
+                "unit of the data.",
                 "horizon",
             )
         return RepairCount(mean, extra), each[self.kinds]
@@ -116,6 +122,25 @@ class MachineRates:
         factors, spread = self._factors(kind)
         means = factors * self._coming(kind, horizon)
         return RepairCount(means[0], (means**2 * spread)[0])
+
+    def quantiles(self, machines: Array, horizon: float, levels: Array) -> Array:
+        """Of these machines' counts, of shape (machines, levels)."""
+        found = np.zeros((self._ends.size, levels.size))
+        for kinds in self._blocks(np.unique(self.kinds[machines])):
+            factors, spread = self._factors(kinds)
+            means = factors * self._coming(kinds, horizon)
+            odds = np.maximum(means * spread, 1e-300)
+            # Small counts, the usual case, go up one at a time for all kinds at once.
+            mass, total = np.exp(-means * (np.log1p(odds) / odds)), np.zeros(kinds.size)
+            for k in range(_MOST_STEPS):
+                total += mass.mean(axis=1)
+                found[kinds] += total[:, None] < levels
+                if total.min() >= levels.max():
+                    break
+                mass *= (means + k * odds) / ((k + 1) * (1 + odds))
+            for i in np.flatnonzero(total < levels.max()):
+                found[kinds[i]] = RepairCount(means[i], means[i] * odds[i]).ppf(levels)
+        return found[self.kinds[machines]]
 
     def relative_rates(self) -> Array:
         """Each machine's posterior mean of z."""

@@ -17,9 +17,10 @@ from scipy.special import betaln, gammaln
 from explorer.analyses.repairs.histories import Histories
 from explorer.decisions.grouping import bin_numbers, group_numbers, pooled
 from explorer.models.engine import EnginePosterior, EnginePredictive, Quantity, integrate
-from explorer.models.engine.routes import modes_of
+from explorer.models.engine.routes import guarded, modes_of
 from explorer.models.poly_weibull.predictive import PolyWeibullLives
-from explorer.numerics.arrays import Array
+from explorer.numerics.arrays import Array, log_sum_exp
+from explorer.numerics.sampling.t_mixture import TMixture
 
 # The priors: sds of the logs of the shape and of the expected total, and the mean of the spread.
 _SHAPE_SD, _TOTAL_SD, _MEAN_SPREAD = 1.0, 3.0, 0.5
@@ -27,6 +28,7 @@ _SHAPE_SD, _TOTAL_SD, _MEAN_SPREAD = 1.0, 3.0, 0.5
 _STEEPEST = 200.0
 _EXACT_UP_TO, _MOST_KINDS_ON_A_GRID = 1024, 100
 _CELLS_AT_ONCE = 2**17
+_EVIDENCE_POINTS, _WIDER = 512, 1.3
 _NO_MOMENTS = "the shape may be near 0"
 
 
@@ -141,8 +143,11 @@ class ProcessTarget:
         return PolyWeibullLives(shapes[:, None], log_rates[:, None])
 
     def rough_log_evidence(self) -> float:
-        """By Laplace's approximation."""
-        return modes_of(self)[0].log_mass
+        """From a few points around the mode, at a small part of the cost of a fit."""
+        mode = modes_of(self)[0]
+        near = TMixture(np.ones(1), mode.point[None], _WIDER * mode.factor[None])
+        points, logs = near.spread(_EVIDENCE_POINTS)
+        return log_sum_exp(guarded(self.log_density)(points) - logs) - math.log(logs.size)
 
 
 def gamma_order(points: Array) -> Array:
@@ -170,7 +175,7 @@ class ProcessPosterior(EnginePosterior):
         many = target.own_rates and target.copies.size > _MOST_KINDS_ON_A_GRID
         super().__init__(integrate([target], "importance" if many else "auto", digits=3)[1])
         self.target, self.names = target, ("shape", "scale", "spread")[: 2 + target.own_rates]
-        # The priors were left unnormalised by a factor that every reading shares.
+        # The target leaves out the constants of the two normal priors.
         self.log_evidence = self._integral.log_integral - math.log(
             2 * math.pi * _SHAPE_SD * _TOTAL_SD
         )

@@ -8,9 +8,11 @@ from explorer.analyses.repairs.fit import usual_rates, watched_after
 from explorer.analyses.repairs.histories import Histories
 from explorer.data.examples.repairs import truck_repairs
 from explorer.data.life import LifeData
+from explorer.errors import InputError
 from explorer.widgets.controls import Settings
 
-POINTS = 512
+#: Renewal costs more at each point.
+POINTS = {"power-law": 512, "renewal": 256}
 
 
 @lru_cache(maxsize=2)
@@ -38,7 +40,7 @@ def fit_for(settings: Settings, data: LifeData | None, process: str = "") -> Rep
 
 @lru_cache(maxsize=4)
 def _forecast(fit: RepairFit, horizon: float) -> RepairForecast:
-    return fit.forecast(horizon, points=POINTS)
+    return fit.forecast(horizon, points=POINTS[fit.process])
 
 
 def forecast_for(settings: Settings, data: LifeData | None, process: str = "") -> RepairForecast:
@@ -46,7 +48,9 @@ def forecast_for(settings: Settings, data: LifeData | None, process: str = "") -
 
 
 def other_forecast(settings: Settings, data: LifeData | None) -> RepairForecast | None:
-    """Under the process that is not chosen, if it can be fitted."""
-    if fit_for(settings, data).probability_renewal is None:
+    """Under the process that is not chosen, unless it cannot be fitted or its count runs away."""
+    process = "power-law" if settings.process == "renewal" else "renewal"
+    try:
+        return forecast_for(settings, data, process)
+    except InputError:
         return None
-    return forecast_for(settings, data, "power-law" if settings.process == "renewal" else "renewal")

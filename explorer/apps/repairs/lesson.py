@@ -70,7 +70,7 @@ EXERCISES = [
         pin=False,
     ),
     Exercise(
-        "Give every truck the same rate. Which truck then expects the most repairs?",
+        "Give every truck the same rate. Which truck then has the highest forecast?",
         {"tab": "machines", "rates": "common"},
         _same_rate,
         pin=False,
@@ -89,5 +89,5 @@ def library_calls(settings: Settings, data: LifeData | None) -> str:
     return f"""\
 fit = ex.fit_repairs({observed}, {fit.process!r}, rates={fit.rates!r}, after={settings.after!r})
 print(fit, fit.probability_worse, fit.mtbf, sep="\\n")
-forecast = fit.forecast({settings.horizon!r}, points={POINTS})
+forecast = fit.forecast({settings.horizon!r}, points={POINTS[fit.process]})
 print(forecast, forecast.summary().to_string(), *forecast.warnings, sep="\\n")"""

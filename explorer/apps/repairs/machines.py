@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from explorer.analyses.repairs import RepairFit, RepairForecast
+from explorer.apps._sentences import LEVEL
 from explorer.apps.repairs import words
 from explorer.apps.repairs.fitting import POINTS, forecast_for
 from explorer.apps.repairs.plots import age_axis
@@ -14,7 +15,8 @@ from explorer.data.life import LifeData
 from explorer.numerics.arrays import Array
 from explorer.widgets.controls import Settings
 
-_MOST_DRAWN, _MOST_LISTED, _MOST_REPAIRS_DRAWN = 20, 8, 2000
+_MOST_DRAWN, _MOST_REPAIRS_DRAWN = 20, 2000
+_MOST_LISTED = {"power-law": 12, "renewal": 5}
 
 
 def machines_tab(settings: Settings, data: LifeData | None) -> View:
@@ -28,10 +30,10 @@ def machines_tab(settings: Settings, data: LifeData | None) -> View:
     several, notes = seen.n_machines > 1, words.assumptions(fit)
     if fit.rates == "own":
         notes.append("A machine's rate is drawn toward the mean, the more so the less was seen.")
-    if seen.names.size > _MOST_LISTED:
+    if seen.names.size > _MOST_LISTED[fit.process]:
         notes.append("For every machine, use “Copy as Python”, or explorer fit --json.")
     return View(
-        f"Machine {seen.names[first]} is likely to need the most: {expects}"
+        f"Machine {seen.names[first]} has the highest forecast: {expects}"
         if several
         else f"The machine needs {expects}",
         [_histories(fit, forecast.ranking[:_MOST_DRAWN])],
@@ -53,7 +55,7 @@ def _histories(fit: RepairFit, drawn: Array) -> Chart:
     ticks = tuple((float(height[i]), _short(seen.names[i])) for i in drawn)
     return Chart(
         "histories",
-        f"The {drawn.size} machines that expect the most repairs" if some else "Every repair",
+        f"The {drawn.size} machines with the highest forecasts" if some else "Every repair",
         age_axis(fit),
         Axis("machine", low=0.3, high=drawn.size + 0.7, ticks=ticks),
         [
@@ -77,17 +79,17 @@ def _short(name: str) -> str:
 
 @lru_cache(maxsize=2)
 def _relative_rates(fit: RepairFit) -> Array:
-    return fit.machine_rates(POINTS).relative_rates()
+    return fit.machine_rates(POINTS[fit.process]).relative_rates()
 
 
 def _table(forecast: RepairForecast) -> Table:
     fit, seen, rows = forecast.fit, forecast.fit.histories, []
-    for i in forecast.ranking[:_MOST_LISTED]:
-        law = forecast.law_of(i)
+    listed = forecast.ranking[: _MOST_LISTED[fit.process]]
+    for i, mean, low, high in zip(listed, *forecast.outlook(listed, LEVEL), strict=True):
         row = [seen.names[i], number(seen.ends[i], 4, trim=True), f"{seen.counts[i]:,.0f}"]
         if fit.rates == "own":
             row.append(f"{number(_relative_rates(fit)[i], 2)}×")
-        rows.append([*row, f"{number(law.mean(), 2)} ({words.count_range(law)})"])
+        rows.append([*row, f"{number(mean, 2)} ({words.count(low)} to {words.count(high)})"])
     header = ["machine", titled("age", seen.unit), "so far", *["rate"] * (fit.rates == "own")]
     title = f"Repairs in {words.period(forecast)}, with 90% intervals"
     return Table("machines", title, [*header, "to come"], rows, wide=False)

@@ -13,7 +13,6 @@ from explorer.charts.chart import Mark
 from explorer.charts.words import titled
 from explorer.numerics.arrays import Array
 
-ENDS = [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2]
 _MOST_STEPS = 400
 
 

@@ -30,6 +30,8 @@ def trend_tab(settings: Settings, data: LifeData | None) -> View:
         [_spans(fit)],
         findings=[f"{_verdict(fit)} {words.support(fit)}"],
         warnings=fit.warnings[: words.MOST_WARNINGS],
+        notes=["The expected rate is that of the very machines that were watched at those ages."]
+        * (fit.rates == "own"),
         **words.provenance(fit, settings.after, data),
     )
 
@@ -67,11 +69,12 @@ def _rate_chart(fit: RepairFit) -> Chart:
 def _shape_chart(fit: RepairFit) -> Chart:
     low, high = fit.shape.ppf([0.0005, 0.999])
     shapes = np.linspace(low, high, 120)
+    margin = 0.05 * (max(high, 1) - min(low, 1))
     level = "no trend" if fit.process == "power-law" else "constant risk"
     return Chart(
         "shape",
         "The shape",
-        Axis("shape"),
+        Axis("shape", low=max(min(low, 1) - margin, 0), high=max(high, 1) + margin),
         Axis("density", low=0),
         [
             Line(

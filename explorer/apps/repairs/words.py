@@ -1,5 +1,6 @@
 """The page's sentences."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,19 +17,26 @@ COLORS = {"power-law": "posterior", "renewal": "other"}
 MOST_WARNINGS = 3
 # Forecasts whose means lie within this share of each other are said to agree.
 _ALIKE = 0.1
+# From this probability on, renewal is a rival that the headline must allow for.
+_RIVAL = 0.25
 
 
 def count(value: float) -> str:
     return f"{value:,.0f}" if value < 1000 else number(value)
 
 
+@lru_cache(maxsize=4)
+def _quantiles(law: Count) -> list[float]:
+    return law.ppf([(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2]).tolist()
+
+
 def count_range(law: Count) -> str:
-    return " to ".join(map(count, law.interval(LEVEL)))
+    return " to ".join(map(count, _quantiles(law)[::2]))
 
 
 def count_with_interval(law: Count) -> str:
     """'90 (69 to 113)'."""
-    low, median, high = map(count, law.ppf([(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2]))
+    low, median, high = map(count, _quantiles(law))
     return f"{median} ({low} to {high})"
 
 
@@ -38,24 +46,32 @@ def period(forecast: RepairForecast) -> str:
     if forecast.horizon == a_year(unit):
         return "the next year"
     length = number(forecast.horizon, 4, trim=True)
-    return f"the next {length} {unit}" if unit else f"the next {length} units of age"
+    if length == "1":
+        return f"the next {unit.removesuffix('s') or 'unit of age'}"
+    return f"the next {length} {unit or 'units of age'}"
 
 
 def trend(fit: RepairFit) -> str:
-    """Whether it is getting worse, by the power law."""
+    """Whether it is getting worse. The power law is named where it is itself in doubt."""
     worse = fit.probability_worse
     assert worse is not None
-    subject = "The machine is" if fit.histories.n_machines == 1 else "The machines are"
+    subject = "the machine is" if fit.histories.n_machines == 1 else "the machines are"
     if worse >= CLEAR:
-        return f"{subject} getting worse (probability {chance(worse)})"
-    if worse <= 1 - CLEAR:
-        return f"{subject} getting better (probability {chance(1 - worse)})"
-    return f"No trend is clear (probability of getting worse {chance(worse)})"
+        found = f"{subject} getting worse (probability {chance(worse)})"
+    elif worse <= 1 - CLEAR:
+        found = f"{subject} getting better (probability {chance(1 - worse)})"
+    else:
+        found = f"no trend is clear (probability of getting worse {chance(worse)})"
+    if fit.check.missed or fit.supported == "renewal":
+        return f"By the power law, which fits poorly, {found}"
+    if (fit.probability_renewal or 0) > _RIVAL:
+        return f"By the power law, {found}"
+    return found[0].upper() + found[1:]
 
 
 def coming(forecast: RepairForecast) -> str:
     law, machines = forecast.total, forecast.fit.histories.n_machines
-    median = law.median()
+    median = _quantiles(law)[1]
     whose = "" if machines == 1 else f" of the {machines:,} machines"
     about = f"about {count(median)} repair{'s' * (median != 1)}" if median else "probably no repair"
     return f"{about}{whose} in {period(forecast)}; 90% interval {count_range(law)}"
@@ -65,10 +81,6 @@ def headline(forecast: RepairForecast) -> str:
     fit = forecast.fit
     if fit.process == "renewal":
         return f"If each repair makes a machine as good as new, expect {coming(forecast)}."
-    if fit.check.missed or fit.supported == "renewal":
-        found = trend(fit)
-        found = found[0].lower() + found[1:]
-        return f"By the power law, which fits poorly, {found}: expect {coming(forecast)}."
     return f"{trend(fit)}: expect {coming(forecast)}."
 
 
@@ -84,10 +96,10 @@ def mtbf(fit: RepairFit) -> str:
 
 def shape(fit: RepairFit) -> str:
     if fit.process == "power-law":
-        return f"The shape is {with_interval(fit.shape)}; above 1, repairs come faster with age."
+        return f"The shape is {with_interval(fit.shape)}; a shape above 1 means getting worse."
     return (
-        f"The gaps between repairs have the Weibull shape {with_interval(fit.shape)}; above 1, "
-        "the risk grows after each repair, and below 1, repairs come in bursts."
+        f"The gaps between repairs have the Weibull shape {with_interval(fit.shape)}; a shape "
+        "above 1 means wear between repairs, and one below 1 means bursts."
     )
 
 
@@ -122,8 +134,12 @@ def differences(fit: RepairFit) -> str:
         return ""
     if differ >= CLEAR:
         found = f"The machines differ by more than luck (probability {chance(differ)})."
+    elif differ <= 1 - CLEAR:
+        found = f"The machines seem alike (probability {chance(1 - differ)})."
     else:
-        found = f"The data does not show that the machines differ (probability {chance(differ)})."
+        found = (
+            f"The data does not settle whether the machines differ (probability {chance(differ)})."
+        )
     if fit.rates == "common":
         return found
     spread = fit.posterior["spread"]
@@ -136,7 +152,7 @@ def differences(fit: RepairFit) -> str:
 
 def assumptions(fit: RepairFit) -> list[str]:
     seen = fit.histories
-    notes = ["The forecast takes every machine to run on from the age at which it was last seen."]
+    notes = ["The forecast takes every machine to run for the whole horizon from its last age."]
     if fit.process == "renewal" and (late := int(np.isnan(seen.renewed).sum())):
         notes.append(
             f"For {plural(late, 'machine')} first watched late, renewal leaves out the time up to "
