@@ -145,7 +145,7 @@ class ProcessTarget:
     def rough_log_evidence(self) -> float:
         """From a few points around the mode, at a small part of the cost of a fit."""
         mode = modes_of(self)[0]
-        near = TMixture(np.ones(1), mode.point[None], _WIDER * mode.factor[None])
+        near = TMixture(np.ones(1), mode.point[None], _WIDER * mode.cholesky[None])
         points, logs = near.spread(_EVIDENCE_POINTS)
         return log_sum_exp(guarded(self.log_density)(points) - logs) - math.log(logs.size)
 
