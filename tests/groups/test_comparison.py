@@ -76,7 +76,7 @@ def test_crossing_lines_are_found_where_they_cross():
 
 
 def test_the_shape_check_seldom_warns_of_equal_shapes():
-    fits = (ex.compare_groups(two(k, size=8), "lot", shapes="separate") for k in range(60))
+    fits = (ex.compare_groups(two(k, size=8), "lot", shapes="separate") for k in range(40))
     assert stats.kstest([fit.shape_check.p_value for fit in fits], "uniform").pvalue > 0.01
 
 

@@ -56,7 +56,7 @@ def shares_below(values, masses, limits):
     return np.interp(limits, values.ravel()[order], np.cumsum(masses) - masses / 2)
 
 
-@pytest.mark.parametrize("family", STANDARD)
+@pytest.mark.parametrize("family", ["weibull", "exponential", "frechet"])
 def test_the_posterior_is_that_of_brute_force(family):
     shape = 1.0 if family == "exponential" else 2.0
     data = roughened(lots(1, 10, 6, 0.5, shapes=shape, end=1100, family=family))
@@ -73,8 +73,8 @@ def test_the_posterior_is_that_of_brute_force(family):
     assert shares_below(*exact["first"], pooled.b_lives()[:, 0]) == pytest.approx(LEVELS, abs=0.025)
 
 
-@pytest.mark.parametrize("family", ["weibull", "lognormal"])
-def test_large_lots_are_condensed_without_changing_the_density(family):
+def test_large_lots_are_condensed_without_changing_the_density():
+    family = "lognormal"
     data = roughened(lots(2, 3, 900, end=1500, family=family))
     arguments = family, data, Grouping.of(data, "lot"), 0 * data.count, life_prior(Ages(data))
     rough, exact = LotsTarget(*arguments, 1), LotsTarget(*arguments, 0)

@@ -89,7 +89,6 @@ class OtherColumn:
     name: str
     #: It changes only with the group; it splits the groups into lots; or it cuts across them.
     kind: Literal["confounded", "lots", "crossed"]
-    is_stress: bool
 
 
 def other_columns(data: LifeData, groups: Grouping, used: Collection[str]) -> list[OtherColumn]:
@@ -102,13 +101,12 @@ def other_columns(data: LifeData, groups: Grouping, used: Collection[str]) -> li
         known = ~is_missing(values)
         codes, own = level_codes(values[known]), groups.codes[known]
         pairs = np.unique(codes * groups.size + own).size
-        is_stress = stresses.get(name, "unknown") != "unknown"
         if pairs == np.unique(own).size:
-            found.append(OtherColumn(name, "confounded", is_stress))
+            found.append(OtherColumn(name, "confounded"))
         elif pairs == codes.max() + 1 and (is_text(values) or name not in stresses):
-            found.append(OtherColumn(name, "lots", is_stress))
+            found.append(OtherColumn(name, "lots"))
         else:
-            found.append(OtherColumn(name, "crossed", is_stress))
+            found.append(OtherColumn(name, "crossed"))
     return found
 
 
@@ -117,6 +115,13 @@ def quoted(names: Collection[str], most: int = 4) -> str:
     shown = [repr(name) for name in names][:most]
     shown += [f"{len(names) - most} more"] * (len(names) > most)
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def no_failure_warning(labels: Collection[str]) -> str:
+    return (
+        f"No unit failed in {quoted(labels)}. The data gives only a lower limit for life there, "
+        "and the prior decides the rest. Run those units longer."
+    )
 
 
 def comparison_warnings(

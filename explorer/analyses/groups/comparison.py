@@ -12,6 +12,7 @@ from explorer.analyses.groups.columns import (
     Grouping,
     OtherColumn,
     comparison_warnings,
+    no_failure_warning,
     other_columns,
     quoted,
 )
@@ -209,6 +210,7 @@ class GroupComparison:
         if self.family == "exponential":
             return ShapeCheck(None)
         known = [label for label, count in zip(self, self.failures, strict=True) if count > 1]
+        known = [label for label in known if not self.data_of(label).all_found_failed]
         return check_shapes({g: self.separate[g].predictive.lives(_CHECK_POINTS) for g in known})
 
     @property
@@ -220,10 +222,7 @@ class GroupComparison:
     def _of_failures(self) -> Iterator[str]:
         counts = dict(zip(self.groups, self.failures.tolist(), strict=True))
         if quiet := [label for label, count in counts.items() if not count]:
-            yield (
-                f"No unit failed in {quoted(quiet)}. The data gives only a lower limit for life "
-                "there, and the prior decides the rest. Run those units longer."
-            )
+            yield no_failure_warning(quiet)
         rows = self._rows
         seen_alive = self._groups.totals(rows.is_failure | (rows.lower > rows.entry_ages))
         if dead := [label for label, seen in zip(self, seen_alive, strict=True) if not seen]:
@@ -243,11 +242,10 @@ class GroupComparison:
         if self.shapes == "separate" and check.crossing:
             yield f"{check.crossing.sentence} Ask for the one that matters in use."
         elif self.shapes == "common" and check.shapes_differ:
-            chance = "p < 0.001" if (check.p_value or 0) < 0.001 else f"p = {check.p_value:.2g}"
             why = (
                 check.crossing.sentence if check.crossing else "One ratio does not fit all B-lives."
             )
-            yield f"The groups' shapes differ ({chance}). {why} Use separate shapes."
+            yield f"The groups' shapes differ ({check.p_text}). {why} Use separate shapes."
 
     def _of_fits(self) -> Iterator[str]:
         if self.pooled is not None:

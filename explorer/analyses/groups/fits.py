@@ -62,16 +62,18 @@ def joint_model(
     """The model with a common shape. In `data`, the groups' column must hold their labels."""
     weights = groups.totals(Ages(data).weights)
     contrasts = Contrasts(levels=groups.labels, shares=tuple((weights / weights.sum()).tolist()))
-    return LifeModel.default(data, family, effects={groups.column: contrasts, **effects})
+    usual = LifeModel.default(data, family, effects={groups.column: contrasts, **effects})
+    # Under the usual prior on the hazard, the ratio's interval covers too seldom.
+    priors = {name: prior for name, prior in usual.priors.items() if not name.startswith("H(")}
+    percent, life = life_prior(Ages(data))
+    priors[f"B{percent:f}"] = life
+    return LifeModel(family, priors, effects=usual.effects, prior_at=usual.prior_at)
 
 
 def separate_fits(data: LifeData, groups: Grouping, joint: LifeModel) -> list[LifePosterior]:
     """Each group alone, with its own shape and its own effects, at the joint model's references."""
-    effects = {name: e for name, e in joint.effects.items() if name != groups.column}
-    centred = {
-        name: replace(e, reference=joint.prior_at.get(name, e.reference))
-        for name, e in effects.items()
-    }  # type: ignore[type-var]
+    effects: dict[str, Any] = {n: e for n, e in joint.effects.items() if n != groups.column}
+    centred = {name: replace(e, reference=joint.prior_at[name]) for name, e in effects.items()}
     percent, prior = life_prior(Ages(data))
     priors = {name: joint.priors[name] for name in effects} | {f"B{percent:f}": prior}
     references, found = {name: effect.reference for name, effect in effects.items()}, []

@@ -9,29 +9,25 @@ import math
 import numpy as np
 
 from explorer.numerics.arrays import Array
-from explorer.numerics.jit import inlined, kernel, vector_kernel
+from explorer.numerics.jit import inlined, vector_kernel
 
 _DEPTH, _MOST_STEPS = 11.0, 1000
 # Drawing needs the shape of the integrand, and so finer steps than its area does.
 _DRAWING_STEP = 0.25
 
 
-@vector_kernel
+@inlined
 def _blend(tables: Array, first: int, weights: Array, slack: float, row: Array) -> float:
     """Fill `row` with one lot's table at a shape between the nodes, and return its peak."""
-    count, size = weights.size, row.size
-    row[:] = 0.0
-    peak = 0.0
-    for i in range(count):
-        weight, table = weights[i], tables[first + i]
-        peak += weight * table[size]
-        for k in range(size):
-            row[k] += weight * table[k]
-    # Where the likelihood falls off a cliff, a polynomial would swing far above it.
-    left, right = tables[first + (count - 1) // 2], tables[first + count // 2]
-    for k in range(size):
-        row[k] = min(row[k], max(left[k], right[k]) + slack)
-    return peak
+    a, b, c = tables[first], tables[first + 1], tables[first + 2]
+    d, e, f = tables[first + 3], tables[first + 4], tables[first + 5]
+    u, v, w, x, y, z = weights[0], weights[1], weights[2], weights[3], weights[4], weights[5]
+    for k in range(row.size):
+        value = u * a[k] + v * b[k] + w * c[k] + x * d[k] + y * e[k] + z * f[k]
+        # Where the likelihood falls off a cliff, a polynomial would swing far above it.
+        row[k] = min(value, max(c[k], d[k]) + slack)
+    k = row.size
+    return u * a[k] + v * b[k] + w * c[k] + x * d[k] + y * e[k] + z * f[k]
 
 
 @inlined
@@ -53,13 +49,21 @@ def _read(row: Array, place: float, slack: float) -> float:
 
 
 @inlined
-def _start(row: Array, mean: float, sd: float, spacing: float) -> tuple[float, float]:
-    """A place near the integrand's peak, and a step. All are counted in nodes of the table."""
-    precision, best, top = 1 / (sd * sd), 2, -np.inf
-    for k in range(2, row.size - 2):
-        value = row[k] - 0.5 * precision * (k - mean) ** 2
+def _highest(row: Array, mean: float, precision: float, start: int, stop: int, step: int) -> int:
+    best, top = start, -np.inf
+    for k in range(start, stop, step):
+        value = row[k] - 0.5 * precision * (k - mean) * (k - mean)
         if value > top:
             best, top = k, value
+    return best
+
+
+@inlined
+def _start(row: Array, mean: float, sd: float, spacing: float) -> tuple[float, float]:
+    """A place near the integrand's peak, and a step. All are counted in nodes of the table."""
+    precision = 1 / (sd * sd)
+    best = _highest(row, mean, precision, 2, row.size - 2, 6)
+    best = _highest(row, mean, precision, max(best - 5, 2), min(best + 6, row.size - 2), 1)
     slope = 0.5 * (row[best + 1] - row[best - 1])
     bend = max(2 * row[best] - row[best + 1] - row[best - 1], 0.0)
     move = (slope + precision * (mean - best)) / (bend + precision)
@@ -73,7 +77,7 @@ def _start(row: Array, mean: float, sd: float, spacing: float) -> tuple[float, f
     return best + move, min(1 / math.sqrt(bend + precision), max(0.7 / spacing, sd / 30))
 
 
-@kernel
+@vector_kernel
 def log_integrals(
     tables: Array,
     firsts: Array,
@@ -109,7 +113,7 @@ def log_integrals(
     return total - 0.5 * steps.size * math.log(2 * math.pi)
 
 
-@kernel
+@vector_kernel
 def level_quantiles(
     tables: Array,
     firsts: Array,

@@ -49,16 +49,14 @@ class LotTables:
     def around(self, log_shapes: Array, lot: int | None = None) -> tuple[Array, Array, Array]:
         """The tables that these shapes need; and for each, its first table and their weights."""
         lots = slice(None) if lot is None else slice(lot, lot + 1)
-        # The exponential family has the one shape 1, which is a node.
-        stencil = _STENCIL if log_shapes.any() else np.zeros(1)
         below, fractions = np.divmod(log_shapes / self._shape_step, 1)
-        nodes = np.unique(np.unique(below)[:, None] + stencil)
+        nodes = np.unique(np.unique(below)[:, None] + _STENCIL)
         tables = np.stack([self.table(int(node))[lots] for node in nodes], axis=1)
-        weights = np.ones((log_shapes.size, stencil.size))
-        for k, here in enumerate(stencil):
-            for other in stencil[stencil != here]:
+        weights = np.ones((log_shapes.size, _STENCIL.size))
+        for k, here in enumerate(_STENCIL):
+            for other in _STENCIL[here != _STENCIL]:
                 weights[:, k] *= (fractions - other) / (here - other)
-        return tables, np.searchsorted(nodes, below + stencil[0]), weights
+        return tables, np.searchsorted(nodes, below + _STENCIL[0]), weights
 
     def table(self, node: int) -> Array:
         if node not in self._tables:

@@ -7,10 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from explorer.analyses.groups.columns import Grouping, other_columns, pooling_warnings, quoted
+from explorer.analyses.groups.columns import (
+    Grouping,
+    no_failure_warning,
+    other_columns,
+    pooling_warnings,
+    quoted,
+)
 from explorer.analyses.groups.hierarchy import (
     MOST_LOTS,
-    Hierarchy,
     check_pooled_family,
     fit_hierarchy,
 )
@@ -53,8 +58,8 @@ class PooledGroups:
         self.data, self.family, self._groups, self._within = data, family, groups, within
         self.column, self.groups = groups.column, groups.labels
         self.units, self.failures = groups.counts(data)
-        self._fit: Hierarchy = fit_hierarchy(family, data, groups, within and within.codes)
-        self.within = within and within.column
+        self._fit = fit_hierarchy(family, data, groups, within.codes if within else None)
+        self.within = within.column if within else None
         self.parents = tuple(within.labels[k] for k in self._fit.target.parents) if within else ()
         self._posteriors: dict[tuple[Kind, int], LotPosterior] = {}
 
@@ -76,6 +81,10 @@ class PooledGroups:
         if parent is not None:
             raise InputError("Name a parent only after pool_groups(..., within=).", "parent")
         return 0
+
+    def rows_of(self, parent: str | float) -> Array:
+        """Which rows of the data have this value of `within`."""
+        return self._fit.target.parents[self._groups.codes] == self._parent(parent)
 
     def new_group(self, parent: str | float | None = None) -> LotPosterior:
         """The posterior of a group not yet seen, for any decision.
@@ -174,7 +183,14 @@ class PooledGroups:
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the figures, in plain sentences."""
         others = other_columns(self.data, self._groups, [self.within or ""])
-        return (*pooling_warnings(others, self.column), *self.fit_warnings)
+        return (*self._of_parents(), *pooling_warnings(others, self.column), *self.fit_warnings)
+
+    def _of_parents(self) -> Iterator[str]:
+        seen = {
+            parent for parent, failed in zip(self.parents, self.failures, strict=False) if failed
+        }
+        if quiet := sorted(set(self.parents) - seen):
+            yield no_failure_warning(quiet)
 
     @cached_property
     def fit_warnings(self) -> tuple[str, ...]:

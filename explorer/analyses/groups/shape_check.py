@@ -41,6 +41,12 @@ class ShapeCheck:
     crossing: Crossing | None = None
 
     @property
+    def p_text(self) -> str:
+        if self.p_value is None:
+            return "not tested"
+        return "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.2g}"
+
+    @property
     def shapes_differ(self) -> bool:
         return self.p_value is not None and self.p_value < SHAPE_LEVEL
 
@@ -62,7 +68,7 @@ def check_shapes(lives: Mapping[str, Any]) -> ShapeCheck:
     p_value = float(chdtrc(len(lives) - 1, np.sum(list(squares.values()), axis=0).min()))
     if p_value >= SHAPE_LEVEL:
         return ShapeCheck(p_value)
-    shares = -np.expm1(-np.geomspace(*-np.log1p(-np.array([FIRST_SHARE, LAST_SHARE])), 25))
+    shares = -np.expm1(-np.geomspace(-np.log1p(-FIRST_SHARE), -np.log1p(-LAST_SHARE), 25))
     lines = {k: np.median([own.log_ppf(q) for q in shares], axis=1) for k, own in lives.items()}
     pairs = {(a, b): (squares[a] + squares[b]).min() for a, b in combinations(lives, 2)}
     for a, b in sorted(pairs, key=pairs.__getitem__, reverse=True):

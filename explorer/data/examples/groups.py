@@ -19,7 +19,8 @@ def supplier_lots() -> LifeData:
     The test stops at 2,500 hours. The covariates are "supplier" and "lot".
     """
     rng = np.random.default_rng(0)
-    lots = [(name, f"{name[0]}{k:02}") for name in SCALES for k in range(1, _LOTS_EACH + 1)]
+    suppliers = np.repeat(list(SCALES), _LOTS_EACH).tolist()
+    lots = [(name, f"L{k:02}") for k, name in enumerate(suppliers, 1)]
     scales = [SCALES[name] for name, _ in lots] * np.exp(rng.normal(0, SPREAD, len(lots)))
     rows = np.repeat(np.arange(len(lots)), rng.integers(4, 13, len(lots)))
     lives = np.ceil(scales[rows] * rng.weibull(SHAPE, rows.size))
