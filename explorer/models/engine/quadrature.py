@@ -14,10 +14,12 @@ from explorer.numerics.quadrature.sinh_grid import Accuracy, Axis, NotConverged,
 from explorer.numerics.sampling.quasi_random import quasi_random_points
 
 MOST_DIMENSIONS = 3
-# The first grid's spacing at the mode and the scale of its stretch, in standard deviations.
-_SPACING, _STRETCH = 0.5, 4.0
-# By dimension. In three, it is cheaper to extend the ends that need it than to start wide.
-_NODES_EACH_SIDE = {1: 14, 2: 14, 3: 12}
+# The scale of the first grid's stretch, in standard deviations.
+_STRETCH = 4.0
+# By dimension, each first axis's spacing at the mode and its nodes on each side. In three, it is
+# cheaper to extend an end than to start wide. There the first axis, as a rule an effect's
+# coefficient, is the least normal, and the last, the level of life, the most.
+_FIRST_AXES = {1: [(0.5, 14)], 2: [(0.5, 14)] * 2, 3: [(0.43, 13), (0.5, 11), (0.6, 10)]}
 # An average is refined no further once this many nodes count.
 _FINEST_AVERAGE = 100_000
 # An average that must converge may have a grid this large.
@@ -129,9 +131,11 @@ def grid_factors(modes: list[Mode]) -> Iterator[Array]:
 
 def _first_axes(main: Mode, factor: Array, modes: list[Mode], digits: int) -> list[Axis]:
     """Axes about the main mode that reach, and can see, every other."""
-    side = _NODES_EACH_SIDE[main.point.size] + max(digits - 5, 0)
-    usual = Axis(0.0, _STRETCH, _SPACING / _STRETCH, -side, side)
-    axes = [usual] * main.point.size
+    more = max(digits - 5, 0)
+    axes = [
+        Axis(0.0, _STRETCH, spacing / _STRETCH, -side - more, side + more)
+        for spacing, side in _FIRST_AXES[main.point.size]
+    ]
     for mode in modes:
         if mode is main:
             continue

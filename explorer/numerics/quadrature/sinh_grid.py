@@ -20,7 +20,7 @@ from explorer.numerics.jit import vector_kernel
 #: The largest content at 0.45 of the grid's frequency. The error is at most about its square.
 TOLERANCE = 2e-3
 _FREQUENCY = 0.9 * math.pi
-_UNRESOLVED = 0.25
+_UNRESOLVED, _SLIGHT_CUT = 0.25, 1e-3
 # A new axis's spacing at the peak, and its scale, in standard deviations.
 _SPACING, _SCALE = 0.55, 3.5
 _MOST_PASSES = 60
@@ -116,7 +116,7 @@ class Accuracy:
 
     ripple: float = TOLERANCE
     tail: float = 1e-7
-    #: Where nodes are dear, an open end moves only as far as its fall so far calls for.
+    #: Where nodes are dear, an open end moves first, and only as far as its fall calls for.
     sparing: bool = False
 
 
@@ -140,6 +140,9 @@ def adapt(
         for k, axis in enumerate(axes):
             lines = mass.reshape(len(logs), math.prod(logs.shape[1 : k + 1]), axis.size, -1)
             error, reach = _content_and_reach(lines, waves(axis.size))
+            if accuracy.sparing and error * error < max(reach[0], reach[-1]) < _SLIGHT_CUT:
+                # An end that cuts the density off shows as content too. Move that end first.
+                error = 0.0
             if error > _UNRESOLVED or (done == 0 and error > max(accuracy.ripple, TOLERANCE)):
                 profile = log_sum_exp(logs[0].swapaxes(k, -1).reshape(-1, axis.size), axis=0)
                 better.append(_recentred(axis, profile, reach, error, accuracy))
