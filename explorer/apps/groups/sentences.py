@@ -62,7 +62,7 @@ def _without_failures(scene: Scene, label: str) -> tuple[str, str]:
     size = f"{ratio_words(scene, label)} times that of {{}} (a 90% limit)"
     quiet, other = pair[::-1] if has_failed(fit, label) else pair
     clear = np.mean(least_log_ratios(fit, quiet, other, scene.share) > 0) > LEVEL
-    verb = "is better" if clear else "is not yet shown to be better"
+    verb = "is probably better" if clear else "is not yet shown to be better"
     return f"{name_of(scene, quiet)}, with no failure, {verb} than {name_of(scene, other)}", size
 
 
