@@ -12,15 +12,14 @@ from explorer.analyses.groups.columns import (
     Grouping,
     OtherColumn,
     comparison_warnings,
-    no_failure_warning,
     other_columns,
     quoted,
 )
 from explorer.analyses.groups.fits import joint_model, separate_fits, separate_lot_fits
 from explorer.analyses.groups.pooling import PooledGroups, pool_groups
 from explorer.analyses.groups.shape_check import ShapeCheck, check_shapes
+from explorer.analyses.groups.warnings import of_failures, of_fits, of_shapes
 from explorer.data.life import LifeData
-from explorer.decisions.fit_checks import predictive_check
 from explorer.errors import InputError, probability
 from explorer.models.life import FAMILIES, LifeModel
 from explorer.models.life.effects import MAX_GROUPS, Effect
@@ -36,8 +35,6 @@ Label = str | float
 MOST_EFFECTS = 3
 _CHECK_POINTS = 4096
 _BASELINE = re.compile(r"\b(old|current|existing|baseline|control|standard|before)\b", re.I)
-# The life model's own warnings of groups without failures, which are given here in other words.
-_NO_FAILURE = ("No unit has failed.", "No unit failed in")
 
 
 def usual_reference(labels: tuple[str, ...]) -> str:
@@ -217,57 +214,7 @@ class GroupComparison:
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the figures, in plain sentences, the gravest first."""
         of_columns = comparison_warnings(self.other_columns, self.column, self._effects)
-        return (*self._of_failures(), *of_columns, *self._of_shapes(), *self._of_fits())
-
-    def _of_failures(self) -> Iterator[str]:
-        counts = dict(zip(self.groups, self.failures.tolist(), strict=True))
-        if quiet := [label for label, count in counts.items() if not count]:
-            yield no_failure_warning(quiet)
-        rows = self._rows
-        seen_alive = self._groups.totals(rows.is_failure | (rows.lower > rows.entry_ages))
-        if dead := [label for label, seen in zip(self, seen_alive, strict=True) if not seen]:
-            yield (
-                f"Every unit of {quoted(dead)} was found failed. The data gives only an upper "
-                "limit for life there, and the prior decides the rest. Inspect earlier."
-            )
-        few = [label for label, count in counts.items() if 0 < count < 3]
-        if few and self.shapes == "separate" and self.family != "exponential":
-            yield (
-                f"Fewer than three units failed in {quoted(few)}, so the prior decides much of "
-                "the shape there. Use a common shape if the groups fail in the same way."
-            )
-
-    def _of_shapes(self) -> Iterator[str]:
-        check = self.shape_check
-        if self.shapes == "separate" and check.crossing:
-            yield f"{check.crossing.sentence} Ask for the one that matters in use."
-        elif self.shapes == "common" and check.shapes_differ:
-            why = (
-                check.crossing.sentence if check.crossing else "One ratio does not fit all B-lives."
-            )
-            yield f"The groups' shapes differ ({check.p_text}). {why} Use separate shapes."
-
-    def _of_fits(self) -> Iterator[str]:
-        if self.pooled is not None:
-            yield from self.pooled.fit_warnings
-        if self.shapes == "separate":
-            for label, post, failed in zip(self, self._posteriors, self.failures, strict=True):
-                if failed > 2 and not (self.lots is None and post.data.all_found_failed):
-                    yield from (f"In {label!r}: {text}" for text in post.warnings)
-        elif self.pooled is None:
-            said = self._posteriors[0].warnings
-            yield from (text for text in said if not text.startswith(_NO_FAILURE))
-        if self.pooled is None and (misfit := self.separate._misfit):
-            yield (
-                f"The ages at failure in {quoted(misfit)} do not follow the "
-                f"{FAMILIES[self.family].title} family. Try another family."
-            )
-
-    @cached_property
-    def _misfit(self) -> list[str]:
-        level = 0.05 / len(self.groups)
-        tested = [label for label, count in zip(self, self.failures, strict=True) if count > 2]
-        return [g for g in tested if predictive_check(self[g], points=1024).p_value < level]
+        return (*of_failures(self), *of_columns, *of_shapes(self), *of_fits(self))
 
 
 def compare_groups(
