@@ -1,12 +1,16 @@
-"""What the data classes share: flat columns of numbers that stay read-only."""
+"""What the data classes share: flat columns that stay read-only, and a cache keyed on them."""
 
-from typing import Any
+from collections.abc import Callable, Hashable
+from functools import lru_cache, update_wrapper
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array, frozen, numbers
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class FrozenColumns:
@@ -16,6 +20,41 @@ class FrozenColumns:
         for name, value in state.items():
             is_array = isinstance(value, np.ndarray)
             self.__dict__[name] = frozen(value, value.dtype.type) if is_array else value
+
+
+def data_cache(maxsize: int) -> Callable[[_Function], _Function]:
+    """`functools.lru_cache` for a function that takes data, alone or in a tuple.
+
+    Two files with the same lives are equal, whatever their notes, row numbers and order of columns.
+    A plain cache would hand the first one's to the second, in any result that holds the data.
+    """
+
+    def decorate(function: _Function) -> _Function:
+        @lru_cache(maxsize)
+        def kept(_: Hashable, /, *arguments: Any, **named: Any) -> Any:
+            return function(*arguments, **named)
+
+        def cached(*arguments: Any, **named: Any) -> Any:
+            return kept(_remarks((*arguments, *named.values())), *arguments, **named)
+
+        update_wrapper(cached, function, updated=())
+        vars(cached).update(cache_clear=kept.cache_clear, cache_info=kept.cache_info)
+        return cast(_Function, cached)
+
+    return decorate
+
+
+def _remarks(value: object) -> Hashable:
+    """What the equality of any data in `value` ignores."""
+    if isinstance(value, tuple):
+        return tuple(map(_remarks, value))
+    if not isinstance(value, FrozenColumns):
+        return None
+    state = vars(value)
+    if state.get("_row_numbers") is not None and "_row_key" not in state:
+        # Bytes remember their hash, which a million rows need.
+        state["_row_key"] = state["_row_numbers"].tobytes()
+    return state["notes"], state.get("_row_key"), tuple(state.get("_covariates", ()))
 
 
 def column(values: ArrayLike, name: str) -> Array:
