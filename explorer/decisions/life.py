@@ -1,5 +1,7 @@
 """How long a unit lasts, and how likely it is to last long enough."""
 
+import warnings
+
 import numpy as np
 
 from explorer.decisions.source import Source, hazard_between, predictive_of
@@ -55,8 +57,23 @@ def requirement_probability(
     return float(np.mean(reached >= needed))
 
 
+class _Ages(Sample):
+    """Ages, whose mean and sd raise a warning where the points cannot fix them."""
+
+    def mean(self) -> float:
+        return self._checked(super().mean(), 1)
+
+    def var(self) -> float:
+        return self._checked(super().var(), 2)
+
+    def _checked(self, moment: float, order: int) -> float:
+        if doubt := self._doubt(order):
+            warnings.warn(f"For this age {doubt}.", stacklevel=3)
+        return moment
+
+
 def _ages(values: Array, order: float, reason: str) -> Sample:
     note = ""
     if order <= 2 or np.isinf(values).any():
         note = reason or "the posterior allows lives too long to average"
-    return Sample(values, moments_below=order, moment_note=note)
+    return _Ages(values, moments_below=order, moment_note=note)

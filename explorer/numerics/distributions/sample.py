@@ -12,6 +12,10 @@ from explorer.numerics.distributions.base import Distribution
 
 # A power of two, so that dividing by it again is exact.
 _SHRINK = 2.0**-64
+# The largest draws, which show the tail; and how near their own index must be to the stated one.
+_TAIL_DRAWS, _SETTLED = 32, 0.1
+# The share of the mean, and of the variance, that one draw may carry.
+_MOST_CARRIED = {1: 0.01, 2: 0.04}
 
 
 class Sample(Distribution):
@@ -20,6 +24,9 @@ class Sample(Distribution):
     A finite sample always has moments. `moments_below` is the order from which the
     distribution behind it has none. Infinite draws are an atom: the density leaves out their
     share, and a quantile within it is infinite.
+
+    Much of a heavy tail's moments lies past the last draw. That part is added where the draws
+    already follow the stated power law; elsewhere `moment_note` says that it is not known.
     """
 
     def __init__(
@@ -44,7 +51,67 @@ class Sample(Distribution):
         self._levels = np.cumsum(self.weights) - self.weights / 2
         self._moments_below = moments_below
         self._unbounded = bool(np.isinf(self.values[[0, -1]]).any())
-        self.moment_note = moment_note or "it may be infinite" * self._unbounded
+        self._note = moment_note or "it may be infinite" * self._unbounded
+
+    @cached_property
+    def moment_note(self) -> str:  # type: ignore[override]
+        """Why the mean or the sd is infinite, or is not known."""
+        return self._note or self._doubt(1) or self._doubt(2)
+
+    def _doubt(self, order: int) -> str:
+        """A sentence if the mean (1) or the sd (2) exists, but rests on the largest draw."""
+        if order >= self._moments_below or self._unbounded or self._power_tail is not None:
+            return ""
+        if self.values.size < 16 * _TAIL_DRAWS or self.values[0] < 0 or not self.values[-1]:
+            return ""
+        sizes = self.values / self.values[-1]
+        terms = self.weights * (sizes if order == 1 else (sizes - self.weights @ sizes) ** 2)
+        # Among fewer draws each carries more, whatever the tail.
+        allowed = max(_MOST_CARRIED[order], 30 * order**2 / self.values.size)
+        if terms[-_TAIL_DRAWS:].max() <= allowed * terms.sum() or sizes[0] > 1 - 1e-9:
+            return ""
+        return (
+            f"the {'mean' if order == 1 else 'sd'} is not known: it rests on a few extreme values "
+            "and may be much larger, so use the median and an interval"
+        )
+
+    @cached_property
+    def _power_tail(self) -> tuple[float, float, float] | None:
+        """(p, c, d) if the largest draws, of mass p, follow x = c (u/p)^(-1/α) + d at P(X > x) = u.
+
+        α is `moments_below`. Hill's (1975) estimate says whether the draws have reached that law.
+        """
+        index, k = self._moments_below, _TAIL_DRAWS
+        if not 1 < index < 8 or self.values.size < 16 * k or self._unbounded:
+            return None
+        if (start := self.values[-k - 1]) <= 0:
+            return None
+        top, weights = self.values[-k:] / start, self.weights[-k:]
+        mass = weights.sum()
+        if abs(index * (weights @ np.log(top)) / mass - 1) > _SETTLED:
+            return None
+        above = (np.cumsum(weights[::-1])[::-1] - weights / 2) / mass
+        design = np.array([above ** (-1 / index), np.ones(k)]) / top
+        c, d = np.linalg.lstsq(design.T, np.ones(k))[0]
+        # Scattered draws give a slope that says little of what lies beyond them.
+        if np.abs([c, d] @ design - 1).max() > _SETTLED:
+            return None
+        return float(mass), float(c * start), float(d * start)
+
+    def _moment_about(self, centre: float, order: int) -> float:
+        with np.errstate(over="ignore"):
+            terms = (self.values - centre) ** order
+            if self._power_tail is None:
+                return float(self.weights @ terms)
+            (mass, c, d), index = self._power_tail, self._moments_below
+            parts = [
+                math.comb(order, j) * np.power(c, j) * np.power(d - centre, order - j)
+                * index / (index - j)
+                for j in range(order + 1)
+            ]  # fmt: skip
+            if not np.isfinite(parts).all():
+                return math.inf
+            return float(self.weights[:-_TAIL_DRAWS] @ terms[:-_TAIL_DRAWS] + mass * sum(parts))
 
     @cached_property
     def _smoothed(self) -> tuple[Array, Array, bool]:
@@ -112,10 +179,9 @@ class Sample(Distribution):
     def mean(self) -> float:
         if self._moments_below <= 1 or self.values[-1] == math.inf:
             return math.inf
-        return float(self.weights @ self.values)
+        return self._moment_about(0.0, 1)
 
     def var(self) -> float:
-        if self._moments_below <= 2 or not math.isfinite(self.mean()):
+        if self._moments_below <= 2 or not math.isfinite(Sample.mean(self)):
             return math.inf
-        with np.errstate(over="ignore"):
-            return float(self.weights @ (self.values - self.mean()) ** 2)
+        return self._moment_about(self._moment_about(0.0, 1), 2)
