@@ -1,6 +1,7 @@
 """Whether the prior decides the answer, and whether the data contradicts it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -22,6 +23,7 @@ from explorer.decisions.source import CURVE_POINTS, lasting_shares
 from explorer.errors import InputError, positive, probability
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Lives, ScaledLives
+from explorer.models.prior_parts import PriorPart
 from explorer.numerics.arrays import Array, frozen, safe_log
 
 LEAST_DATA_SHARE = 0.5
@@ -144,6 +146,41 @@ def sensitivity_of(figure: str, values: Array, log_likelihood: Array) -> PriorSe
     z, centred = (z - z.mean()) / z.std(), log_likelihood - log_likelihood.mean()
     data_share = float(np.clip(-np.mean(z * z * centred), 0, 1))
     return PriorSensitivity(figure, data_share + 0.0, float(-np.mean(z * centred)))
+
+
+def sensitivity_by_parts(
+    figure: str, values: Array, parts: Sequence[PriorPart]
+) -> PriorSensitivity:
+    """As `prior_sensitivity`, but by raising the prior to a power and not the likelihood.
+
+    The two agree where both are normal. This one takes any model that gives its `prior_parts`,
+    and costs the same for any amount of data.
+    """
+    z = _normal_scores(values, values)
+    if not parts or z.std() < 0.5:
+        return PriorSensitivity(figure, 1.0, 0.0)
+    logs = np.sum([part.log_density for part in parts], axis=0)
+    z, centred = (z - z.mean()) / z.std(), logs - np.median(logs)
+    # A stray point that the prior all but rules out must not rule a covariance.
+    centred = np.maximum(centred, 5 * np.quantile(centred, 0.1) - 10)
+    centred -= centred.mean()
+    data_share = float(np.clip(1 + np.mean(z * z * centred), 0, 1))
+    return PriorSensitivity(figure, data_share + 0.0, float(np.mean(z * centred)))
+
+
+def conflicting_part(parts: Sequence[PriorPart]) -> tuple[str, float] | None:
+    """The part of the prior that the data contradicts most, with its z; None if none does.
+
+    z is that of `prior_conflict`, above 0 where the data asks for more than the prior expects.
+    Data that only tilts a prior leaves its variance near 1, which must not pass for a conflict.
+    """
+    found = [
+        (part.name, float(part.scores.mean() / math.sqrt(max(1 - part.scores.var(), 0.25))))
+        for part in parts
+        if part.scores is not None
+    ]
+    name, z = max(found, key=lambda each: abs(each[1]), default=("", 0.0))
+    return (name, z) if found and 2 * len(found) * ndtr(-abs(z)) < CONFLICT_LEVEL else None
 
 
 def prior_of(post: Posterior) -> Posterior:

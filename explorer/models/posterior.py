@@ -12,6 +12,7 @@ from explorer.data.covariates import varying
 from explorer.data.life import LifeData
 from explorer.errors import InputError, probability, whole
 from explorer.models.predictive import Lives, Predictive
+from explorer.models.prior_parts import PriorPart
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.sampling.diagnostics import Diagnostics, convergence_warnings, diagnose
@@ -174,6 +175,10 @@ class Posterior(ABC):
         It has the shape (lives, rows), and is None for a model without effects.
         """
         return None
+
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        """The prior at the points behind `predictive.lives(points)`, if the model can give it."""
+        return []
 
     def to_arviz(self, draws: int = 1000, seed: int | None = 0) -> Any:
         """An ArviZ InferenceData: the sampler's own chains, or four chains of `draws` draws."""

@@ -11,12 +11,11 @@ from explorer.data.paired import PairedData, checked_pairs
 from explorer.errors import InputError, positive
 from explorer.models.block_basu.gibbs import GibbsPosterior
 from explorer.models.block_basu.posterior import BlockBasuPosterior, QuadraturePosterior
+from explorer.models.pairs.anchors import last_times, rough_power, wide_power
 from explorer.models.pairs.checks import three_gammas
 from explorer.models.posterior import check_method, check_options
 from explorer.models.priors import Gamma, Normal
-
-# A priori, rates may well differ by e^3, or 20 times, between the lowest and the highest stress.
-_LOG_ACCELERATION_SD = 3.0
+from explorer.numerics.arrays import safe_exp
 
 
 @dataclass(frozen=True, init=False)
@@ -34,11 +33,9 @@ class BlockBasu:
     def __init__(
         self, rates: Iterable[Gamma], power: Normal | None = None, reference: float = 1.0
     ) -> None:
-        if power is not None and not isinstance(power, Normal):
-            raise InputError("power must be None or a prior such as Normal(2, 0.5).", "power")
         self.__dict__.update(
             rates=three_gammas(rates, proper=True),
-            power=power,
+            power=_checked_power(power),
             reference=positive(reference, "reference"),
         )
 
@@ -47,23 +44,18 @@ class BlockBasu:
         """A weak prior that depends on neither the unit of time nor that of stress.
 
         The rates' shares are uniform, and each rate counts for one failure. With several stresses
-        there is a power, and the reference is their geometric mean.
+        there is a power, and the reference is the geometric mean of the failures' stresses.
         """
-        data = checked_pairs(data)
-        last = np.maximum(data.x, data.y)
-        if not last.any():
-            raise InputError("The default prior needs at least one pair with a time.", "data")
+        last = last_times(data)
         reference, exposure = 1.0, float(last.sum())
         if data.stress is not None:
-            logs = np.log(data.stress)
-            reference = math.exp(logs.mean())
+            logs, failures = np.log(data.stress), data.x_failed.astype(int) + data.y_failed
+            # The data fixes the rates best where the failures are, whatever the power.
+            centre = np.average(logs, weights=failures if failures.any() else last)
+            reference = math.exp(centre)
             if len(data.stress_levels) > 1:
-                power = power or Normal(0, _LOG_ACCELERATION_SD / np.ptp(logs))
-                # The longest lives are at the mildest stress; take out that trend before summing.
-                seen = last > 0
-                centred = logs[seen] - logs.mean()
-                trend = np.linalg.lstsq(np.vander(centred, 2), np.log(last[seen]))[0][0]
-                exposure = float(last[seen] @ np.exp(-trend * centred))
+                power = _checked_power(power) or wide_power(data)
+                exposure = float(last @ safe_exp(rough_power(data, power) * (logs - centre)))
         return cls([Gamma(1, 3 * exposure / max(data.n_failures, 1))] * 3, power, reference)
 
     def fit(
@@ -82,3 +74,9 @@ class BlockBasu:
         if method == "gibbs":
             return GibbsPosterior(self, data, seed, **options)
         return QuadraturePosterior(self, data)
+
+
+def _checked_power(power: object) -> Normal | None:
+    if power is not None and not isinstance(power, Normal):
+        raise InputError("power must be None or a prior such as Normal(2, 0.5).", "power")
+    return power

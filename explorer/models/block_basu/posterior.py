@@ -24,6 +24,7 @@ from explorer.models.block_basu.lives import (
 )
 from explorer.models.block_basu.pair import correlation
 from explorer.models.block_basu.staggered import correct_for
+from explorer.models.pairs.assumptions import constant_rate_warnings
 from explorer.models.pairs.checks import unseen_cautions
 from explorer.models.pairs.exponent import Exponent
 from explorer.models.pairs.gamma_sums import LomaxSum
@@ -31,11 +32,11 @@ from explorer.models.pairs.grid import OnShares, RateGrid
 from explorer.models.pairs.kernel import Exposures, RateKernel
 from explorer.models.pairs.predictive import DrawnPredictive, SummedPredictive
 from explorer.models.pairs.shares import OWN, RATES, Quantity, Shares
-from explorer.models.pairs.weibull_fit import weibull_mle
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS, Predictive
+from explorer.models.prior_parts import PriorPart, prior_part
 from explorer.models.priors import Discrete
-from explorer.numerics.arrays import Array, numbers
+from explorer.numerics.arrays import Array, numbers, safe_exp
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.sample import Sample
 from explorer.numerics.order_statistics import row_quantiles
@@ -52,8 +53,6 @@ MEAN_LIVES = {
 # Two stages whose log rates differ by less are moved this far apart, so that their terms do not
 # cancel. That changes a reliability by less than 1e-5 at those nodes.
 _LEAST_GAP = 0.005
-# Standard errors from 1 at which the first failures' shape earns a warning.
-_AGEING_SCORE = 3.0
 
 
 def tie_cautions(data: PairedData) -> tuple[str, ...]:
@@ -90,27 +89,7 @@ class BlockBasuPosterior(Posterior):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return super().warnings + self._ageing
-
-    @cached_property
-    def _ageing(self) -> tuple[str, ...]:
-        """The model makes first failures exponential, which a Weibull fit to them can refute."""
-        data = self.data
-        if self.model.power is not None and data.stress is not None:
-            logs = np.clip(
-                self["power"].mean() * np.log(data.stress / data.stress.max()), -200, 200
-            )
-            data = data.replace(x=data.x * np.exp(logs), y=data.y * np.exp(logs))
-        try:
-            fit = weibull_mle(data.series())
-        except InputError:
-            return ()
-        if abs(math.log(fit.shape)) * fit.shape < _AGEING_SCORE * fit.shape_error:
-            return ()
-        return (
-            f"The first failures have a Weibull shape near {fit.shape:.2g}, but this model assumes "
-            "1, a constant failure rate. Do not rely on its reliabilities and B-lives.",
-        )
+        return constant_rate_warnings(self.data, self.model.power is not None) + super().warnings
 
     def at(self, stress: float) -> Self:
         """The same posterior, with rates and lives at another stress: equation (3.1)."""
@@ -168,6 +147,14 @@ class BlockBasuPosterior(Posterior):
     def _draw(self, size: int, rng: np.random.Generator) -> dict[str, Array]:
         return self._values(*self._points(size, rng))
 
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        (shares, log_total), model = self._fixed_points(points), self.model
+        log_total = log_total + shares.exponent * self._seen.shift(model.reference)
+        parts = prior_part("the power P", model.power or 0.0, shares.exponent)
+        for m, prior in enumerate(model.rates):
+            parts += prior_part(f"λ{'₁₂₃'[m]}", prior, safe_exp(log_total + shares.log((m,))))
+        return parts
+
     def _pair_lives(self, outlasts: Outlasts) -> Callable[[int], PairLives]:
         fixed_points, speed = self._fixed_points, self._log_acceleration()
 
@@ -205,7 +192,11 @@ class BlockBasuPosterior(Posterior):
 
     def correlation(self, points: int = DEFAULT_POINTS) -> Distribution:
         """The distribution of the correlation of the two lives, which is the same at any stress."""
-        return Sample(correlation(self._fixed_points(whole(points, "points", 16, MAX_POINTS))[0]))
+        return Sample(self.correlations(whole(points, "points", 16, MAX_POINTS)))
+
+    def correlations(self, points: int) -> Array:
+        """That correlation at each of the points behind the lives."""
+        return correlation(self._fixed_points(points)[0])
 
     def band_over_stress(
         self, name: str, stress: ArrayLike, level: float = 0.9, *, points: int = DEFAULT_POINTS

@@ -6,6 +6,7 @@ from scipy.special import lambertw
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, positive
+from explorer.models.anchors import telling
 from explorer.numerics.arrays import Array, numbers
 
 
@@ -44,8 +45,16 @@ def best_inspection() -> float:
 
 
 def rough_mean_life(data: LifeData) -> float:
-    """The time on test per failure, with each untimed failure halfway through its interval."""
-    ages = data.failure_window[0] / 2 + data.times / 2
+    """The time on test per failure, with each untimed failure halfway through its interval.
+
+    No wait within an interval averages more than the mean life, so longer ones count as that.
+    """
+    data = telling(data)
+    (lower, upper), count = data.failure_window, data.count
+    untimed = (lower < upper) & (upper < np.inf)
+    order = np.argsort((upper - lower)[untimed])
+    waits, units = (upper - lower)[untimed][order] / 2, count[untimed][order]
+    on_test = count @ (lower - data.entry_ages) + np.r_[0, np.cumsum(units * waits)]
+    means = on_test / np.maximum(data.n_failures + np.r_[0, np.cumsum(units)], 1)
     # Units that all failed as they entered were on test for no time, so their ages must serve.
-    on_test = float(data.count @ (ages - data.entry_ages)) or float(data.count @ ages)
-    return on_test / max(data.n_units - data.n_suspensions, 1)
+    return float(means[means > 0].min() if means.any() else count @ lower / data.n_units)

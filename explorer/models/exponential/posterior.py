@@ -12,6 +12,8 @@ from explorer.models.exponential.generalized_gamma import GeneralizedGamma, upda
 from explorer.models.exponential.predictive import WeightedPredictive
 from explorer.models.posterior import MAX_DRAWS, Posterior, generator
 from explorer.models.predictive import Predictive
+from explorer.models.prior_parts import PriorPart, prior_part
+from explorer.models.priors import Gamma
 from explorer.numerics import progress
 from explorer.numerics.arrays import Array, log_sum_exp, safe_exp
 from explorer.numerics.distributions.base import Distribution
@@ -65,6 +67,12 @@ class ExponentialPosterior(Posterior):
     @property
     def predictive(self) -> Predictive:
         return self._law.predictive
+
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        if not isinstance(prior := self.model.prior, Gamma):
+            return []
+        rates = self.predictive.lives(points).hazard(np.ones(1))[:, 0]
+        return prior_part("the failure rate", prior, rates)
 
     def update(self, data: LifeData) -> "ExponentialPosterior":
         """The posterior after further observations."""

@@ -9,6 +9,7 @@ import numpy as np
 from explorer.data.life import LifeData, checked_life_data
 from explorer.data.support import supported_life_data
 from explorer.errors import InputError, positive, whole
+from explorer.models.anchors import FAR, oldest_age, telling
 from explorer.models.inverse_weibull.log_posterior import LogPosterior
 from explorer.models.inverse_weibull.maximum_likelihood import MaximumLikelihood, maximise
 from explorer.models.inverse_weibull.posterior import InverseWeibullPosterior, QuadraturePosterior
@@ -74,8 +75,10 @@ class InverseWeibull:
         data = checked_life_data(data)
         if not data.n_units:
             raise InputError("A default prior takes its time scale from data; add some.", "data")
+        data = telling(data)
         rows = data.is_suspension if data.is_suspension.all() else ~data.is_suspension
-        centre = float(np.average(np.log(data.times[rows]), weights=data.count[rows]))
+        times = np.minimum(data.times[rows], FAR * oldest_age(data))
+        centre = float(np.average(np.log(times), weights=data.count[rows]))
         return cls(Gamma(0.5, 0.05), Gamma(0.5, 0.25), math.exp(centre))
 
     @property

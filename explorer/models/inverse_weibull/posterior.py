@@ -16,6 +16,7 @@ from explorer.models.inverse_weibull.predictive import InverseWeibullPredictive
 from explorer.models.inverse_weibull.propriety import rate_moments
 from explorer.models.inverse_weibull.target import Coordinates, integrate_posterior
 from explorer.models.inverse_weibull.waiting import FailureAge, ParameterIntegral, WaitingTime
+from explorer.models.prior_parts import PriorPart, prior_part
 from explorer.numerics.arrays import Array, numbers, safe_exp
 from explorer.numerics.distributions.base import Distribution
 
@@ -61,6 +62,15 @@ class InverseWeibullPosterior(EnginePosterior):
     @cached_property
     def predictive(self) -> InverseWeibullPredictive:
         return InverseWeibullPredictive(self._parameters)
+
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        model, found = self.model, self._parameters
+        shapes, eta = found.coordinates.parameters(found.integral.spread(points))
+        rates = safe_exp(eta + shapes * (found.centre - np.log(model.reference)))
+        return [
+            *prior_part("the shape α", model.shape, shapes),
+            *prior_part("the rate λ", model.rate, rates),
+        ]
 
     @cached_property
     def _running(self) -> tuple[Array, Array]:

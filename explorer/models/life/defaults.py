@@ -11,6 +11,7 @@ import numpy as np
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError
+from explorer.models.anchors import telling, telling_rows
 from explorer.models.life.ages import Ages
 from explorer.models.life.effects import Effect, column_of, design_of
 from explorer.models.life.populations import DefectiveAndWearOut, Single
@@ -32,11 +33,12 @@ def default_effects(
             "or state the priors yourself.",
             "data",
         )
-    settled, centre, weights = {}, {}, Ages(data).weights
+    rows = telling_rows(data)
+    settled, centre, weights = {}, {}, Ages(telling(data)).weights
     for name, effect in effects.items():
         values = column_of(data, name)
         effect = effect.settled(values, name)
-        centre[name] = effect.centre(values, weights, name)
+        centre[name] = effect.centre(values[rows], weights, name)
         if effect.reference is None:
             effect = replace(effect, reference=centre[name])  # type: ignore[type-var]
         settled[name] = effect
@@ -51,14 +53,19 @@ def default_priors(
     The flag says that they hold where the failures are. If the user states a time, all hold at
     the references instead.
     """
-    family, ages = law.family, Ages(data)
+    family, rows, upper = law.family, telling_rows(data), data.failure_window[1]
+    if "threshold" in family.parameters and upper[rows].min() > upper.min():
+        # Any failure at all bounds a threshold.
+        rows |= upper == upper.min()
+    seen = data if rows.all() else data.take(rows)
+    ages = Ages(seen)
     at_centre = family.level is not None and not any(
         level_kind(name, law, suffix) or name.removesuffix(suffix) in family.times
         for name in given
         for suffix in law.suffixes
     )
     if effects:
-        ages = Ages(data, _rough_shifts(data, ages, effects, at_centre))
+        ages = Ages(seen, _rough_shifts(seen, ages, effects, at_centre))
     usual = family.default_priors(ages)
     priors: dict[str, Any] = {}
     for j, suffix in enumerate(law.suffixes):
@@ -70,7 +77,9 @@ def default_priors(
         priors["share"] = Beta(1, 1) if law.name == "mixture" else Beta(0.5, 1)
     for name, effect in effects.items():
         if name not in given:
-            priors[name] = effect.default_prior(column_of(data, name))
+            values = column_of(data, name)
+            varied = (values[rows] != values[rows][0]).any()
+            priors[name] = effect.default_prior(values[rows] if varied else values)
     return priors | dict(given), at_centre
 
 

@@ -11,7 +11,7 @@ from explorer.data.paired import PairedData
 from explorer.errors import InputError
 from explorer.models.pairs.exponent import Exponent
 from explorer.models.pairs.kernel import Exposures, RateKernel
-from explorer.models.pairs.shares import COMMON, FIRST, ONLY_1, ONLY_2, OWN, SECOND, RateSum
+from explorer.models.pairs.shares import COMMON, FIRST, ONLY_1, ONLY_2, OWN, SECOND, RateSum, Shares
 from explorer.numerics.arrays import Array, log_sum_exp, safe_log
 
 if TYPE_CHECKING:
@@ -110,6 +110,19 @@ def log_prior_mass(model: "MarshallOlkin", log_exposures: Array) -> Array:
         safe_log(b * betainc(b + 1, a, expit(second - first))) - second,
     )
     return math.lgamma(a) + math.lgamma(b) - a * first - b * second + lesser
+
+
+def log_rate_prior(
+    model: "MarshallOlkin", shares: Shares, log_total: Array, log_unit: float
+) -> Array:
+    """The log density (3.1) of the log rates, given the shape, at these points."""
+    # The exposures and the constant change smoothly with the shape, and are dear at every point.
+    shapes = np.geomspace(shares.exponent.min(), shares.exponent.max(), 32)
+    table = prior_exposures(model, log_unit).log(shapes)
+    logs = -np.interp(shares.exponent, shapes, log_prior_mass(model, table))
+    for m, column in enumerate(table.T):
+        logs -= np.exp(log_total + shares.log((m,)) + np.interp(shares.exponent, shapes, column))
+    return logs + sum(k * (log_total + shares.log(part)) for part, k in prior_powers(model).items())
 
 
 def posterior_kernel(model: "MarshallOlkin", data: PairedData) -> tuple[RateKernel, float]:

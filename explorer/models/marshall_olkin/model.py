@@ -13,6 +13,7 @@ from explorer.errors import InputError, positive
 from explorer.models.marshall_olkin.exact import MAX_TERMS, ExactPosterior, exact_terms
 from explorer.models.marshall_olkin.likelihood import INFORMED, check_prior_size, posterior_kernel
 from explorer.models.marshall_olkin.posterior import MarshallOlkinPosterior
+from explorer.models.pairs.anchors import first_failure, last_times
 from explorer.models.pairs.checks import three_gammas
 from explorer.models.pairs.weibull_fit import right_censored, weibull_mle
 from explorer.models.posterior import check_method
@@ -122,12 +123,11 @@ class MarshallOlkin:
         By the data's typical time, each shock is expected to strike as often as a third of the
         pairs' events; this counts for half an event each.
         """
-        data = checked_pairs(data)
-        last = np.maximum(data.x, data.y)
-        if not last.any():
-            raise InputError("The default prior needs at least one pair with a time.", "data")
-        reference = math.exp(np.log(last[last > 0]).mean())
-        share = max(data.n_failures - data.n_ties, 1) / (3 * np.count_nonzero(last))
+        last = last_times(data)
+        # Pairs that left before any had failed would draw the typical time away from the failures.
+        last = last[last >= first_failure(data)]
+        reference = math.exp(np.log(last).mean())
+        share = max(data.n_failures - data.n_ties, 1) / (3 * last.size)
         rates = [Gamma(0.5, 0.5 / share)] * 3
         return cls(DEFAULT_SHAPE if shape is None else shape, rates, reference)
 

@@ -11,8 +11,10 @@ from scipy.special import gammaln
 
 from explorer.data.paired import PairedData, checked_pairs
 from explorer.errors import InputError, positive, whole
+from explorer.models.marshall_olkin.likelihood import log_rate_prior
 from explorer.models.marshall_olkin.lives import ShockLives
 from explorer.models.marshall_olkin.sums import GridSums
+from explorer.models.pairs.assumptions import common_shape_warnings
 from explorer.models.pairs.checks import ages, unseen_cautions
 from explorer.models.pairs.gamma_sums import LomaxSum
 from explorer.models.pairs.kernel import RateKernel
@@ -28,8 +30,9 @@ from explorer.models.pairs.shares import (
 )
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
+from explorer.models.prior_parts import PriorPart, prior_part
 from explorer.models.priors import Gamma
-from explorer.numerics.arrays import Array, safe_log
+from explorer.numerics.arrays import Array, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
 
 if TYPE_CHECKING:
@@ -59,6 +62,10 @@ class MarshallOlkinPosterior(Posterior):
         self._sums = self._route(kernel)
         self._cautions = _cautions(model, data)
         self.log_evidence = self._sums.log_evidence
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return common_shape_warnings(self.data) + super().warnings
 
     def _known_names(self) -> tuple[str, ...]:
         return (*RATES, "beta", *SCALES, "common_cause")
@@ -102,6 +109,21 @@ class MarshallOlkinPosterior(Posterior):
         shares, log_total = self._sums.points(size, rng)
         drawn = {name: self._quantity(name).at(shares, log_total) for name in RATES}
         return drawn | {"beta": shares.exponent} if "beta" in self.names else drawn
+
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        (shares, log_total), model = self._sums.fixed_points(points), self.model
+        parts = prior_part("the shape β", model.shape, shares.exponent)
+        if model.tests:
+            logs = log_rate_prior(model, shares, log_total, self._log_unit)
+            return [*parts, PriorPart("the rates", logs)]
+        log_total = log_total + shares.exponent * (math.log(model.reference) - self._log_unit)
+        for m, prior in enumerate(model.rates):
+            parts += prior_part(f"λ{'₁₂₃'[m]}", prior, safe_exp(log_total + shares.log((m,))))
+        return parts
+
+    def common_shares(self, points: int) -> Array:
+        """The share of pairs that fail together, at each of the points behind the lives."""
+        return np.exp(self._sums.fixed_points(points)[0].log(RATES["lambda3"]))
 
     def gamma_approximation(self, name: str) -> Gamma:
         """The gamma law with a rate's posterior mean and variance: Lu (1991), equation (5.11)."""

@@ -36,7 +36,10 @@ def unseen_cautions(data: PairedData) -> list[str]:
     """A warning if one of the components never failed."""
     seen = zip(data.labels, (data.x_failed, data.y_failed), strict=True)
     names = [label for label, failed in seen if not failed.any()]
-    return [f"No failure of {' or '.join(names)} was seen: the prior decides it."] * bool(names)
+    advice = "Test for longer, or rely only on the lower limit of its life."
+    return [f"No failure of {' or '.join(names)} was seen: the prior decides it. {advice}"] * bool(
+        names
+    )
 
 
 def three_gammas(rates: object, *, proper: bool) -> tuple[Gamma, ...]:

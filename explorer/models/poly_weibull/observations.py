@@ -54,8 +54,8 @@ def check_time_scales(causes: Sequence[Cause], data: LifeData) -> None:
         possible[failed, j] &= time_scale.can_fail(safe_log(lower[failed]), np.log(upper[failed]))
     if (ruled_out := failed & ~possible.any(axis=1)).any():
         raise InputError(
-            f"Row {np.argmax(ruled_out) + 1}: the unit failed at an age where no cumulative hazard "
-            "rises, which is impossible under this model. Check H and the unit of time.",
+            f"{data.row_name(np.argmax(ruled_out))}: the unit failed at an age where no cumulative "
+            "hazard rises, which is impossible under this model. Check H and the unit of time.",
             "data",
         )
 

@@ -14,10 +14,11 @@ from explorer.models.poly_weibull.marginals import describe_scale
 from explorer.models.poly_weibull.mixture import RateMixture, Rates
 from explorer.models.poly_weibull.moments import MomentLimits
 from explorer.models.poly_weibull.observations import other_time_scales, possible_causes
-from explorer.models.poly_weibull.predictive import PolyWeibullPredictive
+from explorer.models.poly_weibull.predictive import PolyWeibullLives, PolyWeibullPredictive
 from explorer.models.poly_weibull.priors.warnings import prior_notes, truncation_notes
 from explorer.models.posterior import Posterior
-from explorer.models.priors import Discrete, Prior
+from explorer.models.prior_parts import PriorPart, prior_part
+from explorer.models.priors import Discrete, Gamma, Prior
 from explorer.numerics.arrays import Array, numbers, safe_exp, safe_log
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.gamma_mixture import GammaMixture
@@ -129,6 +130,16 @@ class PolyWeibullPosterior(Posterior):
     def predictive(self) -> PolyWeibullPredictive:
         time_scales = other_time_scales(self.model.causes)
         return PolyWeibullPredictive(self._mixture, *self._limits.of_life(), time_scales)
+
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        lives, parts = self.predictive.lives(points), []
+        assert isinstance(lives, PolyWeibullLives)
+        for j, cause in enumerate(self.model.causes):
+            whose = f" of cause {j + 1}" * (lives.causes > 1)
+            loads = lives.cumulative_hazard_by_cause(np.array([cause.reference]))[j, :, 0]
+            parts += prior_part(f"the failure rate{whose}", Gamma(cause.a, cause.b), loads)
+            parts += prior_part(f"the shape{whose}", cause.shape, lives.shapes[j])
+        return parts
 
     def _scale_index(self, name: str) -> int:
         if name not in self._scale_names:

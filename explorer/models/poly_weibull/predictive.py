@@ -23,6 +23,11 @@ class PolyWeibullLives(Lives):
         log_scales = (-self._log_rates / self._shapes).min(axis=0)
         self.typical_time = _typical(log_scales)
 
+    @property
+    def shapes(self) -> Array:
+        """Of shape (causes, size)."""
+        return self._shapes
+
     def _powers(self, t: Array, less: float) -> Array:
         """λ t^(β - less), of shape (causes, T, size)."""
         log_t = safe_log(t)

@@ -24,6 +24,7 @@ from explorer.models.shock.summands import log_most_summands
 from explorer.models.shock.system import System
 from explorer.numerics.arrays import Array, frozen, numbers
 from explorer.numerics.distributions.incomplete_gamma import log_gamma_draws
+from explorer.numerics.roots import solve_increasing
 
 MAX_SHOCKS = 32
 MAX_SIMULATED = 10**6
@@ -105,8 +106,7 @@ class ShockModel:
                     "common",
                 )
             hits.append(hit)
-        life = float(data.times.sum()) / max(data.n_failures, 1)
-        rate = mean_life(wiring_of(system, tuple(hits)), np.ones(len(hits))) / life
+        rate = _matching_rate(wiring_of(system, tuple(hits)), data)
         prior = Gamma(_DEFAULT_SHAPE, _DEFAULT_SHAPE / rate)
         return cls(system, {system._names(hit): prior for hit in hits})
 
@@ -219,6 +219,34 @@ def mean_life(wiring: Wiring, rates: Array) -> float:
     """The system's mean life at known rates, by the trapezoid rule in log t."""
     t = np.exp(np.arange(-24, 4, 0.2)) / (rates @ wiring.path_shocks).min()
     return 0.2 * float(t @ wiring.working.at(rates[:, None].copy(), t)[:, 0])
+
+
+def _matching_rate(wiring: Wiring, data: AutopsyData) -> float:
+    """The rate of every shock at which the system's mean life is that of the records.
+
+    A working system counts with the life that it can expect. Time on test per failure would
+    overstate the life of a redundant system, which seldom fails early.
+    """
+    ones, working = np.ones(len(wiring.hits)), data.is_working
+    mean, failures = mean_life(wiring, ones), max(data.n_failures, 1)
+    constant = mean * failures / float(data.times.sum())
+    if not working.any():
+        return constant
+    t = np.exp(np.arange(-24, 4, 0.02)) / (ones @ wiring.path_shocks).min()
+    alive = wiring.working.at(ones[:, None], t)[:, 0]
+    # E[T | T > t] - E[T] = E[E[T] - T; T ≤ t] / R(t).
+    failing = -np.diff(alive, prepend=1)
+    gains = np.cumsum(failing * (mean - t * math.exp(-0.01))) / alive
+    # Further out the division loses digits, and the life left hardly changes with age.
+    t, gains = t[alive > 0.01], gains[alive > 0.01]
+
+    def excess(log_rate: Array) -> tuple[Array, Array]:
+        ages = data.times * np.exp(log_rate)
+        gained = np.interp(ages[working], t, gains) + np.maximum(ages[working] - t[-1], 0)
+        total = ages[~working].sum() + gained.sum()
+        return np.array([total - failures * mean]), np.array([np.nan])
+
+    return math.exp(solve_increasing(excess, np.log([constant]))[0])
 
 
 def _exact_is_quick(records: Records) -> bool:

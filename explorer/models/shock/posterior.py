@@ -11,6 +11,7 @@ from explorer.data.autopsy import AutopsyData
 from explorer.errors import positive, whole
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import DEFAULT_POINTS, MAX_POINTS
+from explorer.models.prior_parts import PriorPart, prior_part
 from explorer.models.shock.diagram import Diagram
 from explorer.models.shock.predictive import SystemPredictive
 from explorer.models.shock.records import Records, checked_autopsy_data
@@ -73,6 +74,15 @@ class ShockPosterior(Posterior):
             float(order),
             self.method == "exact",
         )
+
+    def prior_parts(self, points: int) -> list[PriorPart]:
+        lives: Any = self.predictive.lives(points)
+        shocks = zip(self.model.shocks.items(), lives.rates, strict=True)
+        return [
+            part
+            for (hit, prior), rates in shocks
+            for part in prior_part(f"the rate of the shock to {' and '.join(hit)}", prior, rates)
+        ]
 
     def removal_gains(
         self, time: float, *, points: int = DEFAULT_POINTS

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from explorer.data.autopsy import AutopsyData
+from explorer.data.columns import data_cache
 from explorer.errors import InputError
 from explorer.models.shock.diagram import Diagram
 from explorer.models.shock.structure import Wiring
@@ -116,7 +117,7 @@ class Records:
         return self.fewest_arrivals(self.wiring.path_shocks)
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def records_of(wiring: Wiring, data: AutopsyData) -> Records:
     """Shared between fits that differ only in their priors."""
     return Records(wiring, data)

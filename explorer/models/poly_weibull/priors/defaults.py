@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
+from explorer.models.anchors import oldest_age, telling
 from explorer.models.poly_weibull.priors.cause import Cause
 from explorer.models.priors import Beta, LogNormal, Prior
 
@@ -26,10 +27,12 @@ def default_causes(data: LifeData, causes: int | Iterable[str] | None) -> list[C
             "or state the causes yourself.",
             "data",
         )
-    reference = float(data.times.max())
+    # Past the oldest age reached, the cumulative hazard may be far more than the prior allows.
+    rows = telling(data)
+    reference = oldest_age(rows)
     # When few units have failed, wear-out may lie far beyond the test. The full a would put it
     # just past the last time seen, and make intervals for later life too short.
-    failed = 1 - data.n_suspensions / data.n_units
+    failed = 1 - rows.n_suspensions / rows.n_units
     wear_out_a = min(max(_A * failed / _FEW_FAILED, _LEAST_A), _A)
     return [
         Cause(shape, wear_out_a if shape is WEAR_OUT_SHAPE else _A, _B, name, reference)
