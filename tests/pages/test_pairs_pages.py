@@ -82,7 +82,9 @@ def test_every_tab_takes_awkward_pairs(slug, data):
 
 def test_one_stress_of_several_can_be_chosen():
     view = ex.apps.view("fail-together", {"level": 2}, ex.examples.accelerated_pairs())
-    assert view.data.startswith("15 pairs") and "(stress 2)" in view.data and not view.warnings
+    assert view.data.startswith("15 pairs") and "(stress 2)" in view.data
+    # No pair failed together, so the data only bounds that share; nothing is said of pooling.
+    assert len(view.warnings) == 1 and "prior decides how often" in view.warnings[0]
 
 
 def test_lus_slips_are_reconstructed():

@@ -12,6 +12,7 @@ from explorer.apps._life_decisions import decision_controls
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, rounded
 from explorer.apps.autopsy import entry
 from explorer.data.autopsy import AutopsyData
+from explorer.data.columns import data_cache
 from explorer.errors import InputError
 from explorer.models.priors import Gamma
 from explorer.models.shock import ShockModel, System
@@ -62,7 +63,7 @@ def _texts(settings: Settings, data: AutopsyData | None) -> tuple[str, str]:
     return PRESETS.get(settings.system, PRESETS["station"])[1:]
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def is_guessed(structure: str, data: AutopsyData | None) -> bool:
     """Whether the user's records come with no system, or with one left over from other records."""
     if data is None or not structure.strip():
@@ -71,7 +72,7 @@ def is_guessed(structure: str, data: AutopsyData | None) -> bool:
     return bool(named) and named.isdisjoint(System.parse(structure).components)
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def _layout(structure: str, common: str, data: AutopsyData | None) -> ShockModel:
     with blaming({"system": "structure", "cuts": "structure", "shocks": "common"}):
         if data is not None and is_guessed(structure, data):
@@ -124,7 +125,7 @@ def fitted_records(settings: Settings, data: AutopsyData | None) -> AutopsyData:
     return records if settings.seen >= len(records) else _first(records, settings.seen)
 
 
-_first = lru_cache(maxsize=2)(AutopsyData.first)
+_first = data_cache(maxsize=2)(AutopsyData.first)
 
 
 def model(settings: Settings, data: AutopsyData | None) -> ShockModel:

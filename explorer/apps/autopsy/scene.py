@@ -1,7 +1,7 @@
 """The fit that every tab and exercise starts from."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from explorer.apps.autopsy import controls
 from explorer.apps.autopsy.block_diagram import shock_name
@@ -9,6 +9,7 @@ from explorer.charts.palette import cause_color
 from explorer.charts.standard import LIVE_POINTS
 from explorer.charts.words import subscript
 from explorer.data.autopsy import AutopsyData
+from explorer.data.columns import data_cache
 from explorer.models.shock import ShockModel
 from explorer.models.shock.posterior import ShockPosterior
 from explorer.models.shock.predictive import SystemPredictive
@@ -18,7 +19,7 @@ from explorer.widgets.controls import Settings
 _CURVE_POINTS = 512
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def fit(model: ShockModel, data: AutopsyData) -> ShockPosterior:
     return model.fit(data)
 

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._life_decisions import decisions_view
 from explorer.apps._shared import b_life_sentence, rounded
 from explorer.apps.autopsy.block_diagram import block_diagram, shock_name, shortened
@@ -55,12 +57,30 @@ def view(settings: Settings, data: AutopsyData | None) -> View:
         "one under “Your system”."
     )
     guessed = is_guessed(settings.structure, data)
-    return replace(
+    shown = replace(
         shown,
         warnings=[*[guess] * guessed, *scene.post.warnings, *shown.warnings],
         data=scene.post.data.describe() + ", simulated" * (scene.truth is not None),
         method=_METHODS[scene.post.method],
     )
+    return doubts.with_prior_doubts(shown, scene.post, *_figures(scene), points=LIVE_POINTS)
+
+
+def _figures(scene: Scene) -> list[doubts.Figure]:
+    """What the headline states. The other tabs' headlines are not estimates."""
+    life: Any = scene.post.predictive
+    match scene.settings.tab:
+        case "shocks":
+            return [doubts.Figure("this gain", lambda _: scene.gains[scene.best])]
+        case "rates":
+            rates = life.lives(LIVE_POINTS).rates
+            return [doubts.Figure("this rate", lambda _: rates[rates.mean(axis=1).argmax()])]
+        case "life":
+            # B10 goes in the order of the reliability near it, which is far quicker to find.
+            return [doubts.reliability(life, scene.life.ppf(0.1), "the B10 life")]
+        case "decisions":
+            return [doubts.reliability(life, scene.settings.mission)]
+    return []
 
 
 def _by_shock(

@@ -1,10 +1,10 @@
 """What each tab shows."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._shared import b_life_sentence, longest_time, rounded
 from explorer.apps.competing_risks import controls
 from explorer.charts import Axis, Chart, Contours, Line, Points, Rule, Table, View
@@ -20,6 +20,7 @@ from explorer.charts.standard import (
     summary_table,
 )
 from explorer.charts.words import moment, number, percent, plural, subscript, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull import PolyWeibull
@@ -39,7 +40,7 @@ _LEVELS = np.array([0.01, 0.025, 0.05, *np.linspace(0.1, 0.9, 9), 0.95, 0.975, 0
 _CONTOUR_NODES = 44
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def fit(model: PolyWeibull, data: LifeData) -> PolyWeibullPosterior:
     return model.fit(data)
 
@@ -87,13 +88,14 @@ def view(settings: Settings, data: LifeData | None) -> View:
     origin = "simulated" if truth else "simulated by Berger and Sun (1992)" if data is None else ""
     ignored = ["This page ignores the recorded causes; “Your data” uses them."] * bool(full.causes)
     borrowed = [_BORROWED_PRIOR] * (data is not None and controls.prior_untouched(settings, data))
-    return replace(
+    shown = replace(
         shown,
         headline=f"{b_life_sentence(post.predictive, full.unit)} {shown.headline}".strip(),
         warnings=[*post.warnings, *borrowed, *ignored, *shown.warnings],
         data=", ".join(filter(None, [seen.describe(), origin])),
         method="the exact recursion" if post.method == "exact" else post.method,
     )
+    return doubts.with_prior_doubts(shown, post, doubts.b_life(post.predictive))
 
 
 def _posterior(scene: _Scene) -> View:

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from explorer.apps import _pairs
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._pairs import COMMON_COLOR, COMPONENT_COLORS, SYSTEM_COLORS, age_words, estimate
 from explorer.apps._shared import rounded
 from explorer.apps.fail_together import controls
@@ -13,6 +14,7 @@ from explorer.charts import Axis, Bars, Chart, Line, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, density_grid, density_line
 from explorer.charts.words import between, moment, number, percent, subscript, titled
+from explorer.data.columns import data_cache
 from explorer.data.paired import PairedData
 from explorer.errors import InputError
 from explorer.models.marshall_olkin import MarshallOlkin, equal_shape_test
@@ -31,7 +33,7 @@ _MOST_TIMELINES = 12
 _METHODS = {"exact": "the exact mixture", "quadrature": "quadrature"}
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def fit(model: MarshallOlkin, data: PairedData) -> MarshallOlkinPosterior:
     return model.fit(data)
 
@@ -79,7 +81,11 @@ def view(settings: Settings, data: PairedData | None) -> View:
         warnings.append(
             "The two estimates of β come from these same pairs, so β looks surer than it is."
         )
-    return replace(shown, warnings=warnings, data=described, method=_METHODS[post.method])
+    shown = replace(shown, warnings=warnings, data=described, method=_METHODS[post.method])
+    figure = doubts.Figure("how often pairs fail together", post.common_shares)
+    if settings.tab == "decisions":
+        figure = doubts.reliability(post.parallel, settings.mission)
+    return doubts.with_prior_doubts(shown, post, figure)
 
 
 def overrating(post: MarshallOlkinPosterior, age: float) -> tuple[float, float]:
@@ -271,7 +277,7 @@ def _shape_chart(scene: _Scene) -> Chart:
     return Chart("beta", title, x, Axis("probability", low=0, high=1, percent=True), bars)
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _shape_test(data: PairedData) -> list[str]:
     try:
         test = equal_shape_test(data.component(1), data.component(2))

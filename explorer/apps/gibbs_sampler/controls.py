@@ -1,9 +1,9 @@
 """The page's settings, and the sampler runs that they describe."""
 
-from functools import lru_cache
 from typing import Any
 
 from explorer.apps._shared import censored, censoring_group
+from explorer.data.columns import data_cache
 from explorer.data.examples.berger_sun import bi_weibull_sample
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import Cause, PolyWeibull
@@ -34,7 +34,7 @@ def model(settings: Settings, shapes: tuple[Any, Any] | None = None) -> PolyWeib
     )
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def run(model: PolyWeibull, data: LifeData, **options: int) -> GibbsPosterior:
     return GibbsPosterior(model, data, **options)
 

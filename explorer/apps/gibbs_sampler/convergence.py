@@ -1,7 +1,6 @@
 """Whether the chains have mixed, and how fast their answer nears the exact one."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from explorer.apps.gibbs_sampler import controls
 from explorer.charts import Axis, Bars, Chart, Line, Rule, Table, View
 from explorer.charts.standard import density_grid
 from explorer.charts.words import number, percent
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import PolyWeibull
 from explorer.models.poly_weibull.samplers import gibbs
@@ -99,7 +99,7 @@ def comparison(settings: Settings) -> Comparison:
     return _comparison(model, controls.observed(settings), settings.scale, settings.seed)
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _comparison(model: PolyWeibull, data: LifeData, name: str, seed: int) -> Comparison:
     run = controls.run(model, data, sweeps=_MOST_SWEEPS, chains=1, burn_in=20, seed=seed)
     j, law = run.names.index(name), model.fit(data, "exact")[name]

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._life_decisions import decisions_view
 from explorer.apps._shared import longest_time, rounded
 from explorer.apps.inspection import controls
@@ -13,6 +14,7 @@ from explorer.charts import Axis, Bars, Chart, Line, Link, Points, Rule, Table, 
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, density_grid, density_line, reliability_chart
 from explorer.charts.words import amount, between, number, percent, plural, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.models.exponential import Exponential, GeneralizedGamma
 from explorer.models.exponential.designs import best_inspection, information
@@ -31,7 +33,7 @@ _SUM_SIZES = (1, 4, 8, 14, 20, 26, 34, 45, 60)
 _WATCHED = "always watched"
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def fit(model: Exponential, data: LifeData) -> ExponentialPosterior:
     return model.fit(data)
 
@@ -94,7 +96,7 @@ def view(settings: Settings, data: LifeData | None) -> View:
     if data is not None:
         notes.append("This page assumes a constant failure rate, and ignores any recorded causes.")
         links.append(Link("Is the rate constant? See “Your data”", "your-data"))
-    return replace(
+    shown = replace(
         shown,
         warnings=scene.post.warnings,
         notes=notes,
@@ -102,6 +104,12 @@ def view(settings: Settings, data: LifeData | None) -> View:
         data=seen.describe() + ", simulated" * scene.simulated,
         method="the exact generalized gamma posterior",
     )
+    life = scene.post.predictive
+    figures = {
+        "posterior": [doubts.b_life(life, "the mean life")],
+        "decisions": [doubts.reliability(life, settings.mission)],
+    }
+    return doubts.with_prior_doubts(shown, scene.post, *figures.get(settings.tab, ()))
 
 
 def _mean_life(law: Distribution, unit: str) -> tuple[str, str]:

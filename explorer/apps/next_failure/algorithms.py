@@ -1,7 +1,5 @@
 """The tab on which the paper's methods collapse beside the exact answer."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.apps.next_failure import controls
@@ -11,6 +9,7 @@ from explorer.charts import Axis, Bars, Chart, Line, Points, Rule, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, density_grid, density_line
 from explorer.charts.words import moment, number, percent, plural
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull
@@ -21,14 +20,14 @@ _LEAST_SHARE = 1e-30
 _SHAPE_LABEL = "shape α"
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def importance(model: InverseWeibull, data: LifeData, draws: int, seed: int) -> ImportancePosterior:
     run = model.fit(data, "importance", draws=draws, seed=seed)
     assert isinstance(run, ImportancePosterior)
     return run
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _stops(full: LifeData) -> dict[int, LifeData]:
     # Closer together near the end, where the first survivors already do harm.
     left = 0.8 * (full.n_failures - 2) * np.linspace(1, 0, _STOPS) ** 1.5
@@ -36,7 +35,7 @@ def _stops(full: LifeData) -> dict[int, LifeData]:
     return {r: controls.stopped(full, r) for r in stops}
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def health_by_stop(model: InverseWeibull, full: LifeData) -> dict[int, AlgorithmHealth]:
     """The methods' health had the test stopped at each of a few failures."""
     healths = {}

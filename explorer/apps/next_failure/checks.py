@@ -1,13 +1,12 @@
 """The tab that asks whether the inverse Weibull suits the data."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.charts import Axis, Chart, Line, Steps, View
 from explorer.charts.chart import Mark
 from explorer.charts.total_time import total_time_chart
 from explorer.charts.words import number, titled
+from explorer.data.columns import data_cache
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
 from explorer.decisions import predictive_check
@@ -42,7 +41,7 @@ def distribution_chart(data: LifeData, check: KolmogorovSmirnov) -> Chart:
     )
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def misfit_warnings(data: LifeData) -> tuple[str, ...]:
     """A caution for the other tabs, where the inverse Weibull plainly does not suit the data."""
     if not data.n_units or not predictive_check(InverseWeibull.default(data).fit(data)).warning:
@@ -53,7 +52,7 @@ def misfit_warnings(data: LifeData) -> tuple[str, ...]:
     )
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def checks_view(data: LifeData, simulations: int) -> View:
     notes = [
         "These checks use all the data, whatever r and the priors. A total-time curve that bends "

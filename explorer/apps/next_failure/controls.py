@@ -1,10 +1,9 @@
 """The page's settings, and the model and data that they describe."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, longest_time, rounded
+from explorer.data.columns import data_cache
 from explorer.data.examples.kundu_howlader import guinea_pigs
 from explorer.data.life import LifeData
 from explorer.data.support import supported_life_data
@@ -26,7 +25,7 @@ def full_data(data: LifeData | None) -> LifeData:
     return supported_life_data(data, "This page", entry=True)
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def stopped(full: LifeData, r: int) -> LifeData:
     """The data at its r-th failure; at the last, all of it, with any later running time."""
     return full.stopped_at_failure(r) if r < full.n_failures else full

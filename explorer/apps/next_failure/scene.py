@@ -8,6 +8,7 @@ import numpy as np
 from explorer.apps._shared import longest_time, rounded
 from explorer.apps.next_failure import controls
 from explorer.charts.words import amount, between, number, plural
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull
@@ -20,14 +21,14 @@ from explorer.widgets.controls import Settings
 _LEVELS = (0.001, 0.025, 0.5, 0.975, 0.995)
 
 
-@lru_cache(maxsize=6)
+@data_cache(maxsize=6)
 def fit(model: InverseWeibull, data: LifeData) -> QuadraturePosterior:
     post = model.fit(data)
     assert isinstance(post, QuadraturePosterior)
     return post
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def in_unit(data: LifeData, unit: float) -> LifeData:
     """The data with its times counted in multiples of `unit`."""
     ages = {"entry": data.entry_ages / unit, "truncation": data.truncation_ages / unit}
@@ -56,7 +57,7 @@ class Prediction:
         return f"{amount(median, unit, digits)}; 95% interval {between((low, high), unit, digits)}"
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def later_failure(post: QuadraturePosterior, k: int, full: LifeData) -> Prediction:
     seen = post.data
     ahead = k - (seen.n_units - seen.n_suspensions)

@@ -3,18 +3,22 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps.next_failure import controls
 from explorer.apps.next_failure.algorithms import algorithms_tab
 from explorer.apps.next_failure.checks import checks_view, misfit_warnings
 from explorer.apps.next_failure.choices import decisions_tab
 from explorer.apps.next_failure.plots import joint_contours, prediction_charts
-from explorer.apps.next_failure.scene import Scene
+from explorer.apps.next_failure.scene import Scene, drawable
 from explorer.charts import Axis, Chart, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, moment_notes, reliability_chart, summary_table
 from explorer.charts.words import between, moment, number, titled
 from explorer.data.life import LifeData
 from explorer.models.priors import Gamma
+from explorer.numerics.arrays import Array, safe_log
 from explorer.widgets.controls import Settings
 
 TABS = {
@@ -43,8 +47,32 @@ def view(settings: Settings, data: LifeData | None) -> View:
             data=scene.post.data.describe(),
             method=shown.method or "quadrature",
         )
+        shown = doubts.with_prior_doubts(shown, scene.post, *_figures(scene))
     credit = "; guinea pigs given tubercle bacilli, from Bjerkedal (1960)"
     return replace(shown, data=shown.data + credit * (data is None))
+
+
+def _figures(scene: Scene) -> list[doubts.Figure]:
+    """What the headline rests on: a prediction for running units, on their failure rate."""
+    life, data, tab = scene.post.predictive, scene.post.data, scene.settings.tab
+    if tab == "algorithms":
+        return []
+    if tab == "posterior":
+        # The spread of the log lives goes as 1/α.
+        def shapes(points: int) -> Array:
+            early, late = (safe_log(drawable(life.lives(points).ppf(q))) for q in (0.4, 0.6))
+            return early - late
+
+        unknown = [doubts.Figure("the shape α", shapes)] * ("alpha" in scene.post.names)
+        return [*unknown, doubts.b_life(life, "the scale of the lives", math.exp(-1))]
+    if data.n_suspensions:
+        age = np.array([np.median(data.lower[data.is_suspension])])
+        name = "the running units' failure rate"
+        return [doubts.Figure(name, lambda points: life.lives(points).hazard(age)[:, 0])]
+    if tab == "decisions":
+        return [doubts.b_life(life)]
+    share = scene.settings.order / (scene.settings.m + 1)
+    return [doubts.b_life(life, "this prediction", share)]
 
 
 def _predict(scene: Scene) -> View:

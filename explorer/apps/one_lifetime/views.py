@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaincinv
 
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._shared import rounded
 from explorer.apps.one_lifetime import conjugate, controls
 from explorer.apps.one_lifetime.controls import MOST_UNITS, REFERENCE
@@ -73,7 +74,7 @@ def learning_view(settings: Settings) -> View:
     life = reliability_chart(post.predictive, end, "hours", prior=prior.predictive, extra=[truth])
     marker: list[Mark] = [Rule(settings.true_theta, label="truth", color="truth")]
     scale = post["theta1"]
-    return View(
+    shown = View(
         f"After {plural(data.n_failures, 'failure')} among {plural(data.n_units, 'unit')}, 63% of "
         f"units fail by about {number(scale.median())} hours; 90% interval "
         f"{between(scale.interval(0.9), 'hours')}.",
@@ -81,6 +82,7 @@ def learning_view(settings: Settings) -> View:
         data=f"{data.describe()}, simulated",
         method=_METHOD,
     )
+    return doubts.with_prior_doubts(shown, post, doubts.b_life(post.predictive, "the scale θ"))
 
 
 def zero_failure_bounds(settings: Settings, sizes: Array) -> tuple[Array, Array]:
@@ -107,7 +109,7 @@ def no_failures_view(settings: Settings) -> View:
         ],
         wide=True,
     )
-    return View(
+    shown = View(
         f"With no failure among {plural(settings.size, 'unit')} in "
         f"{number(settings.test_time, trim=True)} hours, we are 90% sure that at least "
         f"{percent(now)} of units last 1,000 hours.",
@@ -119,6 +121,7 @@ def no_failures_view(settings: Settings) -> View:
         data=data.describe(),
         method=_METHOD,
     )
+    return doubts.with_prior_doubts(shown, post, doubts.reliability(post.predictive, REFERENCE))
 
 
 def interval_ends(settings: Settings, sizes: Array) -> tuple[Array, Array]:
@@ -164,10 +167,11 @@ def intervals_view(settings: Settings) -> View:
         ],
     )
     low, high = scale.interval(0.9)
-    return View(
+    shown = View(
         f"With 90% probability the median life is {between((median * low, median * high), 'hours')}"
         f", but one new unit lasts {between(life.interval(0.9), 'hours')}.",
         [densities, widths],
         data=f"{data.describe()}, simulated",
         method=_METHOD,
     )
+    return doubts.with_prior_doubts(shown, post, doubts.b_life(life, "the median life", 0.5))

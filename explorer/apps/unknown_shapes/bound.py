@@ -1,7 +1,5 @@
 """The tab that varies a shape's lower bound c: Berger and Sun (1992), section 2.6.2."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.apps._shape_prior import LEAST_BOUND, greatest_bound, shape_prior
@@ -10,6 +8,7 @@ from explorer.charts import Axis, Band, Chart, Line, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.palette import cause_color
 from explorer.charts.words import between, moment, number, subscript, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import Cause, PolyWeibull
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
@@ -27,7 +26,7 @@ def _figures(post: PolyWeibullPosterior, j: str) -> list[float]:
     return [*shape.ppf(levels), *scale.ppf(levels), scale.mean(), scale.std(), tenth]
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _sweep(models: tuple[PolyWeibull, ...], data: LifeData, j: str) -> tuple[Array, list[str]]:
     rows: list[list[float]] = []
     warnings: list[str] = []

@@ -1,7 +1,6 @@
 """The Type II surface: over the joint posterior, and on a tab of its own."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from explorer.apps.unknown_shapes.scene import Scene
 from explorer.charts import Axis, Chart, Contours, Points, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.words import number
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull import PolyWeibull
@@ -21,7 +21,7 @@ _FACTORS = np.array([1000, 20, 3])
 _NODES = 32
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def _type_ii(model: PolyWeibull, data: LifeData, hold: str) -> TypeII:
     return TypeII(model, data, hold)
 

@@ -1,7 +1,5 @@
 """The tab that sets the three Gibbs samplers against the quadrature."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.apps.unknown_shapes.scene import SYMBOLS, Scene
@@ -9,6 +7,7 @@ from explorer.charts import Axis, Chart, Line, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_grid, density_line
 from explorer.charts.words import number, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.poly_weibull import PolyWeibull
@@ -24,7 +23,7 @@ SAMPLERS = {
 _LAGS = 60
 
 
-@lru_cache(maxsize=3)
+@data_cache(maxsize=3)
 def _run(
     model: PolyWeibull, data: LifeData, method: str, sweeps: int, seed: int
 ) -> PolyWeibullPosterior:

@@ -1,10 +1,11 @@
 """The fits that the tabs share."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from explorer.apps._shared import longest_time, rounded
 from explorer.apps.unknown_shapes import controls
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull import PolyWeibull
 from explorer.models.poly_weibull.posterior import PolyWeibullPosterior
@@ -14,7 +15,7 @@ SYMBOLS = {"beta1": "β₁", "beta2": "β₂", "theta1": "θ₁", "theta2": "θ�
 NO_DATA = LifeData()
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def fit(model: PolyWeibull, data: LifeData) -> PolyWeibullPosterior:
     return model.fit(data)
 

@@ -1,9 +1,11 @@
 """The page's view, and its tabs on the shapes and on the scales."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._shared import b_life_sentence
 from explorer.apps.unknown_shapes.bound import bound_view
 from explorer.apps.unknown_shapes.controls import has_opening_strength
@@ -50,12 +52,26 @@ def view(settings: Settings, data: LifeData | None) -> View:
             "your data. Set your own, or open “Your data” for a weak one."
         )
     origin = ", simulated by Berger and Sun (1992)" if data is None else ""
-    return replace(
+    shown = replace(
         shown,
         warnings=[*scene.post.warnings, *cautions, *shown.warnings],
         data=scene.data.describe() + origin,
         method=_METHODS.get(scene.post.method, scene.post.method),
     )
+    return doubts.with_prior_doubts(shown, scene.post, *_figures(scene))
+
+
+def _figures(scene: Scene) -> list[doubts.Figure]:
+    """What the headline states. The other tabs' headlines are about methods."""
+    life: Any = scene.post.predictive
+
+    def shape(j: int) -> doubts.Figure:
+        name = f"the shape {SYMBOLS[f'beta{j + 1}']}"
+        return doubts.Figure(name, lambda points: life.lives(points).shapes[j])
+
+    if scene.settings.tab == "shapes" and scene.unknown:
+        return [shape(j) for j in scene.unknown]
+    return [doubts.b_life(life)] * (scene.settings.tab in ("shapes", "life"))
 
 
 def _shapes(scene: Scene) -> View:

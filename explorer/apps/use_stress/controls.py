@@ -1,7 +1,7 @@
 """The page's settings, and the model and data that they describe."""
 
 import math
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from explorer.apps._pairs import COMMON_COLOR, COMPONENT_COLORS, censoring_group
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, rounded
 from explorer.apps.papers.achcar_leandro import EXAMPLE_1, EXAMPLE_2
 from explorer.charts.words import subscript
+from explorer.data.columns import data_cache
 from explorer.data.examples.achcar_leandro import accelerated_pairs, block_basu_pairs
 from explorer.data.paired import PairedData
 from explorer.models.block_basu import BlockBasu
@@ -24,7 +25,7 @@ _FOLLOWING = (
 )
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def _with_stress(data: PairedData) -> PairedData:
     return data.replace(stress=np.ones(data.n_pairs)) if data.stress is None else data
 
@@ -36,7 +37,7 @@ def full_data(settings: Settings, data: PairedData | None) -> PairedData:
     return _with_stress(data)
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def _weak(data: PairedData) -> BlockBasu:
     return BlockBasu.default(data, None if len(data.stress_levels) > 1 else _UNTESTED_POWER)
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from explorer.apps import _pairs
+from explorer.apps import _prior_doubts as doubts
 from explorer.apps._pairs import COMPONENT_COLORS, SYSTEM_COLORS, estimate
 from explorer.apps._shared import rounded
 from explorer.apps.use_stress import controls
@@ -14,6 +15,7 @@ from explorer.charts import Axis, Band, Chart, Line, Points, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import density_chart, density_grid, density_line
 from explorer.charts.words import amount, between, moment, number, titled
+from explorer.data.columns import data_cache
 from explorer.data.paired import PairedData
 from explorer.errors import InputError
 from explorer.models.block_basu import BlockBasu, block_basu_mle
@@ -38,7 +40,7 @@ _ORIGINS = {
 }
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def fit(model: BlockBasu, data: PairedData) -> BlockBasuPosterior:
     return model.fit(data)
 
@@ -58,7 +60,7 @@ def _in_use(post: BlockBasuPosterior, stress: float) -> BlockBasuPosterior:
     return post.at(stress)
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def sample(model: BlockBasu, data: PairedData, seed: int) -> GibbsPosterior:
     return GibbsPosterior(model, data, seed)
 
@@ -78,12 +80,18 @@ def view(settings: Settings, data: PairedData | None) -> View:
     # The power does not matter at the only stress that was tested.
     as_tested = post.data.stress_levels == (settings.stress,)
     warnings = [w for w in post.warnings if not (as_tested and "decides the power" in w)]
-    return replace(
+    shown = replace(
         shown,
         warnings=[*warnings, *shown.warnings],
         data=post.data.describe() + (f", {_ORIGINS[settings.example]}" if data is None else ""),
         method=shown.method or "quadrature",
     )
+    figures = {
+        "stress": [doubts.b_life(scene.in_use.parallel)],
+        "rates": [doubts.Figure("the correlation", post.correlations)],
+        "decisions": [doubts.reliability(scene.in_use.parallel, settings.mission)],
+    }
+    return doubts.with_prior_doubts(shown, post, *figures.get(settings.tab, ()))
 
 
 def _stress(scene: _Scene) -> View:
@@ -153,7 +161,7 @@ def _density(post: BlockBasuPosterior, name: str, title: str, *extra: Mark) -> C
     )
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _maximum(data: PairedData, reference: float) -> MaximumLikelihood | None:
     try:
         return block_basu_mle(data.replace(stress=np.asarray(data.stress) / reference))
