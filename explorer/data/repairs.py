@@ -217,8 +217,8 @@ def _check_histories(
         "ages",
         lambda i: (
             f"repairs out of order: {title(i)} is repaired at age {age[i]:.10g}, after a "
-            f"repair at {before[i]:.10g}. Mend the age or sort the rows. If these are times between "
-            "repairs, add them up to ages."
+            f"repair at {before[i]:.10g}. Mend the age or sort the rows. If these are times "
+            "between repairs, add them up to ages."
         ),
     )
     end = np.full(start.size, np.inf)
