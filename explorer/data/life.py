@@ -262,6 +262,19 @@ class LifeData(LifeRows):
         except (KeyError, TypeError):
             raise InputError("Stored life data needs the lists 'lower' and 'upper'.") from None
 
+    def describe(self) -> str:
+        """The counts in words: '12 failed, 58 running, in hours', or '6 repairs of 2 machines'."""
+        from explorer.data.repairs import machine_column  # it builds on this module
+
+        if (column := machine_column(self)) is None:
+            return super().describe()
+        names = level_codes(self._covariates[column])
+        repaired = np.bincount(names, self.is_failure) > 0
+        # A row of several machines that had no repair carries one name.
+        machines = int(repaired.sum() + self.count[~repaired[names]].sum())
+        said = f"{self.n_failures:,} repair{'s' * (self.n_failures != 1)} of {machines:,} machine"
+        return said + "s" * (machines != 1) + f", in {self.unit}" * bool(self.unit)
+
     def __add__(self, other: "LifeData") -> "LifeData":
         if not isinstance(other, LifeData):
             return NotImplemented

@@ -66,7 +66,7 @@ def test_reports(fit, pumps, name, start):
 @pytest.mark.parametrize(
     ("text", "flags", "reason"),
     [
-        ("time,status\n1,1\n2,2", [], "option --codes to one of"),
+        ("time,status\n1,1\n2,2", [], "option --codes to "),
         ("in service,failed\n01/02/2024,03/04/2024", [], "option --date-order"),
         ('time\n5\n"x\ny"', [], "Row 3, column 'time'"),
         (TABLE, ["--causes", "7"], "--causes must be 1, 2 or 3"),

@@ -101,7 +101,7 @@ def test_what_repeats_is_not_always_a_machine(text):
 @pytest.mark.parametrize(
     "text",
     [
-        LOG.format(1, 0).replace("Engine", "Anlage"),
+        LOG.format(1, 0).replace("Engine", "Pomp"),
         "Machine,Hours\nA,10\nA,25\nB,5\nB,30",
         "id,time,status\nA,50,1\nA,20,1\nA,10,0\nB,30,1\nB,5,0",
     ],

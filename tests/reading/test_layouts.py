@@ -156,7 +156,7 @@ def test_durations_are_hours():
         ("time,censored\n10,\n20,x\n30,", "codes", "x=running", SIMPLE),
         ("time,status\n10,F\n20,Scrapped\n30,F", "codes", "scrapped=running", SIMPLE),
         ("time,status\n10,F\n20,\n30,F", "codes", "blank=running", SIMPLE),
-        ("time,zustand\n10,F\n20,läuft\n30,F", "status", "none", LifeData([10, 20, 30])),
+        ("time,stan\n10,F\n20,działa\n30,F", "status", "none", LifeData([10, 20, 30])),
         ("Hours,Cycles\n1,10\n2,20+\n3,30", "time", "cycles", SIMPLE),
         ("10,5\n20,5", "separator", "none", LifeData([10.5, 20.5])),
         ("10 30\n20 40", "layout", "list", LifeData([10, 20, 30, 40])),
@@ -188,10 +188,10 @@ def test_a_mode_that_may_mean_no_failure_is_asked(unclear):
 
 
 def test_codes_under_an_unknown_heading_are_never_ignored():
-    text = "time,ausfall\n10,1\n20,0\n30,1"
+    text = "time,uitval\n10,1\n20,0\n30,1"
     assert refusal(text).field == "status"
-    assert refusal(text, status="ausfall").field == "codes"
-    assert read(text, status="ausfall", codes="1=failed").merged() == SIMPLE.merged()
+    assert refusal(text, status="uitval").field == "codes"
+    assert read(text, status="uitval", codes="1=failed").merged() == SIMPLE.merged()
 
 
 def test_codes_without_a_header():

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from explorer import InputError, LifeData, read_life_data
 from explorer.data.reading import inspect
+from explorer.data.reading.plausibility import argues_against
 from tests.reading.samples import questions, read, refusal
 
 quick = settings(max_examples=100, derandomize=True, deadline=None)
@@ -59,6 +60,9 @@ def test_any_dialect(rows, marks, separator, encoding, newline, status, case, ti
     content = (title + stream.getvalue()).replace("\n", newline).encode(encoding)
     time, failed, count = map(np.array, zip(*rows, strict=True))
     expected = LifeData.from_rows(time, np.where(failed, time, np.inf), count, unit="hours")
+    # Where commas separate the cells, a time such as 1.234 has a decimal point.
+    assume(not (separator == "," and marks[1] == "." and time.max() >= 1000))
+    assume(not argues_against(expected.lower, expected.upper, expected.count))
     assert read_or_answer(content, decimal=marks[0]) == expected
 
 

@@ -13,9 +13,10 @@ from explorer.data.reading.dialogue import Dialogue, OpenQuestion
 from explorer.data.reading.life import life_data
 from explorer.data.reading.paired import paired_data
 from explorer.data.reading.result import Reading
-from explorer.data.reading.sources import load_table
+from explorer.data.reading.sources import Loader
 from explorer.data.reading.table import Table
 from explorer.data.reading.text import one_line
+from explorer.data.reading.trials import Asked, Trials, in_one
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
@@ -57,6 +58,9 @@ def read_life_data(
     truncation: str | None = None,
     failures: str | None = None,
     suspensions: str | None = None,
+    inspected: str | None = None,
+    tally: str | None = None,
+    unflagged: str | None = None,
     left: str | None = None,
     start: str | None = None,
     end: str | None = None,
@@ -73,16 +77,21 @@ def read_life_data(
 ) -> LifeData:
     """Read lifetimes from CSV, text, xlsx, xls or ods (a path, bytes or file), or a DataFrame.
 
-    Most files need no option. Where a file can be read in two ways, an InputError names the
-    option that settles it and its values. `data.notes` says how the file was read. Columns
-    with no other role become `data.covariates`.
+    Most files need no option. Where a file can be read in two ways, an InputError lists the
+    open questions, each with its option, and what each value would give. `data.notes` says how
+    the file was read. Columns with no other role become `data.covariates`.
 
     sheet, encoding, separator, header (a row number or "none"), decimal ("point" or "comma"):
         where the table is and how it is written.
     layout: "times", "intervals", "dates", "ragged", "counts", "list", "modes" (a time and a
-        status for each failure mode), "triangle" (shipments and returns) or "repairs".
+        status for each failure mode), "triangle" (shipments and returns), "repairs" or
+        "inspections" (a row for each look at a named unit).
     time, status, count, cause, lower, upper, failures, suspensions, left, start, end, last_seen:
         a column's name, or "none". `cause` may list several columns of flags.
+    inspected: in a table of counts, the column of units looked at, the failed ones included.
+    tally: what such a table counts. Other units in each row: "found-failed", "exact" or
+        "between". The same units throughout: "followed", "followed-exact" or "cumulative".
+    unflagged: "running" or "failed", for rows in which no cause is flagged.
     entry, truncation: the column of ages at which watching began, and of those by which a unit
         had to fail to be recorded, or "none".
     codes: the meaning of the status codes, as "1=failed,2=running" or a dict.
@@ -161,19 +170,20 @@ def inspect(content: bytes, kind: Kind = "life", answers: Mapping[str, str] = {}
     `answers` maps the names of questions to values. One that does not fit the file is ignored.
     """
     dialogue = Dialogue({n: v for n, v in answers.items() if isinstance(v, str)}, lenient=True)
+    loader = Loader(content, lists=kind == "life")
     top: list[Row] = []
     header: Sequence[str] = ()
     data = error = None
     try:
-        table = load_table(content, dialogue, top, lists=kind == "life")
+        table = loader.table(dialogue)
         header = [column.name or "time" for column in table.columns]
         top = list(zip(*(column.cells[:_PREVIEW_ROWS] for column in table.columns), strict=True))
         data = _noted(_READERS[kind](table, dialogue), dialogue)
     except OpenQuestion as doubt:
-        verb = "Choose" if doubt.question.options else "Enter"
-        error = f"{doubt.problem} {verb} “{doubt.question.label}”."
+        error = in_one([each.for_a_page() for each in _asked(kind, loader, dialogue, doubt)])
     except InputError as problem:
         error = str(problem)
+    top = top or loader.top
     width = max(map(len, top), default=0)
     return Reading(
         data,
@@ -193,12 +203,30 @@ def _shown(row: Sequence[str], width: int) -> Row:
 
 def _read(kind: Kind, source: Source, **options: Any) -> Any:
     dialogue = Dialogue({n: _written(n, v) for n, v in options.items() if v is not None})
-    table = load_table(source, dialogue, [], lists=kind == "life")
+    loader = Loader(source, lists=kind == "life")
+    try:
+        return _noted(_data(kind, loader.table(dialogue), dialogue), dialogue)
+    except OpenQuestion as doubt:
+        asked = _asked(kind, loader, dialogue, doubt)
+        raise InputError(in_one([each.for_a_call() for each in asked]), doubt.field) from None
+
+
+def _data(kind: Kind, table: Table, dialogue: Dialogue) -> Any:
     data = _READERS[kind](table, dialogue)
     for name in sorted(dialogue.answers.keys() - dialogue.questions.keys() - _FORMAT_OPTIONS):
-        if dialogue.answers[name] != "none":
+        if dialogue.answers[name] != "none" and not dialogue.lenient:
             raise InputError(f"The option {name} does not apply to this file; leave it out.", name)
-    return _noted(data, dialogue)
+    return data
+
+
+def _asked(kind: Kind, loader: Loader, dialogue: Dialogue, doubt: OpenQuestion) -> list[Asked]:
+    """Every open question, with the answers that work. The dialogue learns of them all."""
+    load, part = loader.for_trials(doubt.question.name)
+    trials = Trials(lambda talk: _data(kind, load(talk), talk), dialogue, part)
+    asked = trials.questions(doubt)
+    dialogue.questions = trials.answered | dialogue.questions
+    dialogue.questions |= {each.question.name: each.question for each in asked}
+    return asked
 
 
 def _written(name: str, value: Any) -> str:

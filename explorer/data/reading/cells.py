@@ -1,7 +1,9 @@
 """What a single cell looks like: a number, a date, a missing value."""
 
+import math
 import re
 
+from explorer.data.reading.languages import month_number
 from explorer.data.reading.text import folded
 
 
@@ -30,10 +32,10 @@ _DIGITS = {
 }
 NUMBER = {mark: re.compile(rf"[-+]?(?:{d})(?:[eE][-+]?\d+)?") for mark, d in _DIGITS.items()}
 DURATION = re.compile(r"(\d{1,12}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_MONTH = r"[^\W\d_]{3,10}"
 _DATE = re.compile(
-    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?[-/ ]?{_MONTH}[-/ ,]*\d{{2,4}}"
-    rf"|{_MONTH} \d\d?,? \d{{4}})(?:,?[ T]\d\d?:\d\d.*)?",
+    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?\.?[-/ ]?(?P<after_day>{_MONTH})\.?[-/ ,]*\d{{2,4}}"
+    rf"|(?P<before_day>{_MONTH})\.? \d\d?,? \d{{4}})(?:,?[ T]\d\d?:\d\d.*)?",
     re.IGNORECASE,
 )
 
@@ -57,8 +59,33 @@ def is_number(cell: str) -> bool:
     return len(digits) < 400 and any(pattern.fullmatch(digits) for pattern in NUMBER.values())
 
 
+def rough_number(cell: str) -> float:
+    """The number, before the decimal mark is settled; NaN if it is none."""
+    text = unmarked(narrow(cell))[0]
+    if NUMBER["point"].fullmatch(text):
+        return float(re.sub("[, ']", "", text))
+    if NUMBER["comma"].fullmatch(text):
+        return float(re.sub("[. ']", "", text).replace(",", "."))
+    return math.inf if text.lower() in INFINITE else math.nan
+
+
+def without_zeros(cell: str) -> str:
+    """'1' for the codes '1.00' and '1,0'."""
+    return re.sub(r"(?<=\d)[.,]0*(?:[eE]\+?0+)?$", "", cell)
+
+
 def is_date(cell: str) -> bool:
-    return bool(_DATE.fullmatch(narrow(cell)))
+    found = _DATE.fullmatch(plain_date(cell))
+    month = found and (found["after_day"] or found["before_day"])
+    return bool(found and (not month or month_number(month.lower())))
+
+
+def plain_date(cell: str) -> str:
+    """'2024年1月5日' as '2024-1-5', and '5 de enero de 2024' as '5 enero 2024'."""
+    text = narrow(cell)
+    if text.endswith("日"):
+        return re.sub(" ?[年月] ?", "-", text[:-1])
+    return text.replace(" de ", " ").replace("1er ", "1 ")
 
 
 def is_value(cell: str) -> bool:

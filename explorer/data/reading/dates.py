@@ -6,8 +6,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from explorer.data.reading.cells import is_missing, narrow
+from explorer.data.reading.cells import is_missing, narrow, plain_date
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.languages import month_number, unaccented
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import quoted
 from explorer.numerics.arrays import Array
@@ -23,13 +24,13 @@ MONTHS = (
 _DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _CLOCK = re.compile(r",?[ T](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?$", re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
-_DAY_FIRST = re.compile(r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*(?P<year>\d\d|\d{4})")
-_MONTH_FIRST = re.compile(r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
+_DAY_FIRST = re.compile(r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{3,10})[-/., ]*(?P<year>\d\d|\d{4})")
+_MONTH_FIRST = re.compile(r"(?P<month>[a-z]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
 
 
 def parse(cell: str, order: str) -> float | None:
     """The day, or None if the cell is no date in this order. A four-digit year may come first."""
-    text = narrow(cell).strip()
+    text = unaccented(plain_date(cell)).strip()
     try:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):
             serial = float(text.replace(",", "."))
@@ -58,7 +59,7 @@ def _parts(text: str, order: str) -> tuple[int, int, int]:
         year, month, day = (numeric.group(1, 3, 4)[order.index(part)] for part in "ymd")
     elif named := _DAY_FIRST.fullmatch(text.lower()) or _MONTH_FIRST.fullmatch(text.lower()):
         year, day = named["year"], named["day"]
-        month = str([name.startswith(named["month"]) for name in MONTHS].index(True) + 1)
+        month = str(month_number(named["month"]))
     else:
         raise ValueError(text)
     if len(year) not in (2, 4) or len(day) > 2:

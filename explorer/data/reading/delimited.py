@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from explorer.data.reading import limits
 from explorer.data.reading.cells import is_number, is_value
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.literals import as_table
 from explorer.data.reading.text import cleaned, quoted, words
 from explorer.data.reading.vocabulary import STATES, fit, is_heading
 from explorer.errors import InputError
@@ -36,9 +37,11 @@ def split_text(text: str, dialogue: Dialogue) -> tuple[list[Row], str]:
     limits.check_shape(text.count("\n") - 1)
     if re.match(r'\s*(<[?!a-zA-Z]|[{\[]\s*["{\[])', text[:1000]):
         raise InputError("This is HTML, XML or JSON, not a table. Save the data as CSV or xlsx.")
-    text = cleaned(text)
+    text = as_table(cleaned(text))
     if not text.isascii():  # a no-break space separates, unless it groups thousands
         text = re.sub(r"(?<!\d)\xa0|\xa0(?!\d{3}(?!\d))|\u3000", " ", text)
+    if text.rstrip().endswith(" columns]"):  # the last line of a printed DataFrame
+        text = re.sub(r"\n\[\d+ rows x \d+ columns\]\s*$", "", text)
     if any(mark in text for mark in ("```", "~~~", "---", "===")):
         text = _DECORATION.sub("", text)
     likely: str | None

@@ -1,27 +1,31 @@
 """The choices made in reading one file, and the notes that say how it was read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
 from explorer.data.reading.result import Question
-from explorer.data.reading.text import folded, listed, quoted
+from explorer.data.reading.text import folded, quoted
 from explorer.errors import InputError
+
+#: The answer by which a page's user asks to type the meaning of the codes.
+OWN_CODES = "other"
 
 
 class OpenQuestion(InputError):
-    """The file can be read in several ways. `field` names the option that settles it."""
+    """The file can be read in several ways. `field` names the option that settles it.
 
-    def __init__(self, problem: str, question: Question) -> None:
-        values = listed((quoted(value) for value, _ in question.options), 12)
-        advice = (
-            f"one of {values}" if values else f"the {question.label[0].lower()}{question.label[1:]}"
-        )
-        super().__init__(f"{problem} Set the option {question.name} to {advice}.", question.name)
+    `likely` holds the answers that something speaks for, the likeliest first.
+    """
+
+    def __init__(self, problem: str, question: Question, likely: Sequence[str] = ()) -> None:
+        super().__init__(problem, question.name)
         self.problem, self.question = problem, question
+        values = [value for value, _ in question.options if value != OWN_CODES]
+        self.likely = [value for value in dict.fromkeys(likely) if value in values] or values
 
-    def __reduce__(self) -> tuple[type, tuple[str, Question]]:
-        return OpenQuestion, (self.problem, self.question)
+    def __reduce__(self) -> tuple[type, tuple[str, Question, list[str]]]:
+        return OpenQuestion, (self.problem, self.question, self.likely)
 
 
 class Dialogue:
@@ -35,6 +39,8 @@ class Dialogue:
         self.answers = {name: value for name, value in answers.items() if value.strip()}
         self.lenient = lenient
         self.questions: dict[str, Question] = {}
+        #: The questions whose value is the user's own.
+        self.answered: set[str] = set()
         self.notes: list[str] = []
 
     def note(self, text: str) -> None:
@@ -50,6 +56,7 @@ class Dialogue:
             alike = [option for option in options if folded(option) == folded(answer)]
             if answer in options or len(alike) == 1:
                 value = answer if answer in options else alike[0]
+                self.answered.add(name)
             elif not self.lenient:
                 question = Question(name, label, tuple(options.items()), None)
                 raise OpenQuestion(f"{quoted(answer)} does not fit this file.", question)
@@ -57,23 +64,30 @@ class Dialogue:
         return value
 
     def choose(
-        self, name: str, label: str, options: Mapping[str, str], default: str | None, doubt: str
+        self,
+        name: str,
+        label: str,
+        options: Mapping[str, str],
+        default: str | None,
+        doubt: str,
+        likely: Sequence[str] = (),
     ) -> str:
         """As `offer`, but stop with the reason `doubt` if the user must say."""
         value = self.offer(name, label, options, default)
-        return self.ask(name, doubt) if value is None else value
+        return self.ask(name, doubt, likely) if value is None else value
 
     def text(self, name: str, label: str, default: str | None) -> str | None:
         """The typed answer in force."""
         value = self.answers.get(name, default)
+        self.answered |= {name} & self.answers.keys()
         self.questions[name] = Question(name, label, (), value, "text")
         return value
 
-    def reopen(self, name: str, problem: str) -> NoReturn:
+    def reopen(self, name: str, problem: str, likely: Sequence[str] = ()) -> NoReturn:
         """Stop at a question whose default has turned out to be in doubt."""
         self.questions[name] = replace(self.questions[name], value=None)
-        self.ask(name, problem)
+        self.ask(name, problem, likely)
 
-    def ask(self, name: str, problem: str) -> NoReturn:
+    def ask(self, name: str, problem: str, likely: Sequence[str] = ()) -> NoReturn:
         """Stop at a question that has been put."""
-        raise OpenQuestion(problem, self.questions[name])
+        raise OpenQuestion(problem, self.questions[name], likely)

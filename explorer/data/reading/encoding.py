@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.languages import has_chinese_heading
 from explorer.data.reading.text import one_line
 from explorer.errors import InputError
 
@@ -92,6 +93,8 @@ def _likely(sample: bytes, encodings: list[str]) -> tuple[str, bool]:
     as_utf8 = sample.decode("utf-8", "surrogateescape")
     if re.search("[A-Za-z][\xc0-\u017f]", as_utf8) and not re.search("[\udc80-\udcff]{2}", as_utf8):
         return "utf-8", False
+    if "gb18030" in encodings and has_chinese_heading(sample.decode("gb18030")):
+        return "gb18030", False
     if "cp1252" in encodings and _looks_western(sample.decode("cp1252")):
         return "cp1252", False
     from charset_normalizer import from_bytes

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from explorer.data.reading import dates
+from explorer.data.reading import dates, languages
 from explorer.data.reading.cells import DURATION, NUMBER, unmarked
 from explorer.data.reading.life_dates import date_score
 from explorer.data.reading.numbers import PLAIN
@@ -36,6 +36,7 @@ _START = re.compile(
     r"start(ed)?( of \w+)?|begin|install(ed|ation)?|commission(ed|ing)|new|entry|"
     r"put in(to)? service"
 )
+_FOREIGN_REPAIRS, _FOREIGN_ENDS = map(languages.spellings, (languages.REPAIR, languages.END))
 _EITHER = "rows could be separate lives or a history of repairs."
 
 
@@ -44,6 +45,8 @@ def event_words(column: Column) -> tuple[Meaning, set[str]]:
     codes = {code_of(cell) for cell in column.distinct[:200]}
     meaning = {code: State.FAILED for code in codes if _REPAIR.fullmatch(code)}
     meaning |= {code: State.RUNNING for code in codes if _END.fullmatch(code)}
+    meaning |= dict.fromkeys(codes & _FOREIGN_REPAIRS, State.FAILED)
+    meaning |= dict.fromkeys(codes & _FOREIGN_ENDS, State.RUNNING)
     starts = set(filter(_START.fullmatch, codes))
     if codes & {"e", "end"}:  # beside an end, S is the start and R a repair
         starts |= codes & {"s"}
@@ -75,12 +78,13 @@ def machine_score(column: Column) -> float:
         return 0
     if fit(column.name, "cause") or all(folded(c) in UNITS and len(c) > 1 for c in column.sample):
         return 0
-    if not re.search(r"\b(type|class|size|cost|price|kind)\b", name):
-        repeats = len(column.distinct) < len(column.cells)
-        if MACHINE.search(name):
-            return 3 if repeats else 0.9
-        if "id" in name.split():  # of a part or a work order, perhaps
-            return 2 if repeats else 0.8
+    if re.search(r"\b(type|class|size|cost|price|kind)\b", name):
+        return 0
+    repeats = len(column.distinct) < len(column.cells)
+    if MACHINE.search(name):
+        return 3 if repeats else 0.9
+    if "id" in name.split():  # of a part or a work order, perhaps
+        return 2 if repeats else 0.8
     return DOUBT * (not any("." in cell for cell in column.sample) and not start_score(column))
 
 
@@ -114,7 +118,7 @@ def history_signs(roles: Roles) -> tuple[bool, str]:
     ages = _ages(roles) if machines else None
     if ages is None:
         return False, ""
-    failed = _failed(status) if status else _unmarked(max(columns, key=age_score))
+    failed = failed_rows(status) if status else _unmarked(max(columns, key=age_score))
     for machine in machines[:3]:
         verdict = _judge(roles, machine, ages, failed, spelled)
         if verdict is not False:
@@ -154,7 +158,7 @@ def _clock(cell: str) -> float:
     return float(clock[1]) if (clock := DURATION.fullmatch(cell)) else np.nan
 
 
-def _failed(status: Column) -> Array | None:
+def failed_rows(status: Column) -> Array | None:
     """Which rows are failures; None if the codes give no hint."""
     meaning = evident_states(status, event_words(status)[0])
     if meaning is None:

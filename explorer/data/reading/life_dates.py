@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from explorer.data.reading import dates
+from explorer.data.reading.cells import is_missing
 from explorer.data.reading.life_layouts import Details, Lives
 from explorer.data.reading.roles import DOUBT, Roles, Score, status_score
 from explorer.data.reading.table import Column
-from explorer.data.reading.vocabulary import DATES, State, bare, fit
+from explorer.data.reading.vocabulary import DATES, State, bare, describes, fit
 
 
 def date_score(role: str) -> Score:
@@ -29,6 +30,18 @@ def date_score(role: str) -> Score:
     return score
 
 
+def _follows(column: Column, start: Column | None, end: Column | None) -> bool:
+    """Whether it dates the units without a failure, and after they went into service."""
+    if not (start and end and (column.holds_dates or column.holds_numbers)):
+        return False
+    waiting = [at for at in end.glance.tolist() if is_missing(end.cells[at]) and column.cells[at]]
+    for order in ("dmy", "mdy") if waiting and not describes(column.name) else ():
+        days = [[dates.parse(c.cells[at], order) for c in (start, column)] for at in waiting[:50]]
+        if all(began and seen and began < seen for began, seen in days):
+            return True
+    return False
+
+
 def dated(roles: Roles) -> Lives:
     """The dates of entry into service and of failure. No failure date: still running."""
     dialogue = roles.dialogue
@@ -41,9 +54,13 @@ def dated(roles: Roles) -> Lives:
         return DOUBT if 0 < score < 1 and not has_status else score
 
     end = roles.pick("end", "Date of failure", end_score, needed=True)
+
+    def seen_score(column: Column) -> float:
+        return date_score("last_seen")(column) or DOUBT * _follows(column, start, end)
+
     seen = None
-    if "last_seen" in dialogue.answers or any(column.holds_dates for column in roles.free):
-        seen = roles.pick("last_seen", "Date last seen running", date_score("last_seen"))
+    if "last_seen" in dialogue.answers or any(c.holds_dates or seen_score(c) for c in roles.free):
+        seen = roles.pick("last_seen", "Date last seen running", seen_score)
     details = Details(roles)
     assert start is not None and end is not None
     days, order = dates.read_dates([c for c in (start, end, seen) if c], dialogue)

@@ -2,22 +2,32 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 
-from explorer.data.reading.names import Names, cause_names, flagged_names, names_groups, pick_names
+from explorer.data.reading.contents import is_open
+from explorer.data.reading.names import (
+    Names,
+    cause_flags,
+    cause_names,
+    flagged_names,
+    names_groups,
+    pick_names,
+)
 from explorer.data.reading.numbers import Numbers, check_times
 from explorer.data.reading.roles import (
     DOUBT,
     Roles,
     count_score,
+    holds_flags,
     numeric,
     status_score,
     time_score,
 )
 from explorer.data.reading.states import apply_marks, read_states
 from explorer.data.reading.table import Column
-from explorer.data.reading.text import counted
+from explorer.data.reading.text import quoted
 from explorer.data.reading.vocabulary import State, bare, fit, is_exit, unit_of
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
@@ -51,9 +61,10 @@ class Details:
 
     def __init__(self, roles: Roles, *times: Column | None) -> None:
         self.roles = roles
-        self.status = roles.pick("status", "Status", status_score)
+        flags = cause_flags(roles)
+        self.status = roles.pick("status", "Status", lambda c: status_score(c) * (c not in flags))
         self.count = roles.pick("count", "Number of units", self._count_score)
-        self.cause = pick_names(roles, "cause", "Cause", flags_by_default=False)
+        self.cause = pick_names(roles, "cause", "Cause", flags_by_default=False, likely=flags)
         self.numbers = Numbers([*times, self.count], roles.table.separator, roles.dialogue)
         self._times = [column for column in times if column]
 
@@ -64,6 +75,8 @@ class Details:
 
     def states(self, *, modes_tell: bool = True) -> Array | None:
         """From the status column, else from a column of modes; None without either."""
+        if self.status is None and len(self.cause) > 1 and modes_tell:
+            return self._states_of_flags()
         modes = self.status is None and len(self.cause) == 1 and modes_tell
         source = self.cause[0] if modes else self.status
         if source is None or not (source.sample or self.status):
@@ -76,6 +89,17 @@ class Details:
         if named and not self.cause:
             self.cause = [source]
         return states
+
+    def _states_of_flags(self) -> Array | None:
+        """Without a status, a row with no flag is running, or failed of an unknown cause."""
+        unflagged = np.array([names is None for names in flagged_names(self.cause)])
+        if not unflagged.any():
+            return None
+        options = {"running": "Still running", "failed": "Failed, of an unknown cause"}
+        doubt = f"Row {self.cause[0].rows[int(np.argmax(unflagged))]} has no cause flagged."
+        choice = self.roles.dialogue.choose("unflagged", "A row with no flag", options, None, doubt)
+        self.roles.dialogue.note(f"A row with no flag: {options[choice].lower()}.")
+        return np.where(unflagged & (choice == "running"), State.RUNNING, State.FAILED)
 
     def _tool(self) -> str:
         """The tool whose headings these are."""
@@ -128,6 +152,9 @@ def times(roles: Roles) -> Lives:
     has_status = states is not None
     states = np.zeros(values.size, int) if states is None else states
     apply_marks(column, marks, states, has_status=has_status)
+    for flag in [c for c in roles.unnamed_by_options if fit(c.name, "left") and holds_flags(c)]:
+        roles.taken[flag] = "found failed"
+        states[[names is not None for names in flagged_names([flag])]] = State.LEFT
     column.refuse_any(states == State.INTERVAL, "is one time, but an interval needs two columns.")
     lower = np.where(states == State.LEFT, 0, values)
     upper = np.where(states == State.RUNNING, np.inf, values)
@@ -157,10 +184,39 @@ def upper_score(column: Column) -> float:
     return numeric("upper")(column) or 0.9 * (time_score(column) > 1)
 
 
+def unexplained(roles: Roles) -> list[Column]:
+    """The columns of numbers that could be times of some kind."""
+    return [c for c in roles.free if (is_open(c) and time_score(c) > DOUBT) or numeric("lower")(c)][
+        :6
+    ]
+
+
+def interval_ends(roles: Roles) -> tuple[Column, Column] | None:
+    """Two columns whose contents are like the ends of intervals, whatever their headings."""
+    for low, high in permutations(unexplained(roles), 2):
+        lower, upper = low.rough, high.rough
+        both = np.isfinite(lower) & (upper > 0) & (upper < np.inf)
+        units = {unit_of(low.name), unit_of(high.name)} - {""}
+        if both.sum() < 2 or len(units) > 1 or (lower > upper)[both].any():
+            continue
+        chained = np.isin(lower, np.r_[0, upper]).mean() > 0.6 and lower[both].any()
+        open_ended = (np.isfinite(lower) & ~both).any() and (lower / upper.clip(1e-300))[
+            both
+        ].max() > 0.3
+        if (chained or open_ended) and (lower < upper)[both].any():
+            return low, high
+    return None
+
+
 def intervals(roles: Roles) -> Lives:
     """The last time seen working and the first time seen failed."""
-    low = roles.pick("lower", "Lower end", numeric("lower"), needed=True)
-    high = roles.pick("upper", "Upper end", upper_score, needed=True)
+    pair = interval_ends(roles) or (None, None)
+    low = roles.pick(
+        "lower", "Lower end", lambda c: numeric("lower")(c) or 0.8 * (c is pair[0]), needed=True
+    )
+    high = roles.pick(
+        "upper", "Upper end", lambda c: upper_score(c) or 0.8 * (c is pair[1]), needed=True
+    )
     exact = None
     if "time" in roles.dialogue.answers or any(bare(c.name) == "x" for c in roles.free):
         exact = roles.pick("time", "Time outside intervals", lambda c: bare(c.name) == "x")
@@ -180,6 +236,13 @@ def _between(roles: Roles, low: Column | None, high: Column | None, exact: Colum
     check_times(low, lower)
     check_times(high, upper)
     states = details.states(modes_tell=False)
+    if states is not None and details.status and holds_flags(details.status):
+        # lifelines marks only the exact failures; the ends tell the rest.
+        spans = upper > np.nan_to_num(lower)
+        if spans.any() and ((states == State.FAILED) == (lower == upper)).all():
+            roles.dialogue.notes[:] = [n for n in roles.dialogue.notes if "= running" not in n]
+            roles.dialogue.note(f"{quoted(details.status.name)} marks only the exact failures.")
+            states = None
     if states is not None:
         upper[(states == State.RUNNING) & (upper == 0) & (lower > 0)] = np.nan
     high.refuse_any(upper < lower, "is below the lower end. Swap them.")
@@ -205,7 +268,16 @@ def ragged(roles: Roles) -> Lives:
     """A column of failure times beside a column of suspension times."""
     labels = {"failures": "Failure times", "suspensions": "Running times"}
     labels["left"] = "Times found failed"
-    picked = {name: roles.pick(name, label, numeric(name)) for name, label in labels.items()}
+    unknown = [
+        column
+        for column in unexplained(roles)
+        if not any(fit(column.name, name) for name in labels)
+    ]
+    picked: dict[str, Column | None] = {}
+    for name, label in labels.items():
+        headed = name == "left" or roles.best(numeric(name)) or len(roles.table.columns) == 1
+        score = numeric(name) if headed else lambda column: DOUBT * (column in unknown)
+        picked[name] = roles.pick(name, label, score)
     columns = {name: column for name, column in picked.items() if column}
     units = roles.pick("count", "Number of units", count_score)
     causes = pick_names(roles, "cause", "Cause", flags_by_default=False)
@@ -240,31 +312,3 @@ def ragged(roles: Roles) -> Lives:
     unit = roles.unit(*columns.values())
     ends = np.concatenate(lower), np.concatenate(upper)
     return Lives(*ends, count, named, unit, first, rows, rows_correspond=bool(uses.max() == 1))
-
-
-def counts(roles: Roles) -> Lives:
-    """A life table: at each time, or in each interval, so many failed and so many were running."""
-    start = roles.pick("lower", "Start of the interval", numeric("lower"))
-    end = roles.pick(
-        "time", "Time", lambda c: upper_score(c) if start else time_score(c), needed=True
-    )
-    failed = roles.pick("failures", "Number failed", numeric("failures"), needed=True)
-    running = roles.pick("suspensions", "Number running", numeric("suspensions"))
-    roles.settle()
-    assert end is not None and failed is not None
-    numbers = Numbers([start, end, failed, running], roles.table.separator, roles.dialogue)
-    upper, marks = numbers.times(end)
-    end.refuse_any(marks != "", "has a censoring mark, which a table of counts cannot take.")
-    lower = numbers.times(start)[0] if start else upper
-    end.refuse_any(upper < lower, "is below the start of its interval. Swap them.")
-    count = np.zeros((2, upper.size))
-    for side, column in enumerate(filter(None, (failed, running))):
-        count[side] = numbers.counts(column, blank_is_zero=True)
-    if start and running:
-        roles.dialogue.note("Units that left in an interval count as running at its end.")
-    keep = np.flatnonzero(count.ravel())
-    if empty := int((count.sum(axis=0) == 0).sum()):
-        roles.dialogue.note(f"Left out {counted(empty, 'row')} with no units.")
-    lower, upper = np.r_[lower, upper][keep], np.r_[upper, upper + np.inf][keep]
-    unit = roles.unit(start, end)
-    return Lives(lower, upper, count.ravel()[keep], None, unit, end, keep % count.shape[1])

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +10,20 @@ import numpy as np
 from explorer.data.reading import limits
 from explorer.data.reading.cells import is_missing
 from explorer.data.reading.dialogue import Dialogue
-from explorer.data.reading.roles import Roles, holds_flags
-from explorer.data.reading.states import code_of
+from explorer.data.reading.roles import Roles, holds_flags, status_score
+from explorer.data.reading.states import code_of, evident_states
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import folded, listed, one_line, quoted
-from explorer.data.reading.vocabulary import FALSE, IDENTIFIER, STATES, TRUE, State, bare, fit
+from explorer.data.reading.vocabulary import (
+    FALSE,
+    IDENTIFIER,
+    STATES,
+    TRUE,
+    State,
+    bare,
+    describes,
+    fit,
+)
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
@@ -23,11 +33,40 @@ _UNKNOWN = re.compile(
 )
 
 
-def pick_names(roles: Roles, name: str, label: str, *, flags_by_default: bool) -> list[Column]:
-    """One column of names, or several of flags, which the option lists with commas."""
+def cause_flags(roles: Roles) -> list[Column]:
+    """The columns that seem to flag the causes: by their headings, or as only failures have one."""
+    free, answers = roles.unnamed_by_options, roles.dialogue.answers
+    flags = [c for c in free if holds_flags(c) and status_score(c) <= 1 and c.named]
+    flags = [c for c in flags if not describes(c.name) and not fit(c.name, "count")]
+    chosen = {folded(part) for part in answers.get("cause", "").split(",")} - {""}
+    if chosen:
+        return [column for column in flags if folded(column.name) in chosen and len(chosen) > 1]
+    if len(headed := [column for column in flags if fit(column.name, "cause")]) > 1:
+        return headed
+    if len(flags) < 2 or any(fit(c.name, "cause") for c in free if c not in flags):
+        return []
+    on = [[code_of(c.cells[at]) in TRUE | {"x"} for at in c.glance.tolist()] for c in flags]
+    flagged = np.sum(on, axis=0)
+    status = max(roles.free, key=status_score)
+    if status_score(status) <= 1 and answers.get("status", "none") == "none":
+        return flags if (flagged > 1).sum() <= 0.1 * flagged.size or flagged.all() else []
+    meaning = evident_states(status, {}) or {}
+    running = [meaning.get(code_of(status.cells[at])) == State.RUNNING for at in status.glance]
+    return flags if sum(running) > 1 and ((flagged == 0) == running).all() else []
+
+
+def pick_names(
+    roles: Roles, name: str, label: str, *, flags_by_default: bool, likely: Sequence[Column] = ()
+) -> list[Column]:
+    """One column of names, or several of flags, which the option lists with commas.
+
+    The `likely` flags are taken if their headings or a status bear them out, and else asked about.
+    """
     table, dialogue = roles.table, roles.dialogue
     flags = list(filter(_mostly_flags if flags_by_default else holds_flags, roles.free))
-    groups = {",".join(c.name for c in flags): flags} if len(flags) > 1 else {}
+    groups = {
+        ",".join(c.name for c in group): group for group in ([*likely], flags) if len(group) > 1
+    }
     by_name = {folded(column.name): column for column in table.columns}
     answer = dialogue.answers.get(name, "")
     parts = [folded(part) for part in answer.split(",")]
@@ -48,10 +87,16 @@ def pick_names(roles: Roles, name: str, label: str, *, flags_by_default: bool) -
     what = label.lower()
     names = listed(quoted(column.name) for column in found)
     doubt = f"The {what} could be in {names}." if found else f"No column holds the {what}."
+    ranked = [column.name for column in found]
+    if likely:
+        ranked = [next(iter(groups))]
+        sure = "status" in roles.taken.values() or fit(likely[0].name, name)
+        default = ranked[0] if sure else None
+        doubt = f"{listed(quoted(column.name) for column in likely)} could flag the causes."
     value = dialogue.offer(name, label, options, default)
     roles.settle()
     if value is None:
-        dialogue.ask(name, doubt)
+        dialogue.ask(name, doubt, ranked and [*ranked, "none"])
     chosen = groups.get(value) or [column for column in table.columns if column.name == value]
     for column in chosen:
         roles.taken.setdefault(column, what)

@@ -19,6 +19,7 @@ from explorer.data.reading.cells import (
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import quoted
+from explorer.data.reading.vocabulary import fit
 from explorer.numerics.arrays import Array
 
 PLAIN = {
@@ -144,7 +145,9 @@ def _decimal_mark(columns: list[Column], separator: str, dialogue: Dialogue) -> 
     if unclear and not proven:
         column, cell = unclear
         # Where commas separate the cells, a point is a decimal point.
-        proven = "point" if separator == "comma" and "," not in cell else None
+        # But a count has no decimals, unless the times have them too.
+        plain = separator == "comma" and "," not in cell and fit(column.name, "count") < 2
+        proven = "point" if plain else None
         place = column.where(column.cells.index(cell))
         doubt = f"{place}: the mark in {quoted(cell)} could be for decimals or for thousands."
     if proven == "point" and not unclear and "decimal" not in dialogue.answers:

@@ -12,6 +12,7 @@ import numpy as np
 from explorer.data.reading import dates
 from explorer.data.reading.cells import narrow
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.languages import month_number, unaccented
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import folded
 from explorer.numerics.arrays import Array
@@ -27,9 +28,9 @@ SIZES = {
 IN_A_YEAR = {"months": 12, "quarters": 4, "weeks": 52}
 AGE_WORDS = re.compile(r"\b(ages?|mis|mob|later|after|since|(month|week|year|quarter)s? in \w+)\b")
 _UNIT_WORDS = {
-    "months": "months?|mths?|mo|mis|m",
+    "months": "months?|mths?|mo|mis|m|monat|mois|mes",
     "quarters": "quarters?|qtr|q",
-    "weeks": "weeks?|wks?|[ck]w|w",
+    "weeks": "weeks?|wks?|[ck]w|w|woche|semaine|semana",
     "years": "years?|yrs?|y",
     "days": "days?",
     "": "periods?|p",
@@ -39,7 +40,7 @@ _FILLERS = re.compile(
     r"in service|in|after|of|fy)(?![a-z])|(?<=\d)(st|nd|rd|th)\b"
 )
 _YEAR, _ANY_YEAR = r"(?P<year>(?:19|20)\d\d)", r"(?P<year>(?:19|20)?\d\d)"
-_NAME = r"(?P<name>[a-z]{3,9})"
+_NAME = r"(?P<name>[a-z]{3,10})"
 _WEEK = rf"(?:{_UNIT_WORDS['weeks']}) ?(?P<n>\d\d?)"
 _DATED = {
     "months": (
@@ -102,13 +103,17 @@ def period_of(label: str) -> Period | None:
         return None
     if any(dates.parse(_first_date(label), order) for order in ("dmy", "mdy")):
         return Period("day")
-    text = folded(narrow(label)).replace("_", " ")
+    text = unaccented(folded(narrow(label))).replace("_", " ").replace(" de ", " ")
+    if chinese := re.fullmatch(r"(?:(\d{4}) ?年 ?)?(0?[1-9]|1[0-2]) ?月份?", text):
+        if not chinese[1]:
+            return Period("named", "months", int(chinese[2]), int(chinese[2]))
+        text = f"{chinese[1]} {chinese[2]}"
     if span := re.fullmatch(r"(\d{1,3}) ?(?:-|–|to) ?(\d{1,3})( [a-z]+)?", text):
         text = span[2] + (span[3] or "") if int(span[2]) == int(span[1]) + 1 else ""
     elif re.fullmatch(r"-\d+", text):
         return None
     text = " ".join(re.sub(r"[-/.,:'’()]", " ", _FILLERS.sub(" ", text)).split())
-    if month := _month(text):
+    if month := month_number(text):
         return Period("named", "months", month, month)
     for unit, patterns in _DATED.items():
         for pattern in patterns:
@@ -125,15 +130,10 @@ def _first_date(label: str) -> str:
     return re.sub(r"^(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$", r"\1", label)
 
 
-def _month(word: str) -> int:
-    found = [n for n, name in enumerate(dates.MONTHS, 1) if name.startswith(word)]
-    return found[0] if len(word) > 2 and found else 0
-
-
 def _dated(unit: str, found: re.Match[str]) -> Period | None:
     parts = found.groupdict()
     year = dates.full_year(parts["year"])
-    number = _month(parts["name"]) if "name" in parts else int(parts.get("n", 1))
+    number = month_number(parts["name"]) if "name" in parts else int(parts.get("n", 1))
     if not 1 <= number <= IN_A_YEAR.get(unit, 1) + (unit == "weeks"):
         return None
     if unit == "weeks":

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 
-from explorer.data.reading.cells import DURATION
+from explorer.data.reading.cells import DURATION, without_zeros
+from explorer.data.reading.contents import are_labels, are_levels
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.table import Column, Table
 from explorer.data.reading.text import folded, listed, one_line, quoted, words
 from explorer.data.reading.vocabulary import (
+    BEGINNING,
     DATES,
     FALSE,
     IDENTIFIER,
@@ -15,9 +17,12 @@ from explorer.data.reading.vocabulary import (
     STATES,
     TRUE,
     UNITS,
+    YES_AND_NO,
     State,
     bare,
+    describes,
     fit,
+    tally_role,
     truncation_role,
     unit_of,
 )
@@ -35,7 +40,7 @@ class Roles:
         #: The free columns that are kept as covariates, with their kind; those left out, with why.
         self.kept: dict[Column, str] = {}
         self.left_out: dict[Column, str] = {}
-        self._open: list[tuple[str, str]] = []
+        self._open: list[tuple[str, str, list[str]]] = []
 
     @property
     def free(self) -> list[Column]:
@@ -73,11 +78,14 @@ class Roles:
         if value is None:
             names = listed(quoted(column.name) for column in found)
             doubt = f"The {what} could be in {names}." if found else f"No heading names the {what}."
-            self._open.append((name, doubt))
+            weak = bool(found) and score(found[0]) <= DOUBT
+            rest = [c for c in self.free if weak and c in unnamed and score(c)]
+            likely = [column.name for column in found + rest] + ["none"] * bool(found)
+            self._open.append((name, doubt, likely))
         elif column in self.taken and name != "cause":
             assert column is not None
             both = f"both the {self.taken[column]} and the {what}"
-            self._open.append((name, f"The column {quoted(column.name)} cannot hold {both}."))
+            self._open.append((name, f"The column {quoted(column.name)} cannot hold {both}.", []))
         elif column is not None:
             self.taken.setdefault(column, what)
         return column
@@ -129,7 +137,7 @@ class Roles:
 _COLUMN_OPTIONS = {
     *("time", "status", "count", "lower", "upper", "failures", "suspensions", "left", "start"),
     *("end", "last_seen", "x", "y", "x_status", "y_status", "stress", "pair", "member", "failed"),
-    *("cause", "entry", "truncation", "machine"),
+    *("cause", "entry", "truncation", "machine", "inspected"),
 }
 
 
@@ -151,14 +159,24 @@ def time_score(column: Column) -> float:
         return DOUBT
     if heading:
         is_clock = any(map(DURATION.fullmatch, column.sample[:1]))
-        return 1 + heading if column.holds_numbers else 1.5 if is_clock else 0.9
+        # 'Age at purchase' is less likely the life than 'Age at failure' is.
+        early = heading == 1 and BEGINNING.search(bare(column.name))
+        return (
+            1 + heading - 0.25 * bool(early) if column.holds_numbers else 1.5 if is_clock else 0.9
+        )
     if not column.holds_numbers or IDENTIFIER.search(bare(column.name)):
         return 0
     if fit(column.name, "failures") and not column.holds_codes:
         return 1.2
     if any(fit(column.name, role) for role in ("count", "status", "cause")):
         return 0
-    return DOUBT if column.holds_codes or column.counts_rows else 0.8
+    return (
+        DOUBT
+        if column.holds_codes or column.counts_rows
+        else 0.7
+        if describes(column.name)
+        else 0.8
+    )
 
 
 def holds_states(column: Column) -> bool:
@@ -170,13 +188,16 @@ def holds_states(column: Column) -> bool:
 
 
 def holds_flags(column: Column) -> bool:
-    found = {folded(cell).removesuffix(".0") for cell in column.sample}
-    return bool(found) and found <= TRUE | FALSE | {"x"}
+    found = {without_zeros(folded(cell)) for cell in column.sample}
+    return bool(found) and (found <= TRUE | FALSE | {"x"} or found in YES_AND_NO)
 
 
 def _holds_other_words(column: Column) -> bool:
     known = holds_flags(column) or any(words(cell) in STATES for cell in column.sample)
     return column.holds_words and not known
+
+
+_KINDS = "type", "category", "condition", "code"
 
 
 def status_score(column: Column) -> float:
@@ -187,6 +208,16 @@ def status_score(column: Column) -> float:
         return 0
     if bare(column.name) == "failures" and column.holds_numbers and not holds_flags(column):
         return 0
+    tallied = tally_role(column.name) and column.holds_numbers and not column.holds_codes
+    if tallied and len(column.sample) > 3 - (bare(column.name) == "failed"):
+        return 0
+    if bare(column.name) == "e" and holds_flags(column):  # lifelines' T and E
+        return 2
+    if bare(column.name) in _KINDS and not holds_states(column) and not holds_flags(column):
+        if are_labels(column) or (_holds_other_words(column) and len(column.sample) > 4):
+            return 0
+        if _holds_other_words(column):
+            return DOUBT
     if heading and column.holds_numbers and not column.holds_codes:
         return DOUBT * (heading == 2 or len(column.sample) < 3)
     if holds_states(column) and (heading or {words(c) for c in column.sample} != {"f"}):
@@ -197,7 +228,9 @@ def status_score(column: Column) -> float:
         return 1 + heading if column.sample else DOUBT * (heading == 2)
     if any(words(cell) in STATES and len(cell) > 5 for cell in column.sample):
         return DOUBT
-    if IDENTIFIER.search(bare(column.name)) or fit(column.name, "count") or column.counts_rows:
+    if describes(column.name) or fit(column.name, "count") or column.counts_rows:
+        return 0
+    if are_labels(column):
         return 0
     names_units = MACHINE.search(bare(column.name)) or fit(column.name, "member")
     if names_units and not holds_flags(column) and not holds_states(column):
@@ -211,11 +244,18 @@ def status_score(column: Column) -> float:
 def count_score(column: Column) -> float:
     heading = fit(column.name, "count")
     if heading == 2:
-        return 2
+        # Beside 50 and 60, 'Frequency' is more likely in hertz.
+        tuned = "freq" in bare(column.name) and are_levels(column.rough) and column.rough.min() >= 5
+        return DOUBT if tuned else 2
     if not column.holds_numbers:
         return 0
     whole = all(re.fullmatch(r"\d+(\.0*|([,. ]\d{3})+)?", cell) for cell in column.sample)
     if heading or fit(column.name, "failures"):
-        unsure = column.counts_rows or not whole or bare(column.name).startswith("w")
+        weight = bare(column.name).startswith("w")
+        if weight and (not whole or column.rough.min() > 3):
+            return 0
+        serial = bare(column.name) in ("number", "num") and len(column.cells) > 2
+        serial = serial and len(column.distinct) == len(column.cells) and column.rough.min() > 50
+        unsure = column.counts_rows or not whole or weight or serial
         return DOUBT if unsure else 1
     return DOUBT * (whole and not column.named and not column.counts_rows)

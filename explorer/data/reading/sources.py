@@ -1,12 +1,17 @@
 """From a path, bytes, an open file or a DataFrame to a table."""
 
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from explorer.data.reading import limits
 from explorer.data.reading.delimited import Row, split_text
 from explorer.data.reading.dialogue import Dialogue
 from explorer.data.reading.encoding import decode
+from explorer.data.reading.result import Question
 from explorer.data.reading.structure import find_columns
 from explorer.data.reading.table import Table
 from explorer.data.reading.text import one_line
@@ -14,26 +19,90 @@ from explorer.data.reading.triangle_search import MOST_ROWS, find_triangle
 from explorer.data.reading.workbook import frame_rows, is_workbook, sheet_rows
 from explorer.errors import InputError
 
+# Answers are tried on a part of a larger table, so that asking stays quick.
+_TRIAL_CELLS, _TRIAL_CHARACTERS = 20_000, 100_000
+_SHAPING = {"header", "separator"}
 
-def load_table(source: Any, dialogue: Dialogue, top: list[Row], *, lists: bool) -> Table:
-    """The table in `source`. Its first rows go into `top`, to show even if it cannot be read."""
-    separator, doubtful = "", False
-    framed = hasattr(source, "iloc")
-    if framed:
-        rows = frame_rows(source)
-    elif is_workbook(content := _content(source)):
-        rows = sheet_rows(content, dialogue)
-    else:
-        text, doubtful = decode(content, dialogue)
-        top[:] = [(line,) for line in text[:5000].splitlines() if line.strip()][:10]
-        rows, separator = split_text(text, dialogue)
-    top[:] = [row for row in rows[:200] if any(row)][:10]
-    if lists:
-        labelled = _with_index(source, rows) if framed else rows
-        if triangle := find_triangle(labelled, dialogue, first=1 - framed):
-            return Table(triangle.columns, separator, doubtful, triangle)
-    columns = find_columns(rows, separator, dialogue, lists=lists, framed=framed)
-    return Table(columns, separator, doubtful)
+
+class Loader:
+    """Loads the table in a source, and loads it again under other answers without the file."""
+
+    def __init__(self, source: Any, *, lists: bool) -> None:
+        self._source, self._lists, self._framed = source, lists, hasattr(source, "iloc")
+        self._text: str | None = None
+        self._rows: list[Row] = []
+        self._table: Table | None = None
+        self._doubtful = False
+        self._asked: dict[str, Question] = {}
+        self._shaping: dict[str, Question] = {}
+        #: The first rows, to show even if they cannot be read.
+        self.top: list[Row] = []
+
+    def table(self, dialogue: Dialogue) -> Table:
+        if self._framed:
+            self._rows = frame_rows(self._source)
+        elif is_workbook(content := _content(self._source)):
+            self._rows = sheet_rows(content, dialogue)
+        else:
+            self._text, self._doubtful = decode(content, dialogue)
+            lines = [line for line in self._text[:5000].splitlines() if line.strip()]
+            self.top = [(line,) for line in lines[:10]]
+        self._asked = dict(dialogue.questions)
+        self._table = self._shaped(dialogue)
+        self._shaping = dict(dialogue.questions)
+        return self._table
+
+    def for_trials(self, question: str) -> tuple[Callable[[Dialogue], Table], str]:
+        """A quick way to load it again; and the words for the part that it takes, if not all."""
+        table, text, rows = self._table, self._text, self._rows
+        large = (
+            len(text or "") > _TRIAL_CHARACTERS
+            or sum(map(len, rows[: _TRIAL_CELLS + 1])) > _TRIAL_CELLS
+        )
+        asked, thin, part = self._asked, None, ""
+        if large and table and not table.triangle and question not in _SHAPING:
+            asked, thin = self._shaping, _thinned(table)
+            part = f", in {len(thin):,} of the rows" * (len(thin) < len(table))
+        elif large and not (table and table.triangle):
+            self._text = text and text[:_TRIAL_CHARACTERS].rpartition("\n")[0]
+            self._rows = rows[: max(100, _TRIAL_CELLS // max(map(len, rows[:100]), default=1))]
+            part = ", in the first rows"
+
+        def again(dialogue: Dialogue) -> Table:
+            dialogue.questions |= {
+                n: q for n, q in asked.items() if n != "layout" or q.value == "list"
+            }
+            top = self.top
+            try:
+                return thin or self._shaped(dialogue)
+            finally:
+                self.top = top
+
+        return again, part
+
+    def _shaped(self, dialogue: Dialogue) -> Table:
+        rows, separator, framed = self._rows, "", self._framed
+        if self._text is not None:
+            rows, separator = split_text(self._text, dialogue)
+        self.top = [row for row in rows[:200] if any(row)][:10]
+        if self._lists:
+            labelled = _with_index(self._source, rows) if framed else rows
+            if triangle := find_triangle(labelled, dialogue, first=1 - framed):
+                return Table(triangle.columns, separator, self._doubtful, triangle)
+        columns = find_columns(rows, separator, dialogue, lists=self._lists, framed=framed)
+        return Table(columns, separator, self._doubtful)
+
+
+def _thinned(table: Table) -> Table:
+    """The first rows and the last, and one with each rare code."""
+    size = len(table)
+    half = min(size, max(50, _TRIAL_CELLS // len(table.columns) // 2))
+    places = {*range(half), *range(size - half, size)}
+    for column in table.columns:
+        if len(set(column.cells[:half])) <= 20 and len(column.distinct) <= 20:
+            places.update(map(column.cells.index, column.distinct))
+    kept = np.array(sorted(places))
+    return replace(table, columns=[column.taken(kept) for column in table.columns])
 
 
 def _with_index(frame: Any, rows: list[Row]) -> list[Row]:

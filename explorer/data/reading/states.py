@@ -3,14 +3,21 @@
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
-from itertools import product
 
 from explorer.data.reading.cells import is_date, is_missing, narrow
-from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.dialogue import OWN_CODES, Dialogue
 from explorer.data.reading.limits import MAX_NAMES
 from explorer.data.reading.table import Column
 from explorer.data.reading.text import folded, listed, one_line, quoted, words
-from explorer.data.reading.vocabulary import FALSE, STATES, TRUE, State, bare, meaning_of_one
+from explorer.data.reading.vocabulary import (
+    FALSE,
+    STATES,
+    TRUE,
+    YES_AND_NO,
+    State,
+    bare,
+    meaning_of_one,
+)
 from explorer.numerics.arrays import Array
 
 Meaning = dict[str, State]
@@ -27,7 +34,7 @@ _TOOLS: dict[str, Meaning] = {
 }
 _LABEL = "Meaning of the codes"
 MODES = "modes"
-_LIKE_RUNNING = re.compile(
+LIKE_RUNNING = re.compile(
     r"\b(not|no|never) (yet )?fail|\bstill\b|end of (test|study)|surviv|suspended|censor|"
     r"in service|^retired|^scrapped"
 )
@@ -97,7 +104,7 @@ def evident_states(column: Column, own: Meaning) -> Meaning | None:
 
 
 def _known(codes: list[str], own: Meaning) -> Meaning:
-    if set(codes) <= TRUE | FALSE and codes != ["f"]:
+    if (set(codes) <= TRUE | FALSE and codes != ["f"]) or set(codes) in YES_AND_NO:
         return {}
     return {
         code: own.get(code, STATES.get(code, F)) for code in codes if code in own or code in STATES
@@ -121,7 +128,7 @@ def _mode_states(codes: list[str]) -> Meaning:
         for code in codes
         if code not in spelled_out
         and not (code == "blank" or code in unclear or is_missing(code.replace(" ", "/")))
-        and not _LIKE_RUNNING.search(code)
+        and not LIKE_RUNNING.search(code)
         and not get_close_matches(code, ["suspended", "suspension", "censored", "running"], 1, 0.8)
     }
 
@@ -134,6 +141,8 @@ def _evident(heading: str, codes: list[str], known: Meaning, tool: str) -> Meani
         return known
     if set(codes) <= TRUE | FALSE and one is not None:
         return {code: one if code in TRUE else State(1 - one) for code in codes}
+    if set(codes) in YES_AND_NO and one is not None and "status" not in bare(heading):
+        return {code: State(1 - one) if code == "n" else one for code in codes}
     signs = {"SurPyval": set(codes), "SMRD": {"3", "4"}}.get(tool, set())
     if signs & set(codes) and set(codes) <= _TOOLS[tool].keys():
         return {code: _TOOLS[tool][code] for code in codes}
@@ -144,19 +153,25 @@ def _readings(codes: list[str], known: Meaning, likely: Meaning | None) -> dict[
     """The meanings to offer, written as the `codes` option takes them."""
     found = [(likely, "")] if likely else []
     for tool, meaning in _TOOLS.items():
-        if set(codes) <= meaning.keys():
+        if set(codes) <= meaning.keys() and (len(codes) != 2 or R in map(meaning.get, codes)):
             found.append(({code: meaning[code] for code in codes}, f" (as in {tool})"))
     unknown = [code for code in codes if code not in known]
     if not unknown and len(codes) <= 2:
         unknown = codes
     if "0" in codes and len(codes) > 2 and all(code.isdigit() for code in codes):
         found.append((dict.fromkeys(codes, F) | {"0": R}, ""))
-    elif len(unknown) <= 3 and len(codes) <= 20 and not (found and len(codes) > 2):
-        for states in product((F, R), repeat=len(unknown)):
-            if len(set(states)) > 1 or len(unknown) != 2 or len(codes) > 2 or not likely:
-                found.append((known | dict(zip(unknown, states, strict=True)), ""))
-    elif known and not found:
-        found = [(known | dict.fromkeys(unknown, state), "") for state in (F, R)]
+    elif len(unknown) == 2 == len(codes):
+        pair = sorted(codes, key=lambda code: code in FALSE or bool(LIKE_RUNNING.search(code)))
+        found += [(dict(zip(pair, states, strict=True)), "") for states in ((F, R), (R, F))]
+    elif (known or len(codes) == 1) and not (found and len(codes) > 2):
+        guess = {code: R if LIKE_RUNNING.search(code) else F for code in unknown}
+        if F in known.values() and R not in known.values():
+            found.append((known | dict.fromkeys(unknown, R), ""))
+        found += [(known | guess, ""), *((known | dict.fromkeys(unknown, s), "") for s in (F, R))]
+    elif not found and len(codes) <= 4:
+        # Most often one code marks the survivors, and the others are ways to fail.
+        ranked = sorted(codes, key=lambda code: not LIKE_RUNNING.search(code))
+        found = [(dict.fromkeys(codes, F) | {code: R}, "") for code in ranked]
     options: dict[str, str] = {}
     for meaning, source in found:
         options.setdefault(_written(meaning), _said(meaning) + source)
@@ -172,8 +187,12 @@ def _answer(
     if meaning is not None:
         talk.answers["codes"] = _written(meaning)
         options.setdefault(_written(meaning), _said(meaning))
+    if talk.lenient and len(codes) - len(known) > 1 and len(codes) > 2 and options:
+        options = {} if answer == OWN_CODES else options | {OWN_CODES: "Something else: type it"}
     if options:
         return talk.offer("codes", _LABEL, options, default)
+    if answer == OWN_CODES:
+        del talk.answers["codes"]
     talk.text("codes", f"{_LABEL} (A=failed, B=running, …)", None)
     return None
 
@@ -181,8 +200,10 @@ def _answer(
 def _ask(columns: list[Column], unknown: list[str], dialogue: Dialogue) -> None:
     column, cell = next((c, x) for c in columns for x in c.distinct if code_of(x) in unknown)
     shown = listed("an empty cell" if code == "blank" else quoted(code) for code in unknown)
+    several = len(unknown) > 2 and dialogue.questions["codes"].options and not dialogue.lenient
+    own = " Each code may be given a meaning of its own." * bool(several)
     place = column.where(column.cells.index(cell))
-    dialogue.ask("codes", f"{place}: {shown} could mean failed or still running.")
+    dialogue.ask("codes", f"{place}: {shown} could mean failed or still running.{own}")
 
 
 def _parsed(text: str, codes: list[str], known: Meaning) -> Meaning | None:

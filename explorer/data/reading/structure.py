@@ -204,6 +204,8 @@ def _is_list(header: Row, body: list[Row], separator: str, dialogue: Dialogue) -
     names = [name for name in header if name]
     if max(widths) < 2 or sum(map(is_number, cells)) < 0.8 * len(cells):
         return False
+    if names and set(widths) == {len(names) + 1} and _is_printed(body) and _numbered(body):
+        return False
     titled = len(names) < 2
     if separator == "space" and not titled and len(names) != widths[0]:
         titled = not any(fit(name, "status") == 2 or fit(name, "count") == 2 for name in names)
@@ -222,7 +224,16 @@ def _is_list(header: Row, body: list[Row], separator: str, dialogue: Dialogue) -
         return False
     if answer == "repairs":
         return evident
-    if answer in ("times", "intervals", "ragged", "counts", "dates", "modes", "triangle"):
+    if answer in (
+        "times",
+        "intervals",
+        "ragged",
+        "counts",
+        "dates",
+        "modes",
+        "triangle",
+        "inspections",
+    ):
         return False
     options = {"list": "Every number is a time", "times": "Columns, one of them the time"}
     options["intervals"] = "Columns, two of them the ends of an interval"
@@ -253,8 +264,12 @@ def _columns(
             header, body = tuple(filter(None, header)), [tuple(filter(None, row)) for row in body]
             widths = {len(header)}
             dialogue.note("Ignored stray separators: every row has one value for each heading.")
-        elif widths == {len(header) + 1} and _numbered(body) and len(header) > 1:
-            header = ("row", *header)  # R writes no heading over its row names
+        elif (
+            widths == {len(header) + 1}
+            and _numbered(body)
+            and (len(header) > 1 or _is_printed(body))
+        ):
+            header = ("row", *header)  # R and pandas write no heading over the row names
     spaced = separator.endswith("space")
     expected = len(header) or len(body[0])
     if separator and widths != {expected} and (header or spaced):
@@ -298,5 +313,13 @@ def _has_stray_separators(header: Row, body: list[Row], widths: set[int], separa
     return misaligned or len({tuple(at for at, cell in enumerate(row) if cell) for row in body}) > 1
 
 
+def _is_printed(body: list[Row]) -> bool:
+    return len(body) > 2 and body[0][0] == "0"
+
+
 def _numbered(body: list[Row]) -> bool:
-    return all(row[0] == str(number) for number, row in enumerate(body, 1))
+    """Whether the first cells are row numbers, from 0 or from 1."""
+    numbers = [int(row[0]) for row in body if row[0].isdecimal() and len(row[0]) < 10]
+    if len(numbers) < len(body) or numbers[0] > 1:
+        return False
+    return all(a < b for a, b in pairwise(numbers)) and numbers[-1] <= len(body)

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
-from explorer.data.reading.cells import INFINITE, is_date, is_missing, is_number, is_value
+from explorer.data.reading.cells import (
+    INFINITE,
+    is_date,
+    is_missing,
+    is_number,
+    is_value,
+    rough_number,
+    without_zeros,
+)
 from explorer.data.reading.text import quoted
 from explorer.errors import InputError
 from explorer.numerics.arrays import Array
@@ -17,6 +25,7 @@ if TYPE_CHECKING:
     from explorer.data.reading.triangle_search import Triangle
 
 _SAMPLE = 200
+_FIRST_ROWS, _LAST_ROWS = 1_500, 500
 
 
 @dataclass(eq=False)
@@ -53,7 +62,7 @@ class Column:
     def holds_codes(self) -> bool:
         """Whether it holds only the small numbers that tools use for a status."""
         codes = {"-1", "0", "1", "2", "3", "4"}
-        return bool(self.sample) and {cell.removesuffix(".0") for cell in self.sample} <= codes
+        return bool(self.sample) and {without_zeros(cell) for cell in self.sample} <= codes
 
     @cached_property
     def holds_words(self) -> bool:
@@ -65,6 +74,19 @@ class Column:
         start = [str(cell) for cell in self.cells[:_SAMPLE]]
         runs = ([str(first + n) for n in range(len(start))] for first in (0, 1))
         return len(start) > 2 and start in runs
+
+    @cached_property
+    def glance(self) -> Array:
+        """The places of the rows by which contents are judged: all, or the first and the last."""
+        size = len(self.cells)
+        return np.r_[: min(size, _FIRST_ROWS), max(_FIRST_ROWS, size - _LAST_ROWS) : size]
+
+    @cached_property
+    def rough(self) -> Array:
+        """The numbers in those rows, good enough to judge by; NaN for any other cell."""
+        cells = [self.cells[at] for at in self.glance.tolist()]
+        numbers = {cell: rough_number(cell) for cell in set(cells)}
+        return np.array([numbers[cell] for cell in cells], float)
 
     def mapped(self, values: Sequence[object], dtype: type) -> Array:
         """One value per row, from one per distinct cell."""

@@ -13,10 +13,11 @@ from explorer.data.reading import limits
 from explorer.data.reading.cells import is_missing, is_number, is_value
 from explorer.data.reading.delimited import Row
 from explorer.data.reading.dialogue import Dialogue
+from explorer.data.reading.languages import english
 from explorer.data.reading.periods import period_of
 from explorer.data.reading.structure import is_units_row
 from explorer.data.reading.table import Column
-from explorer.data.reading.text import counted, folded, listed, one_line, quoted, words
+from explorer.data.reading.text import counted, folded, listed, one_line, quoted
 from explorer.data.reading.vocabulary import fit, unit_of
 from explorer.errors import InputError
 
@@ -136,7 +137,7 @@ def _below(
 
 def _labelled(down: list[tuple[Cell, ...]]) -> list[tuple[Cell, ...]]:
     """Minitab heads each column 'Shipped 2010', with the shipment and then its returns by age."""
-    if not all(_SOLD.search(words(line[0].text)) and period_of(line[0].text) for line in down):
+    if not all(_SOLD.search(english(line[0].text)) and period_of(line[0].text) for line in down):
         return down
     labels = ["", "Shipped", *(f"age {age}" for age in range(1, len(down[0]) - 1))]
     return [
@@ -147,7 +148,7 @@ def _labelled(down: list[tuple[Cell, ...]]) -> list[tuple[Cell, ...]]:
 
 def _is_shipments(heading: str) -> int:
     """2 if the heading surely names the units shipped, 1 if it may."""
-    name = words(heading)
+    name = english(heading)
     if _RETURNS.search(name) or "%" in heading or period_of(heading):
         return 0
     if _WHEN.search(name) and not re.search(r"\b(qty|quantity|units|number|per|this)\b", name):
@@ -156,7 +157,7 @@ def _is_shipments(heading: str) -> int:
 
 
 def _is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(words(label)))
+    return bool(_TOTAL.fullmatch(english(label)))
 
 
 def _by_cohort(
@@ -185,7 +186,7 @@ def _by_cohort(
         for at in others
         if lines[at] is not cohorts and lines[at].holds_numbers
         if sure[at]
-        or not (_RETURNS.search(words(head[at])) or _is_total(head[at]) or "%" in head[at])
+        or not (_RETURNS.search(english(head[at])) or _is_total(head[at]) or "%" in head[at])
     ]
     top = max((sure[at] for at in amounts), default=0)
     calendars = [_is_calendar([head[at] for at in timed]), cohorts and _is_calendar(cohorts.cells)]
@@ -237,7 +238,7 @@ def _is_calendar(labels: Sequence[str]) -> bool:
 def _label_score(line: Cells) -> float:
     """How well a line names the cohorts: by the calendar, by numbers in order, or by any name."""
     filled = [cell for cell in line.cells if not is_missing(cell)]
-    name = words(line.name)
+    name = english(line.name)
     if not filled or _is_total(line.name) or (_RETURNS.search(name) and line.holds_numbers):
         return 0
     if _is_calendar(filled) and (_WHEN.search(name) or not line.holds_numbers or not name):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from explorer.data.reading.audit import bounding_columns
 from explorer.data.reading.life_layouts import Lives
 from explorer.data.reading.numbers import Numbers, check_times
 from explorer.data.reading.roles import Roles
@@ -31,6 +32,7 @@ class TruncationColumns:
         self.roles, self.dialogue = roles, roles.dialogue
         self._found: dict[str, list[Column]] = {"entry": [], "truncation": [], "either": []}
         self._sides: Column | None = None
+        self._suspects: dict[str, list[Column]] = {}
         self._held: set[Column] = set()
         if len(roles.table.columns) == 1:
             return
@@ -67,6 +69,7 @@ class TruncationColumns:
         self.release()
         if is_exit(lives.column.name):
             self._found["either"] += [c for c in self.roles.unnamed_by_options if _is_start(c)]
+        self._suspects = {name: bounding_columns(self.roles, lives, name) for name in _LABELS}
         doubts = {name: self._doubt(name, lives) for name in _LABELS}
         for name, (default, _) in doubts.items():
             if default not in (None, "none") and (dated or not lives.rows_correspond):
@@ -74,7 +77,8 @@ class TruncationColumns:
         chosen = {name: self._offer(name, default) for name, (default, _) in doubts.items()}
         for name, value in chosen.items():
             if value is None:
-                self.dialogue.ask(name, doubts[name][1])
+                likely = [*self._found[name], *self._found["either"], *self._suspects[name]]
+                self.dialogue.ask(name, doubts[name][1], [*(c.name for c in likely), "none"])
             if column := self._column(value):
                 if not lives.rows_correspond:
                     raise InputError(
@@ -96,7 +100,17 @@ class TruncationColumns:
         """The column that the file shows for this role; or None, and the reason."""
         free = self.roles.free
         plain, either = ([c for c in self._found[role] if c in free] for role in (name, "either"))
-        if self._answered(name) or not plain + either:
+        if self._answered(name):
+            return "none", ""
+        if not plain + either:
+            named = [c for found in self._found.values() for c in found]
+            for column in self._suspects[name]:
+                if column not in named:
+                    side = "above" if name == "entry" else "below"
+                    return None, (
+                        f"{quoted(column.name)} is never {side} the time, so it could be "
+                        f"{_MEANINGS[name]}."
+                    )
             return "none", ""
         column, what = (plain + either)[0], _LABELS[name].lower()
         if len(plain or either) > 1:

@@ -3,6 +3,9 @@
 import re
 from enum import IntEnum
 
+from explorer.data.reading import languages
+from explorer.data.reading.cells import narrow
+from explorer.data.reading.languages import english, spellings
 from explorer.data.reading.text import folded, one_line, words
 
 
@@ -25,20 +28,25 @@ _STATE_WORDS = {
     "surviving, alive, working, still working, operating, in service, ok, unfailed, not failed, "
     "no failure, runout, run out",
     State.LEFT: "l, lc, left, left censored, lcensored, found failed",
-    State.INTERVAL: "i, ic, interval, interval censored",
+    State.INTERVAL: "i, ic, if, interval, interval censored",
 }
 STATES = {word: state for state, text in _STATE_WORDS.items() for word in _phrases(text)}
-TRUE, FALSE = _phrases("1, t, true, y, yes"), _phrases("0, f, false, n, no")
+_FOREIGN_STATES = languages.FAILED, languages.RUNNING, languages.LEFT, languages.INTERVAL
+STATES |= {word: state for state in State for word in spellings(_FOREIGN_STATES[state])}
+TRUE = _phrases("1, t, true, y, yes") | spellings(languages.YES)
+FALSE = _phrases("0, f, false, n, no") | spellings(languages.NO)
+#: The first letters of sí and no, sim and não, ja and nein, oui and non.
+YES_AND_NO = {"s", "n"}, {"j", "n"}, {"o", "n"}
 
 _UNITS = {
     "seconds": "s, sec, secs, second",
     "minutes": "min, mins, minute",
-    "hours": "h, hr, hrs, hour, stunden, heures, horas",
-    "days": "d, day, tage, jours",
+    "hours": "h, hr, hrs, hour",
+    "days": "d, day",
     "weeks": "wk, wks, week",
     "months": "mo, month",
     "years": "y, yr, yrs, year",
-    "cycles": "cycle, zyklen",
+    "cycles": "cycle",
     "miles": "mi, mile",
     "km": "kilometers, kilometres",
 }
@@ -46,20 +54,22 @@ UNITS = {word: unit for unit, text in _UNITS.items() for word in _phrases(text) 
 UNITS |= {
     unit: unit
     for unit in _phrases(
-        "kilocycles, megacycles, kilohours, revolutions, landings, operations, actuations"
+        "kilocycles, megacycles, kilohours, kilomiles, kcycles, khours, kmiles, gigacycles, "
+        "revolutions, megarevolutions, landings, operations, actuations"
     )
 }
 # 'Hours' heads a life; 'Year' and 'd' more often head something else.
 _UNIT_HEADINGS = {word for word in UNITS if word == UNITS[word] or word.endswith("s")} - {"s"}
+UNITS |= {word: unit for unit, text in languages.UNIT_WORDS.items() for word in spellings(text)}
 
 # SMRD heads the ends of an interval 'HoursL' and 'HoursU'.
-_UNIT_ENDS = {end: {unit + end[0] for unit in _UNITS} for end in ("lower", "upper")}
+_UNIT_ENDS = {end: {unit + end[0] for unit in UNITS.values()} for end in ("lower", "upper")}
 
 # For each role: headings that surely mean it, and headings that may.
 _HEADINGS = {
     "time": (
         "time, times, lifetime, lifetimes, life, ttf, time to failure, time to event, event time, "
-        "state end time, time to f or s, failure time, failure times, survival time, zeit, temps",
+        "state end time, time to f or s, failure time, failure times, survival time",
         "t, x, age, duration, mileage, odometer, distance, usage, runtime, futime, tbf",
     ),
     "status": (
@@ -70,7 +80,7 @@ _HEADINGS = {
     ),
     "count": (
         "count, counts, quantity, qty, freq, frequency, frequencies, number in state, "
-        "number of events, n events, number of units, number in group, pcs, pieces, anzahl",
+        "number of events, n events, number of units, number in group, pcs, pieces",
         "n, number, num, units, weight, weights, wt",
     ),
     "cause": (
@@ -78,10 +88,14 @@ _HEADINGS = {
         "subset id, reason, mechanism",
     ),
     "lower": (
-        "lower, left, xl, last inspected, last inspection, last good",
+        "lower, left, xl, last inspected, last inspection, last good, lower bound, lower limit, "
+        "left endpoint, last ok, last seen ok, previous inspection",
         "start, from, begin, l, lo, low, time1, start time",
     ),
-    "upper": ("upper, right, xr", "end, to, stop, r, u, hi, high, time2, end time"),
+    "upper": (
+        "upper, right, xr, upper bound, upper limit, right endpoint, first bad",
+        "end, to, stop, r, u, hi, high, time2, end time",
+    ),
     "failures": (
         "failures, failure times, failure time, failed at",
         "failed, failure, fail, f, deaths, n event",
@@ -104,7 +118,13 @@ _SURE = {role: _phrases(sure) for role, (sure, _) in _HEADINGS.items()}
 _MAYBE = {role: _phrases(maybe) - {""} for role, (_, maybe) in _HEADINGS.items()}
 # Words that give a longer heading its role; the first role to match wins.
 _KEYWORDS = (
-    ("count", r"^(number|num|no|n) (of|in|failed|failures)\b|\b(qty|quantity|frequency)\b"),
+    ("time", rf"^(number|num|no|n|count) (of )?({'|'.join(sorted(_UNIT_HEADINGS))})\b"),
+    (
+        "count",
+        r"^(number|num|no|n|count) (in\b|(of )?(failed|failures|units|items|parts|pieces|samples|"
+        r"specimens|devices|components|systems|cases|events|observations|obs)\b)|"
+        r"\b(qty|quantity|frequency)\b|^(unit|item|part|sample)s? count$",
+    ),
     ("lower", r"\blower\b|^interval (start|from)"),
     ("upper", r"\bupper\b|^interval (end|to)"),
     ("cause", r"\b(modes?|causes?)\b"),
@@ -126,7 +146,9 @@ GROUP = re.compile(
     r"\b(group|batch|lot|plant|site|sex|trt|treatment|supplier|vendor|manufacturer|maker|brand|"
     r"model|method|design|material|alloy|coating|process|version|revision|rev|firmware|variant|"
     r"line|shift|factory|location|region|country|customer|operator|product|grade|cohort|subset|"
-    r"lubricant|configuration|position|lieferant|hersteller|fournisseur|proveedor|fornecedor)s?\b"
+    r"lubricant|configuration|position|colou?r|oven|chamber|rig|bench|station|slot|socket|cavity|"
+    r"mou?ld|tool|lab|laboratory|technician|inspector|environment|climate|application|finish|"
+    r"gender|city|department|family|series|generation|orientation|side|charge)s?\b"
 )
 STRESS = re.compile(
     r"\b(stress|temp|temperature|celsius|fahrenheit|kelvin|deg ?[cfk]|volts?|voltage|kv|load|"
@@ -139,7 +161,19 @@ MACHINE = re.compile(
     r"( (id|no|nr|num|number|name|code))?$"
 )
 REMARK = re.compile(r"\b(remarks?|comments?|notes?|description)\b")
-IDENTIFIER = re.compile("|".join(each.pattern for each in (SERIAL, GROUP, STRESS, REMARK)))
+COST = re.compile(r"\b(costs?|price|paid|usd|eur|gbp|dollars?|euros?)\b")
+_MEASURE = re.compile(
+    r"\b(length|width|height|depth|thickness|diameter|"
+    r"mass|hardness|speed|power|current|force|altitude|rating|score|ratio|dose|ph|year|zip|"
+    r"(centi|milli)?met(er|re)s|inch(es)?|mm|cm|kg|lbs?|[km]?hz|[km]pa|[kp]si|kw|watts?|downtime)\b"
+)
+IDENTIFIER = re.compile("|".join(p.pattern for p in (SERIAL, GROUP, STRESS, REMARK, COST)))
+#: Words that may tell of the age at which watching began, or of that at which it had to end.
+BEGINNING = re.compile(
+    r"\b(start|begin|began|entr[yi]|enter|initial|first|from|purchase|bought|acqui|install|enrol|"
+    r"prior|previous|already|baseline|join|onboard|intake|arriv|recei|takeover|t0|in$)"
+)
+LIMIT = re.compile(r"trunc|window|limit|cut ?off|\bmax|horizon|follow ?up|until|deadline")
 _AGE = r"( ?(ages?|times?))?"
 _TRUNCATION = r"trun(c|cation|cated)?"
 _TRUNCATION_ROLES = {
@@ -149,12 +183,39 @@ _TRUNCATION_ROLES = {
     "either": rf"{_TRUNCATION}{_AGE}",
     "side": rf"{_TRUNCATION} ?(type|side)",
 }
+_BROKEN = (
+    r"(fail(ed|ures?|s)?|crack(ed|s)|broken?|defect(ive)?s?|dead|deaths|died|leak(ed|ing|ers|s)|"
+    r"reject(ed|s)|bad|nok|ng|worn|damaged|corroded|faulty|returned)\b"
+)
+_TALLIES = (
+    ("sound", rf"\b(not|non|without|un) ?{_BROKEN}"),
+    ("failed", rf"\b{_BROKEN}|\bnot ok\b"),
+    (
+        "total",
+        r"\b(inspected|tested|examined|checked|sampled|sample size|(at|n) risk|on test|"
+        r"exposed|entering|trials)\b|^total( units| count)?$",
+    ),
+    (
+        "sound",
+        r"\b(ok|good|pass(ed|es)?|sound|intact|surviv(ed|ors|ing)|alive|working|running|"
+        r"remaining|healthy|censored|n censor|suspended|suspensions|withdrawn|removed)\b",
+    ),
+)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 def bare(heading: str) -> str:
     """The words of a heading, without what it says in brackets."""
-    return words(_BRACKETS.sub(" ", heading)) or words(heading)
+    return english(_BRACKETS.sub(" ", narrow(heading))) or english(heading)
+
+
+def describes(heading: str) -> bool:
+    """Whether a heading names something about the units, such as a stress, a lot or a cost."""
+    name = english(heading)
+    if re.search(r"^(no|nr) (of )?\w|\b(sample|lot|batch|group) size\b", name):
+        name = " ".join(name.split()[1:])  # a number of something
+    symbol = re.search(r"[°º℃℉$€£¥]|[(\[] ?([kmµ]?[VAWNKCFg]|bar|Nm) ?[)\]]|^k?V$", heading)
+    return bool(symbol or IDENTIFIER.search(name) or _MEASURE.search(name))
 
 
 def fit(heading: str, role: str) -> int:
@@ -169,10 +230,21 @@ def fit(heading: str, role: str) -> int:
     if name in _MAYBE[role]:
         return 1
     if role in ("failures", "suspensions", "left"):
-        rest = [w for w in name.split() if w not in UNITS and w not in ("number", "of", "no", "n")]
+        fillers = ("number", "count", "of", "no", "n")
+        rest = [word for word in name.split() if word not in UNITS and word not in fillers]
         return int(" ".join(rest) in _SURE[role] | _MAYBE[role] or " ".join(rest) == role)
     name = name.rstrip("0123456789 ")
     return int(next((r for r, pattern in _KEYWORDS if re.search(pattern, name)), "") == role)
+
+
+def tally_role(heading: str) -> str:
+    """What a column of counts would count: "failed" or "sound" units, their "total", or ""."""
+    name = bare(heading)
+    if "%" in heading or re.search(
+        r"\b(percent|pct|rate|share|mode|cause|code|costs?|prior)\b", name
+    ):
+        return ""
+    return next((role for role, pattern in _TALLIES if re.search(pattern, name)), "")
 
 
 def truncation_role(heading: str) -> str:
@@ -201,12 +273,12 @@ def is_heading(cell: str) -> bool:
 
 def unit_of(heading: str) -> str:
     """The unit that a heading gives: 'hours' for 'Hours', 'Life (h)' and 'turn_hrs'."""
-    for inside in _BRACKETS.findall(heading):
+    for inside in _BRACKETS.findall(narrow(heading)):
         if folded(inside) in UNITS:
             return UNITS[folded(inside)]
         if re.search(r"[^\W\d]{2}", inside) and fit(heading, "time"):
             return one_line(inside, 40)
-    parts = words(heading).split()
+    parts = english(heading).split()
     for place, word in enumerate(parts):
         if word in _UNIT_HEADINGS or (word in ("h", "hr", "min", "sec") and place):
             scale = re.search(r"(thousand|million|hundred)s?|\b10+\b", " ".join(parts))
@@ -220,6 +292,8 @@ def meaning_of_one(heading: str) -> State | None:
     if stated and STATES.get(stated[2]) in (State.FAILED, State.RUNNING):
         return State(STATES[stated[2]] ^ (stated[1] == "0"))
     name = bare(heading).rstrip("0123456789 ")
+    if name == "e":  # lifelines' T and E
+        return State.FAILED
     if re.search(r"\b(not|non|no|un)\b|=", name + "=" * ("=" in heading)):
         return None
     failed = re.search(r"\b(event|failed|fail|failure|delta|dead|death|observed|fustat)\b", name)
