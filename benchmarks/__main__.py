@@ -17,7 +17,7 @@ import psutil
 
 from benchmarks.timing import timed
 
-STUDIES = ["accelerated_checks", "warranty"]
+STUDIES = ["accelerated_checks", "design_coverage", "repairs", "warranty"]
 STUDIES += ["calibration", "coverage", "life_calibration", "life_coverage", "pair_calibration"]
 _SHARED = ["__main__", "baselines", "examples", "timing"]
 _FOLDER = Path(__file__).parent

@@ -36,9 +36,9 @@ def _element(layout: Layout, shape: Shape) -> str:
         pieces = " ".join("|" if np.isnan(x + y) else f"{x:g},{y:g}" for x, y in points).split("|")
         path = "".join(f"M{piece.strip()}" for piece in pieces if piece.strip())
     style = {
-        "line": f"{stroke}{0.8 * shape.style.get('width', 0):g}",
-        "points": f"{stroke}3.5",
-        "box": f"fill:var(--panel);stroke:{color};stroke-width:1.5",
+        "line": f"{stroke}{0.6 * shape.style.get('width', 0):g}",
+        "points": f"{stroke}2.2",
+        "box": f"fill:var(--panel);stroke:{color};stroke-width:1",
     }.get(shape.kind, f"fill:{color};opacity:{shape.opacity}")
     return f'<path d="{path}" style="{style}"/>'
 

@@ -30,7 +30,7 @@ def spares_chart(key: str, title: str, failures: FleetForecast, spares: int) -> 
     # The bars meet at the stock, so that each is wholly covered or wholly short.
     steps = np.arange((low - 1 - spares) // width, max(high - spares, 1) // width + 2)
     edges = spares + width * steps
-    edges = edges[: np.searchsorted(edges, failures.units) + 1]
+    edges = edges[: np.searchsorted(edges, failures.most) + 1]
     centres, chances = edges[1:] - (width - 1) / 2, np.diff(failures.cdf(edges))
     covered, thickness = edges[1:] <= spares, 0.85 * width
     marks = [

@@ -13,6 +13,7 @@ from explorer.charts import Axis, Band, Chart, Line, Rule, Table, View
 from explorer.charts.chart import Mark
 from explorer.charts.standard import kaplan_meier_steps
 from explorer.charts.words import number, percent, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.data.paired import PairedData
 from explorer.decisions.policy import Policy
@@ -110,7 +111,7 @@ def live_sf(life: Predictive, t: Array) -> Array:
     return life.lives(POINTS).sf(t).T
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def survival_marks(
     life: Predictive, end: float, label: str, color: str, seen: LifeData | None = None
 ) -> tuple[Mark, ...]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Scale
 from explorer.charts.words import titled
+from explorer.data.columns import data_cache
 from explorer.data.kaplan_meier import kaplan_meier, life_table
 from explorer.data.life import LifeData
 from explorer.data.risk_set import risk_set
@@ -48,7 +48,7 @@ def is_conditional(data: LifeData) -> bool:
     return bool(data.entry_ages.min() > 0 or data.truncation_ages.max() < np.inf)
 
 
-@lru_cache(maxsize=32)
+@data_cache(maxsize=32)
 def _estimate(data: LifeData) -> tuple[str, Array, Array, Array]:
     """A nonparametric estimate's name, the spans in which it falls, and its value after each."""
     if data.n_left or data.n_interval or data.truncation is not None:

@@ -1,7 +1,6 @@
 """Controls and sentences that several pages have in common."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from explorer.apps._answers import earned_digits
 from explorer.charts.standard import LIVE_POINTS
 from explorer.charts.words import amount, between
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.decisions.life import b_life
 from explorer.models.predictive import Predictive
@@ -29,7 +29,7 @@ def rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits - 1}e}")
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _stop_time_span(data: LifeData) -> Span:
     longest = longest_time(data)
     middle = float(np.median(data.times)) if data.n_units else longest

@@ -133,7 +133,10 @@ def _reason(error: InputError) -> str:
     name = error.field or ""
     if name in _SETTINGS:
         return f"{_flag(name)}: {error}"
-    return str(error).replace(f"option {name} ", f"option {_flag(name)} ")
+    text = str(error)
+    for option in READING:
+        text = text.replace(f"option {option} ", f"option {_flag(option)} ")
+    return text
 
 
 def _show(text: str, stream: TextIO) -> None:

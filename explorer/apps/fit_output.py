@@ -110,6 +110,7 @@ class Analysis:
         page = apps.load(slug)
         given = {name: text for name, text in self._typed.items() if name in page.controls}
         if slug == _LIFE:
+            given = {name: given[name] for name in given if name in SETTINGS["the decisions"]}
             given["model"] = self._model
         elif self._model != "auto":
             if (family := self._family()) is None or "family" not in page.controls:

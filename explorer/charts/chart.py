@@ -81,6 +81,8 @@ class Points(Mark):
     _: KW_ONLY
     symbol: Literal["dot", "ring", "cross", "diamond"] = "dot"
     size: float = 3.2
+    #: The file's number of the row behind each point, so that a click can select it.
+    rows: ArrayLike | None = None
 
 
 @dataclass(frozen=True, eq=False)

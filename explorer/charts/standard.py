@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Steps
 from explorer.charts.view import Table
 from explorer.charts.words import between, moment, number, percent, titled
+from explorer.data.columns import data_cache
 from explorer.data.kaplan_meier import kaplan_meier, starting_age
 from explorer.data.life import LifeData
 from explorer.models.predictive import Predictive
@@ -149,7 +149,7 @@ def kaplan_meier_steps(data: LifeData, life: Predictive | None = None) -> list[M
     return [Steps(x, y, label=f"Kaplan-Meier from {number(x[0])}", color="data", fit=False)]
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _steps(data: LifeData) -> tuple[Array, Array]:
     after = starting_age(data)
     (times, reliability), start = kaplan_meier(data, after), max(after, data.entry_ages.min())
@@ -212,5 +212,9 @@ def moment_notes(laws: Mapping[str, Distribution]) -> list[str]:
         f"The {'sd' if np.isfinite(law.mean()) else 'mean'} of {label} does not exist: "
         f"{law.moment_note or 'it is beyond the largest floating-point number'}."
         for label, law in laws.items()
-        if not np.isfinite(law.std())
+        if "not known" not in law.moment_note and not np.isfinite(law.std())
+    ] + [
+        f"For {label}, {law.moment_note}."
+        for label, law in laws.items()
+        if "not known" in law.moment_note
     ]

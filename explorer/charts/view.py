@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from explorer.charts.chart import Chart
 
@@ -46,6 +46,15 @@ class Offer:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """Whether a requirement that the user gave is met. `question` states it, `reason` answers."""
+
+    question: str
+    outcome: Literal["met", "not met", "undecided"]
+    reason: str
+
+
+@dataclass(frozen=True)
 class View:
     """One tab's result. Every string is plain text.
 
@@ -62,6 +71,7 @@ class View:
     notes: Sequence[str] = ()
     links: Sequence[Link] = ()
     offers: Sequence[Offer] = ()
+    verdict: Verdict | None = None
     data: str = ""
     method: str = ""
 

@@ -1,10 +1,10 @@
 """Pooling nearly equal times, so that a file of a million rows costs what a small one does."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 
+from explorer.data.columns import data_cache
 from explorer.data.covariates import level_codes
 from explorer.data.life import LifeData
 from explorer.numerics.arrays import Array
@@ -41,7 +41,7 @@ def group_numbers(keys: Iterable[Array]) -> Array:
     return np.unique(group, return_inverse=True)[1]
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def pooled_rows(data: LifeData, bins: int = 2048, cuts: tuple[float, ...] = ()) -> LifeData:
     """The data with equal rows merged, and nearly equal ones too if there are many.
 

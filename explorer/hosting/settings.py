@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from explorer.apps.catalogue import PAGES, RECOMPUTED
+from explorer.apps.catalogue import PAGES, RECOMPUTED, SECTIONS
 
 _PACKAGE = Path(__file__).parent.parent
 _JUPYTER_DATA = Path(__file__).parent / "share"
@@ -60,7 +60,12 @@ def tune_kernels() -> None:
 
 def landing_page() -> dict[str, Any]:
     """What the landing page's template lists."""
-    return {"explorer_pages": list(map(asdict, PAGES.values())), "recomputed": asdict(RECOMPUTED)}
+    sections: list[dict[str, Any]] = []
+    for about in (*PAGES.values(), RECOMPUTED):
+        if about.slug in SECTIONS:
+            sections.append({"title": SECTIONS[about.slug], "pages": []})
+        sections[-1]["pages"].append(asdict(about))
+    return {"explorer_sections": sections}
 
 
 def _before_launch(handler: Any, notebook: Any, cwd: str) -> None:

@@ -9,25 +9,15 @@ from typing import Any
 import anywidget
 import traitlets
 
-from explorer.charts.spreadsheet import chart_csv, table_csv
 from explorer.data.reading import MAX_BYTES
 from explorer.errors import InputError
 from explorer.numerics import progress
-from explorer.widgets import assets, export, messages, stored
+from explorer.widgets import assets, downloads, messages, stored
 from explorer.widgets.about import About
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Exercise, Page
 from explorer.widgets.session import GENERAL, Session, explain
 from explorer.widgets.worker import Worker
-
-_MEDIA_TYPES = {
-    "png": "image/png",
-    "svg": "image/svg+xml",
-    "pdf": "application/pdf",
-    "csv": "text/csv",
-    "html": "text/html",
-    "json": "application/json",
-}
 
 
 class App(anywidget.AnyWidget):
@@ -174,32 +164,13 @@ class App(anywidget.AnyWidget):
     def _export(self, message: dict[str, Any]) -> None:
         reply = {"type": "file", "id": message.get("id"), "what": message.get("what")}
         try:
-            name, kind, content = self._file(message["what"], message["kind"], message.get("key"))
+            name, kind, content = downloads.file_for(self._session, message)
             self.send(
-                reply | {"name": f"{name}.{kind}", "media": _MEDIA_TYPES.get(kind)}, [content]
+                reply | {"name": f"{name}.{kind}", "media": downloads.MEDIA_TYPES.get(kind)},
+                [content],
             )
         except Exception as error:
             self.send(reply | {"error": explain(error)})
-
-    def _file(self, what: str, kind: str, key: str | None) -> tuple[str, str, bytes]:
-        session, page, slug = self._session, self._session.page, self._session.page.about.slug
-        if what == "scenario":
-            return f"{slug}-scenario", "json", session.scenario()
-        if what == "script":
-            return slug, "py", export.script(page, session.values, self.data).encode()
-        if what == "report":
-            report = export.report(page, session.values, self.data, session.own.name)
-            return f"{slug}-report", kind, report.render(kind)
-        tables = {table.key: table for table in session.view.tables} if session.view else {}
-        if what == "table" and key in tables:
-            return f"{slug}-{key}", "csv", table_csv(tables[key])
-        if key in session.layouts and kind == "csv":
-            return f"{slug}-{key}", kind, chart_csv(session.layouts[key].chart)
-        if key in session.layouts and kind in ("png", "svg", "pdf"):
-            from explorer.charts.figure import chart_bytes
-
-            return f"{slug}-{key}", kind, chart_bytes(session.layouts[key], kind)
-        raise InputError("That is no longer on the page.")
 
 
 class Exercises(anywidget.AnyWidget):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import explorer as ex
-from explorer.apps.repairs import FLAGS, PAGE, figures
+from explorer.apps.repairs import PAGE, figures
 from explorer.widgets.session import Session
 from tests.repairs.cases import log_of, renewal
 
@@ -17,7 +17,6 @@ def test_the_page_shows_the_librarys_numbers():
     assert f"the next year; 90% interval {low:.0f} to {high:.0f}." in headline
     found = json.loads(json.dumps(figures(PAGE.settings(), None), allow_nan=False))
     assert (found["forecast"]["lower"], len(found["by_machine"])) == (low, 30)
-    assert FLAGS.keys() <= PAGE.controls.keys()
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import explorer as ex
-from explorer.apps.warranty import FLAGS, PAGE, figures
+from explorer.apps.warranty import PAGE, figures
 from tests.warranty.simulated import compressors, nevada
 
 
@@ -14,7 +14,6 @@ def test_no_limit_or_cost_is_invented():
     assert "give the warranty limit" in text and "Give the cost" in text
     assert "cannot be checked" in text and "interval ages" in text
     json.dumps(found, allow_nan=False)
-    assert FLAGS.keys() <= PAGE.controls.keys()
 
 
 def test_the_copied_code_gives_the_pages_figures(capsys):

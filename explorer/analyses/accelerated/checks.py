@@ -6,7 +6,7 @@ Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapters 17
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from explorer.analyses.accelerated.levels import (
     scaled,
     stresses_of,
 )
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.life import LifeModel
@@ -184,7 +185,7 @@ def _shape_deviance(
     return max(deviance, 0) / float(np.mean([1 + 11 / 6 / (k.failures - 1) for k in own]))
 
 
-@lru_cache(maxsize=32)
+@data_cache(maxsize=32)
 def _kept(data: LifeData, family: str, effects: tuple[tuple[str, Effect], ...]) -> ModelChecks:
     return ModelChecks(data, family, dict(effects))
 

@@ -1,7 +1,7 @@
 """From the settings to the fit, and to the life at use. Moving the use conditions never refits."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from explorer.apps.accelerated_test import setup
 from explorer.apps.accelerated_test.controls import tested
 from explorer.charts.chart import Chart
 from explorer.charts.view import Table, View
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.decisions.fleet import FleetForecast
 from explorer.decisions.source import Source
@@ -28,7 +29,7 @@ _Z90 = 1.6448536269514722
 _MOST_WARNINGS = 3
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def _fitted(
     data: LifeData, effects: Items, family: str, priors: Items, out: Items, modes: Any
 ) -> tuple[AcceleratedTest, Remembered]:
@@ -40,7 +41,7 @@ def _fitted(
     return test, Remembered(test)
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def _observed(data: LifeData, stop: float | None, mode: str) -> LifeData:
     data = data if stop is None else data.stopped_at(stop)
     if not mode.startswith("only:"):

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from explorer.analyses.accelerated.levels import LAWS, cells, value_in_words
 from explorer.analyses.accelerated.modes import mode_names, why_inseparable
+from explorer.data.columns import data_cache
 from explorer.data.conditions import (
     Stress,
     condition_columns,
@@ -53,7 +53,7 @@ class Columns:
     modes: tuple[str, ...]
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def columns_of(data: LifeData) -> Columns:
     stresses, levels = stress_columns(data), {}
     for name in condition_columns(data):
@@ -149,7 +149,7 @@ def removable(settings: Settings, data: LifeData | None) -> dict[str, tuple[str,
     return _removable(shown_data(settings, data), laws, settings.group)
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def _removable(
     data: LifeData, laws: tuple[tuple[str, str], ...], group: str
 ) -> dict[str, tuple[str, dict[str, Any]]]:

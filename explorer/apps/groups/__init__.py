@@ -3,7 +3,6 @@
 from explorer.apps.catalogue import PAGES
 from explorer.apps.groups.compared import comparison_tab, shapes_tab
 from explorer.apps.groups.controls import GROUPS, TABS
-from explorer.apps.groups.flags import FLAGS
 from explorer.apps.groups.json_output import figures
 from explorer.apps.groups.lesson import EXERCISES, library_calls
 from explorer.apps.groups.pooled import common_shape_tab, lots_tab, ranking_tab
@@ -13,7 +12,7 @@ from explorer.data.life import LifeData
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Page
 
-__all__ = ["FLAGS", "PAGE", "figures"]
+__all__ = ["PAGE", "figures"]
 
 _OF_FEW = {"answer": comparison_tab, "shapes": shapes_tab, "lots": lots_tab}
 _OF_MANY = {"answer": ranking_tab, "shapes": common_shape_tab, "lots": lots_tab}

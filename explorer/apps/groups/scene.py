@@ -1,7 +1,7 @@
 """What the settings and the data make: the layout of the columns, and the fits."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from explorer.analyses.groups import GroupComparison, PooledGroups, compare_groups, pool_groups
 from explorer.analyses.groups.columns import Grouping, other_columns
@@ -9,6 +9,7 @@ from explorer.analyses.groups.hierarchy import MOST_LOTS
 from explorer.analyses.groups.pooling import FEWEST_POOLED
 from explorer.charts.palette import cause_color
 from explorer.charts.words import number
+from explorer.data.columns import data_cache
 from explorer.data.conditions import group_columns, stress_columns
 from explorer.data.examples.groups import supplier_lots
 from explorer.data.life import LifeData
@@ -21,7 +22,7 @@ MOST_COMPARED = 8
 IGNORED = "ignored"
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def columns_of(data: LifeData | None) -> list[str]:
     """The columns that can name the groups, the likeliest first."""
     return group_columns(supplier_lots() if data is None else data)
@@ -40,7 +41,7 @@ class Layout:
         return len(self.labels) <= MOST_COMPARED
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def layout_of(data: LifeData | None, column: str) -> Layout:
     data = supplier_lots() if data is None else data
     if not column:
@@ -63,12 +64,12 @@ def layout_of(data: LifeData | None, column: str) -> Layout:
     return Layout(groups.labels, parent=next(iter(parents), None))
 
 
-@lru_cache(maxsize=16)
+@data_cache(maxsize=16)
 def _compared(data: LifeData, column: str, family: str, lots: str | None) -> GroupComparison:
     return compare_groups(data, column, family, lots=lots)
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def _pooled(data: LifeData, column: str, family: str, within: str | None) -> PooledGroups:
     if within is not None:
         # The comparison of the parents holds the same fit.

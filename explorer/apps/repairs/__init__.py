@@ -3,7 +3,6 @@
 from explorer.apps.catalogue import PAGES
 from explorer.apps.repairs.answer import answer_tab, figures
 from explorer.apps.repairs.controls import GROUPS, TABS
-from explorer.apps.repairs.flags import FLAGS
 from explorer.apps.repairs.lesson import EXERCISES, library_calls
 from explorer.apps.repairs.machines import machines_tab
 from explorer.apps.repairs.trend import trend_tab
@@ -12,7 +11,7 @@ from explorer.data.life import LifeData
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Page
 
-__all__ = ["FLAGS", "PAGE", "figures"]
+__all__ = ["PAGE", "figures"]
 
 _VIEWS = {"answer": answer_tab, "trend": trend_tab, "machines": machines_tab}
 

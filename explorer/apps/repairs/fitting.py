@@ -6,6 +6,7 @@ from explorer.analyses.repairs import RepairFit, RepairForecast
 from explorer.analyses.repairs.checks import Evidence
 from explorer.analyses.repairs.fit import usual_rates, watched_after
 from explorer.analyses.repairs.histories import Histories
+from explorer.data.columns import data_cache
 from explorer.data.examples.repairs import truck_repairs
 from explorer.data.life import LifeData
 from explorer.errors import InputError
@@ -15,18 +16,18 @@ from explorer.widgets.controls import Settings
 POINTS = {"power-law": 512, "renewal": 256}
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def all_histories(data: LifeData | None) -> Histories:
     return Histories.of(truck_repairs() if data is None else data)
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def weighed(data: LifeData | None, after: float) -> tuple[Histories, Evidence]:
     seen = watched_after(all_histories(data), after)
     return seen, Evidence(seen)
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def _fit(data: LifeData | None, after: float, process: str, rates: str) -> RepairFit:
     seen, evidence = weighed(data, after)
     return RepairFit(seen, process, rates, evidence)

@@ -5,7 +5,6 @@ from explorer.apps.warranty.cohorts import cohorts_tab
 from explorer.apps.warranty.controls import GROUPS, TABS
 from explorer.apps.warranty.families import families_tab
 from explorer.apps.warranty.fitting import forecast_for
-from explorer.apps.warranty.flags import FLAGS
 from explorer.apps.warranty.forecast import figures, forecast_tab
 from explorer.apps.warranty.lesson import EXERCISES, library_calls
 from explorer.charts.view import View
@@ -13,7 +12,7 @@ from explorer.data.life import LifeData
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Page
 
-__all__ = ["FLAGS", "PAGE", "figures"]
+__all__ = ["PAGE", "figures"]
 
 _VIEWS = {"forecast": forecast_tab, "cohorts": cohorts_tab, "families": families_tab}
 

@@ -1,7 +1,5 @@
 """The tab that asks how much the forecast owes to the family of lives."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.analyses.warranty import WarrantyForecast
@@ -12,6 +10,7 @@ from explorer.charts.chart import Axis, Bars, Chart, Line, Mark, Points, Rule
 from explorer.charts.palette import cause_color
 from explorer.charts.view import Table, View
 from explorer.charts.words import titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.data.turnbull import turnbull
 from explorer.numerics.arrays import Array
@@ -56,7 +55,7 @@ def _headline(forecast: WarrantyForecast) -> str:
     )
 
 
-@lru_cache(maxsize=8)
+@data_cache(maxsize=8)
 def _returned(data: LifeData) -> tuple[Array, Array]:
     _, ages, alive = turnbull(data.replace(covariates=None))
     return ages[ages < np.inf], 1 - alive[ages < np.inf]

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from explorer.analyses.warranty import WarrantyFit, WarrantyForecast
 from explorer.analyses.warranty.records import Records
+from explorer.data.columns import data_cache
 from explorer.data.examples.warranty import warranty_returns
 from explorer.data.life import LifeData
 from explorer.errors import InputError
@@ -18,7 +19,7 @@ def shown_data(data: LifeData | None) -> LifeData:
     return warranty_returns() if data is None else data
 
 
-@lru_cache(maxsize=4)
+@data_cache(maxsize=4)
 def records_of(data: LifeData) -> Records:
     return Records(data)
 
@@ -31,7 +32,7 @@ def forecast_for(s: Settings, data: LifeData | None) -> WarrantyForecast:
     return _forecast(fit, s.horizon, s.limit, _planned(s), s.first_period).at_cost(s.cost)
 
 
-@lru_cache(maxsize=64)
+@data_cache(maxsize=64)
 def _fit(data: LifeData, family: str, ages: str, limit: int | None, apart: bool) -> WarrantyFit:
     records = records_of(data)
     check = records.cohort_check

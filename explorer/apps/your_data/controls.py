@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from explorer.apps._decisions import REPLACEMENTS
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, censoring_group
 from explorer.apps.your_data.fitting import has_causes, shown_data, uses_names
+from explorer.data.columns import data_cache
 from explorer.data.kaplan_meier import kaplan_meier
 from explorer.data.life import LifeData
 from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
@@ -35,7 +35,7 @@ class _Outline:
     tenth: float
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _outline(data: LifeData) -> _Outline:
     if not data.n_units:
         return _Outline(1, 1)

@@ -1,11 +1,12 @@
 """From the settings to a fit, kept so that only the model, prior and censoring ever refit."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from explorer import decisions
 from explorer.apps._decisions import SOME_POINTS, Remembered
 from explorer.apps._shared import censored
+from explorer.data.columns import data_cache
 from explorer.data.examples.fleet import pump_fleet
 from explorer.data.life import LifeData
 from explorer.errors import InputError
@@ -85,7 +86,7 @@ def has_causes(settings: Settings) -> bool:
     return settings.model == "auto" or MODELS[settings.model].causes > 0
 
 
-_small_fits, _large_fits = lru_cache(maxsize=2 * len(MODELS))(Fit), lru_cache(maxsize=5)(Fit)
+_small_fits, _large_fits = data_cache(maxsize=2 * len(MODELS))(Fit), data_cache(maxsize=5)(Fit)
 
 
 def fitted(kind: str, data: LifeData, prior: OwnPrior | None, names: tuple[str, ...]) -> Fit:
@@ -97,7 +98,7 @@ def uses_names(data: LifeData) -> bool:
     return 1 < len(data.cause_names) <= MAX_CAUSES
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _automatic(data: LifeData) -> str:
     """The recorded causes; else one cause, unless two predict clearly better."""
     if uses_names(data):

@@ -1,7 +1,5 @@
 """The Models and Checks tabs: is this the right model, and whose answer is it?"""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer import decisions
@@ -17,6 +15,7 @@ from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
 from explorer.charts.total_time import total_time_chart
 from explorer.charts.view import Table, View
 from explorer.charts.words import number, percent, plural, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.decisions.comparison import LeaveOneOut
 from explorer.decisions.grouping import pooled_rows
@@ -34,7 +33,7 @@ _FEWEST_FAILURES, _MANY_ROWS, _OPENING = 10, 1000, 30
 _COLORS = ("posterior", "cause1", "cause2", "cause3")
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def ranking(
     data: LifeData, extra: str | None = None
 ) -> tuple[dict[str, Fit], dict[str, LeaveOneOut], list[str]]:

@@ -1,17 +1,16 @@
 """The other pages that suit the user's data."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from explorer.analyses.recognition import Suited, suited_analyses
 from explorer.apps._sentences import listed
 from explorer.charts.view import Offer
+from explorer.data.columns import data_cache
 from explorer.data.covariates import is_missing
 from explorer.data.life import LifeData
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def offers(data: LifeData) -> tuple[Offer, ...]:
     return tuple(_offer(suited, data) for suited in suited_analyses(data)[:2])
 

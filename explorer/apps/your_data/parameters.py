@@ -9,6 +9,7 @@ from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.fitting import Fit
 from explorer.charts.view import Table
 from explorer.charts.words import between, number, titled
+from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.life import FAMILIES, LifeModel
@@ -49,7 +50,7 @@ class _Maximum:
     notes: tuple[str, ...]
 
 
-@lru_cache(maxsize=2)
+@data_cache(maxsize=2)
 def _maximum(data: LifeData, family: str, population: str) -> _Maximum:
     try:
         found = LifeModel.default(data, family, population=population).maximum_likelihood(data)
