@@ -152,6 +152,8 @@ class Chart:
     _: KW_ONLY
     alt: str = ""
     wide: bool = False
+    #: Large enough to read closely, even if the panels after it are then out of sight.
+    tall: bool = False
 
     def description(self) -> str:
         """The text alternative."""
