@@ -7,6 +7,7 @@ from explorer.decisions.fleet import fleet_forecast
 from explorer.decisions.life import b_life, mean_life, mission_reliability, requirement_probability
 from explorer.decisions.maintenance import burn_in, replacement_age
 from explorer.decisions.prior_checks import prior_conflict, prior_sensitivity
+from explorer.decisions.tail_check import lower_tail_check
 from explorer.decisions.what_if import extend_cause, remove_cause
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "extrapolation",
     "fleet_forecast",
     "leave_one_out",
+    "lower_tail_check",
     "mean_life",
     "mission_reliability",
     "plan_demonstration",

@@ -1,14 +1,16 @@
 """The models that the page "Your data", its reports and `explorer fit` offer, by stored name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from explorer.data.life import LifeData
+from explorer.errors import InputError
 from explorer.models.inverse_weibull import InverseWeibull
 from explorer.models.life import FAMILIES, LifeModel
 from explorer.models.poly_weibull import PolyWeibull
+from explorer.models.priors import LogNormal
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,18 @@ def _weibull_causes(title: str, count: int) -> ModelChoice:
     return ModelChoice(title, default, code, count, "weibull" if count == 1 else None)
 
 
+def _two_free_causes(data: LifeData) -> PolyWeibull:
+    """Either cause may have any shape: two may wear, or none."""
+    (cause,) = PolyWeibull.default(data, causes=1).causes
+    return PolyWeibull([replace(cause, shape=LogNormal(2.0, 1.2), name=None)] * 2)
+
+
+_TWO_FREE_CAUSES = (
+    "ex.PolyWeibull([ex.Cause(ex.LogNormal(2.0, 1.2), c.a, c.b, reference=c.reference) "
+    "for c in ex.PolyWeibull.default(observed, causes=1).causes] * 2)"
+)
+
+
 def _life_model(
     title: str, family: str, population: str = "single", compared: bool = True
 ) -> ModelChoice:
@@ -51,11 +65,14 @@ def _life_model(
 
 
 #: Families that the papers' own models stand for, under the names that scenarios store.
-ALIASES = {"weibull": "1", "frechet": "inverse"}
+ALIASES = {"weibull": "1", "frechet": "inverse", "bathtub": "2", "three-causes": "3"}
+#: The stored name of one Weibull law for each recorded cause.
+NAMED = "named"
 
 MODELS = {
     "1": _weibull_causes("one Weibull cause", 1),
-    "2": _weibull_causes("two Weibull causes", 2),
+    "two-causes": ModelChoice("two Weibull causes", _two_free_causes, _TWO_FREE_CAUSES, 2),
+    "2": _weibull_causes("early failures and wear-out", 2),
     "3": _weibull_causes("three Weibull causes", 3),
     "inverse": ModelChoice(
         "inverse Weibull",
@@ -70,3 +87,17 @@ MODELS = {
         "defective plus wear-out", "weibull", "defective+wear-out", compared=False
     ),
 }
+
+
+def name_of(kind: str) -> str:
+    """The name that users see for a stored one."""
+    names = {stored: name for name, stored in ALIASES.items()} | {NAMED: "recorded-causes"}
+    return names.get(kind, kind)
+
+
+def kind_of(name: str) -> str:
+    """The stored name of a model, from either."""
+    if not isinstance(name, str) or (kind := ALIASES.get(name.lower(), name.lower())) not in MODELS:
+        known = ", ".join(["auto", *map(name_of, MODELS)])
+        raise InputError(f"model must be one of {known}, not {name!r:.40}.", "model")
+    return kind

@@ -1,0 +1,99 @@
+"""The reasons to doubt a B-life that one posterior shows by itself."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+from weakref import WeakKeyDictionary
+
+from explorer import decisions
+from explorer.decisions.fit_checks import PredictiveCheck
+from explorer.decisions.prior_checks import PriorConflict
+from explorer.decisions.tail_check import TailCheck
+from explorer.models.posterior import POOLED, Posterior
+
+#: From the gravest to the least.
+Kind = Literal[
+    "covariate", "outlier", "disagreement", "misfit", "data", "conflict", "prior", "extrapolation"
+]
+POINTS = 1024
+#: The level of each of the two checks of fit.
+MISFIT_LEVEL = 0.025
+
+
+@dataclass(frozen=True)
+class Doubt:
+    kind: Kind
+    text: str
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The checks that do not depend on the figure asked for."""
+
+    spans: PredictiveCheck
+    tail: TailCheck
+    conflict: PriorConflict
+
+
+_known: WeakKeyDictionary[Posterior, Checks] = WeakKeyDictionary()
+
+
+def checks_of(post: Posterior) -> Checks:
+    if post not in _known:
+        _known[post] = Checks(
+            decisions.predictive_check(post, points=POINTS),
+            decisions.lower_tail_check(post, points=POINTS),
+            decisions.prior_conflict(post, points=POINTS),
+        )
+    return _known[post]
+
+
+def ranked(doubts: Iterable[Doubt]) -> list[Doubt]:
+    return sorted(doubts, key=lambda doubt: get_args(Kind).index(doubt.kind))
+
+
+def b_name(share: float) -> str:
+    return f"B{100 * share:.4g}"
+
+
+def age_in_words(age: float, unit: str = "", digits: int = 2) -> str:
+    if age == float("inf"):
+        return "never"
+    short = float(f"{age:.{digits}g}")
+    return f"{f'{short:,.0f}' if 100 <= short < 1e9 else f'{short:g}'} {unit}".strip()
+
+
+def doubts_of(post: Posterior, share: float) -> list[Doubt]:
+    """Those that need no other model: misfit, the prior's part, and ages beyond the data."""
+    return ranked(_doubts(post, share))
+
+
+def misfit(post: Posterior) -> str:
+    checks = checks_of(post)
+    tail, advice = checks.tail, "Look at the probability plot, and compare other models."
+    if tail.p_value < min(MISFIT_LEVEL, checks.spans.p_value + 0.01):
+        return (
+            f"The model misses the data: by {age_in_words(tail.age, post.data.unit, 3)} it expects "
+            f"{tail.expected:,.1f} failures, and there were {tail.observed:,.0f}. {advice}"
+        )
+    return f"{checks.spans.warning} {advice}" if checks.spans.p_value < MISFIT_LEVEL else ""
+
+
+def _doubts(post: Posterior, share: float) -> Iterator[Doubt]:
+    own = [text for text in post.warnings if not text.startswith(POOLED)]
+    yield from (Doubt("data", text) for text in own)
+    if text := misfit(post):
+        yield Doubt("misfit", text)
+    if text := checks_of(post).conflict.warning:
+        yield Doubt("conflict", f"{text} Check the prior, and its unit.")
+    text = decisions.prior_sensitivity(post, share=share, points=POINTS).warning
+    if text and not any("prior decides" in said for said in own):
+        yield Doubt("prior", f"{text} State what you know, or gather more failures.")
+    data, life = post.data, decisions.b_life(post, share, points=POINTS).median()
+    if life > (oldest := float(data.times.max())):
+        yield Doubt(
+            "extrapolation",
+            f"The data ends at {age_in_words(oldest, data.unit, 4)}; {b_name(share)} extrapolates "
+            "past it, where no check can vouch for the model. Watch units for longer, or ask for "
+            "a smaller share.",
+        )
