@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from explorer.apps._answers import earned_digits
-from explorer.charts.words import between, number, percent
+from explorer.charts.words import number_with_interval, percent
+from explorer.charts.words import percent_with_interval as percent_with_interval
 from explorer.numerics.distributions.base import Distribution
 
 LEVEL = 0.9
@@ -17,22 +18,24 @@ def chance(probability: float) -> str:
     return "under 0.1%" if probability < 0.5 else "over 99.9%"
 
 
-def shares(law: Distribution) -> str:
-    low, high = law.interval(LEVEL)
+def shares(law: Distribution, level: float = LEVEL) -> str:
+    low, high = law.interval(level)
     return f"{percent(low)} to {percent(high)}"
 
 
-def digits(law: Distribution) -> int:
+def digits(law: Distribution, level: float = LEVEL) -> int:
     """As many as the width of the interval earns."""
-    return earned_digits(*law.interval(LEVEL))
+    return earned_digits(*law.interval(level))
 
 
-def with_interval(law: Distribution) -> str:
+def with_interval(law: Distribution, level: float = LEVEL) -> str:
     """'1,200 (810 to 1,800)'."""
-    if math.isinf(law.interval(LEVEL)[0]):
+    low, high = law.interval(level)
+    if math.isinf(low):
         return "never"
-    shown = digits(law)
-    return f"{number(law.median(), shown)} ({between(law.interval(LEVEL), digits=shown)})"
+    # A median is inside its interval, but for the error of finding the three.
+    median = min(max(law.median(), low), high)
+    return number_with_interval(median, low, high, earned_digits(low, high))
 
 
 def listed(names: Sequence[str]) -> str:

@@ -1,7 +1,9 @@
 """Numbers as a reader wants them: few digits, thousands marked, no 1e+07."""
 
 import math
+from collections.abc import Callable
 
+_MOST_DIGITS = 4
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -52,6 +54,32 @@ def amount(value: float, unit: str, digits: int = 3) -> str:
 def between(ends: tuple[float, float], unit: str = "", digits: int = 3) -> str:
     """'810 to 1,790 hours'."""
     return f"{number(ends[0], digits)} to {amount(ends[1], unit, digits)}"
+
+
+def percent_with_interval(estimate: float, low: float, high: float) -> str:
+    """'79% (71% to 86%)', from three shares."""
+    return _with_interval(percent, 2, estimate, low, high)
+
+
+def number_with_interval(estimate: float, low: float, high: float, digits: int = 3) -> str:
+    """'1,240 (810 to 1,790)'."""
+    return _with_interval(number, digits, estimate, low, high)
+
+
+def _with_interval(
+    write: Callable[[float, int], str], digits: int, estimate: float, low: float, high: float
+) -> str:
+    """One rounding for all three keeps their order. A digit or two more may part the ends.
+
+    Only a mean can truly lie outside its interval, and then the text says why.
+    """
+    parting = (n for n in range(digits, _MOST_DIGITS + 1) if write(low, n) != write(high, n))
+    shown = next(parting, digits)
+    middle, first, last = (write(value, shown) for value in (estimate, low, high))
+    remark = ""
+    if not low <= estimate <= high and middle not in (first, last):
+        remark = f"; a long tail pulls the mean {'below' if estimate < low else 'above'} this"
+    return f"{middle} ({first} to {last}{remark})"
 
 
 def titled(label: str, unit: str) -> str:
