@@ -1,6 +1,7 @@
 """Numbers as a reader wants them: few digits, thousands marked, no 1e+07."""
 
 import math
+import re
 from collections.abc import Callable
 
 _MOST_DIGITS = 4
@@ -73,11 +74,14 @@ def _with_interval(
 
     Only a mean can truly lie outside its interval, and then the text says why.
     """
-    parting = (n for n in range(digits, _MOST_DIGITS + 1) if write(low, n) != write(high, n))
-    shown = next(parting, digits)
+
+    def alike(one: float, other: float, shown: int) -> bool:
+        return len({re.sub(r"\.0+%", "%", write(value, shown)) for value in (one, other)}) == 1
+
+    shown = next((n for n in range(digits, _MOST_DIGITS + 1) if not alike(low, high, n)), digits)
     middle, first, last = (write(value, shown) for value in (estimate, low, high))
     remark = ""
-    if not low <= estimate <= high and middle not in (first, last):
+    if not alike(estimate, min(max(estimate, low), high), shown):
         remark = f"; a long tail pulls the mean {'below' if estimate < low else 'above'} this"
     return f"{middle} ({first} to {last}{remark})"
 

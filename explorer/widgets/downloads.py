@@ -1,6 +1,7 @@
 """The files that a page hands to the browser."""
 
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 from explorer.charts.spreadsheet import chart_csv, table_csv
@@ -24,6 +25,12 @@ def file_for(session: Session, message: Mapping[str, Any]) -> tuple[str, str, by
     page, slug = session.page, session.page.about.slug
     if what == "scenario":
         return f"{slug}-scenario", "json", session.scenario()
+    if what == "data":
+        return (
+            f"{PurePath(session.own.name).stem or slug}-corrected",
+            "csv",
+            session.own.corrected_csv(),
+        )
     if what == "script":
         return slug, "py", export.script(page, session.values, session.own.data).encode()
     if what == "report":
