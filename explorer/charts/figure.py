@@ -93,7 +93,7 @@ def _draw_axes(axes: Axes, layout: Layout) -> None:
 def _draw_shape(axes: Axes, layout: Layout, shape: Shape) -> Artist:
     x, y = layout.values(shape)
     if layout.chart.y.scale in PAPERS:
-        y = np.minimum(y, 1 - 1e-16)
+        y = np.clip(y, 1e-300, 1 - 1e-16)  # 0 and 1 are infinitely far, and would not be drawn.
     style, color, alpha = shape.style, PALETTE[shape.mark.color][0], shape.opacity
     if shape.kind == "line":
         width = style["width"] * _POINTS_PER_PIXEL

@@ -1,6 +1,7 @@
 """From marks to the few shapes that a renderer has to place."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -9,9 +10,11 @@ import numpy as np
 from explorer.charts import chart as marks
 from explorer.charts.chart import Chart, Mark
 from explorer.charts.scales import Limits, backward, fit_limits, forward, ticks
+from explorer.errors import InputError
 from explorer.numerics.arrays import Array
 
 _TICKS_ACROSS, _TICKS_UP = 6, 5
+_MOST_TICKS = 30
 _GHOST_OPACITY = 0.4
 _GAP = np.full((1, 2), np.nan)
 
@@ -41,6 +44,8 @@ class Layout:
     shapes: list[Shape]
     x_limits: Limits
     y_limits: Limits
+    #: The limits of x and y before a zoom.
+    whole: tuple[Limits, Limits] | None = None
 
     @property
     def x_ticks(self) -> tuple[tuple[float, str], ...]:
@@ -58,12 +63,13 @@ class Layout:
     def shares(self, *shapes: Shape) -> Array:
         """The shapes' x and y, from 0 to 1 across the plot, with infinities brought near."""
         places = np.empty((2, sum(shape.x.size for shape in shapes)))
-        for row, name, (low, high) in zip(
-            places, "xy", (self.x_limits, self.y_limits), strict=True
+        limits = self.x_limits, self.y_limits
+        for row, name, (low, high), (start, end) in zip(
+            places, "xy", limits, self.whole or limits, strict=True
         ):
             np.concatenate([(), *(getattr(shape, name) for shape in shapes)], out=row)
-            np.maximum(row, low - 20 * (high - low), out=row)
-            np.minimum(row, low + 20 * (high - low), out=row)
+            np.maximum(row, start - 20 * (end - start), out=row)
+            np.minimum(row, start + 20 * (end - start), out=row)
             row -= low
             row /= high - low
         return places
@@ -99,6 +105,27 @@ def lay_out(chart: Chart, previous: Layout | None = None, dragging: bool = False
     return Layout(chart, shapes, x_limits, y_limits)
 
 
+def zoomed(layout: Layout, zoom: Mapping[str, Any] | None) -> Layout:
+    """The part that the browser shows: "limits" and "ticks" for "x" and "y", or None for all."""
+    whole = layout.x_limits, layout.y_limits
+    try:
+        for name in "xy":
+            if not zoom or not (view := zoom.get(name)):
+                continue
+            low, high = map(float, view["limits"])
+            if not -np.inf < low < high < np.inf:
+                raise ValueError("The limits are not in order.")
+            changes: dict[str, Any] = {f"{name}_limits": (low, high)}
+            if view.get("ticks"):
+                shown = tuple((float(v), str(text)[:40]) for v, text in view["ticks"][:_MOST_TICKS])
+                axis: Any = replace(getattr(layout.chart, name), ticks=shown)
+                changes["chart"] = replace(layout.chart, **{name: axis})
+            layout = replace(layout, **changes, whole=whole)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError("This zoom cannot be drawn. Reset it and try again.") from None
+    return layout
+
+
 def _shapes(mark: Mark, chart: Chart) -> list[Shape]:
     def shape(kind: str, x: Any, y: Any, **style: Any) -> Shape:
         across, up = forward(chart.x.scale, x).ravel(), forward(chart.y.scale, y).ravel()
@@ -131,7 +158,10 @@ def _shapes(mark: Mark, chart: Chart) -> list[Shape]:
             return [shape("band", *outline, opacity=0.17, read="band")]
         case marks.Points():
             style = {"symbol": mark.symbol, "size": mark.size, "read": "points"}
-            return [shape("points", *flat(mark.x, mark.y), **style)]
+            x, y = flat(mark.x, mark.y)
+            if mark.rows is not None and not mark.ghost:
+                style["rows"] = _row_numbers(mark.rows, x.size)
+            return [shape("points", x, y, **style)]
         case marks.Bars():
             at, length, base, thickness = flat(mark.at, mark.length, mark.base, mark.thickness)
             across = np.column_stack([at - thickness / 2, at + thickness / 2])
@@ -152,6 +182,14 @@ def _shapes(mark: Mark, chart: Chart) -> list[Shape]:
         case marks.Contours():
             return _contours(mark, chart)
     raise TypeError(f"{type(mark).__name__} is not a mark.")
+
+
+def _row_numbers(rows: Any, points: int) -> list[int | None]:
+    """None for a point that stands for no single row: its number is missing or below 1."""
+    numbers = np.asarray(rows, dtype=float).ravel().tolist()
+    if len(numbers) != points:
+        raise ValueError(f"{points} points have {len(numbers)} rows.")
+    return [int(number) if number >= 1 else None for number in numbers]
 
 
 def _contours(mark: marks.Contours, chart: Chart) -> list[Shape]:

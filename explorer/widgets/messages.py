@@ -64,6 +64,7 @@ def view_message(view: View, layouts: list[Layout]) -> tuple[dict[str, Any], byt
                 "title": chart.title,
                 "alt": chart.description(),
                 "wide": chart.wide,
+                "tall": chart.tall,
                 "x": _axis(chart.x, layout.x_limits, layout.x_ticks),
                 "y": _axis(chart.y, layout.y_limits, layout.y_ticks),
                 "shapes": shapes,
@@ -71,6 +72,7 @@ def view_message(view: View, layouts: list[Layout]) -> tuple[dict[str, Any], byt
         )
     message = {
         "headline": view.headline,
+        "verdict": vars(view.verdict) if view.verdict else None,
         "findings": list(view.findings),
         "warnings": list(view.warnings),
         "notes": [note for note in (*view.notes, view.provenance()) if note],

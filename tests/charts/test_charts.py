@@ -7,8 +7,8 @@ import pytest
 import explorer as ex
 from explorer import charts
 from explorer.charts import Axis, Chart, Line, Table, View
-from explorer.charts.figure import chart_bytes
-from explorer.charts.layout import lay_out
+from explorer.charts.figure import chart_bytes, chart_figure
+from explorer.charts.layout import lay_out, zoomed
 from explorer.charts.report import Report
 from explorer.charts.spreadsheet import chart_csv, table_csv
 from explorer.charts.standard import age_grid, credible_levels, live_band
@@ -114,3 +114,17 @@ def test_the_live_band_is_the_full_band_to_a_pixel():
     life, t = model.fit(data).predictive, age_grid(3200)
     band = live_band(life, t)
     assert np.array([band.low, band.high]) == pytest.approx(np.array(life.band(t)), abs=0.004)
+
+
+@pytest.mark.parametrize("scale", ["linear", "log", "weibull", "probit", "logit", "frechet"])
+def test_a_zoomed_picture_keeps_its_lines_and_takes_the_ticks_shown(scale):
+    marks = [Line([0, 100], [0.01, 0.9]), charts.Rule(50)]
+    layout = lay_out(Chart("c", "t", Axis("x"), Axis("y", scale), marks))
+    part = zoomed(layout, {"x": {"limits": [49.9, 50.1], "ticks": [[50, "fifty"]]}, "y": None})
+    axes = chart_figure(part).axes[0]
+    assert axes.get_xlim() == (49.9, 50.1)
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["fifty"]
+    assert axes.lines[0].get_xdata() == pytest.approx([0, 100], abs=1e-9)
+    assert np.isfinite(axes.transData.transform(axes.lines[1].get_xydata())).all()
+    with pytest.raises(ex.InputError, match="zoom"):
+        zoomed(layout, {"x": {"limits": [2, None]}})

@@ -1,9 +1,12 @@
 // One live chart. Python has done the layout; this only places paths and text.
 import { DOWNLOAD_ICON, h, icon, menu, rebuild, setAttributes, setText } from "./dom.js";
+import { ChartGestures, GESTURE_HELP } from "./gestures.js";
 import { readOut } from "./readout.js";
 
 const DASHES = { solid: "none", dashed: "7 4", dotted: "1.5 4" };
 const LETTER_PX = 6.9;
+const ZOOM_TOOLS_PX = 150;
+const ENLARGE_ICON = "M9.5 2.5h4v4M13.5 2.5l-4 4M6.5 13.5h-4v-4M2.5 13.5l4-4";
 
 const SYMBOLS = {
   dot: (r) => `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`,
@@ -11,6 +14,32 @@ const SYMBOLS = {
   cross: (r) => `m${-r} ${-r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`,
   diamond: (r) => `m0 ${-1.3 * r}l${1.3 * r} ${1.3 * r}l${-1.3 * r} ${1.3 * r}l${-1.3 * r} ${-1.3 * r}z`,
 };
+
+// Only what is near the view: a browser is slow to dash a line that is a million pixels long.
+function nearView(shape) {
+  if (shape.kind !== "line") return shape;
+  const [xs, ys] = [[], []];
+  for (let i = 1; i < shape.xs.length; i++) {
+    const [x, y] = [shape.xs[i - 1], shape.ys[i - 1]];
+    const [across, up] = [shape.xs[i] - x, shape.ys[i] - y];
+    const [a, b] = [[x, across], [y, up]].map(([start, run]) => [(-0.1 - start) / run, (1.1 - start) / run]);
+    const [enters, leaves] = [Math.max(0, Math.min(...a), Math.min(...b)), Math.min(1, Math.max(...a), Math.max(...b))];
+    for (const along of enters <= leaves ? [enters, leaves] : [NaN]) {
+      xs.push(x + along * across);
+      ys.push(y + along * up);
+    }
+    if (leaves < 1) [xs, ys].forEach((list) => list.push(NaN));
+  }
+  return { ...shape, xs, ys };
+}
+
+let tickRuler;
+
+// Fonts differ too much for an estimate to keep a label inside the chart's edge.
+function tickWidth(text, node) {
+  tickRuler ??= Object.assign(h("canvas").getContext("2d"), { font: `12px ${getComputedStyle(node).fontFamily}` });
+  return tickRuler.measureText(text).width;
+}
 
 function pathOf(shape, width, height) {
   const { xs, ys, kind } = shape;
@@ -50,26 +79,24 @@ function legendEntry(shape) {
 }
 
 export class ChartPanel {
-  constructor(key, channel) {
+  constructor(key, channel, toggleLarge) {
     this.title = h("h2");
     this.legend = h("div", { class: "rx-legend" });
     this.axes = h("g", { class: "rx-axes" });
     this.marks = h("svg", { class: "rx-marks" });
     this.cursor = h("g", { class: "rx-cursor" });
     this.tip = h("div", { class: "rx-tip", role: "status", hidden: true });
-    this.svg = h("svg", {
-      role: "img", tabindex: 0,
-      onpointermove: (event) => this.point(event),
-      onpointerleave: () => this.hover(null),
-      onblur: () => this.hover(null),
-      onkeydown: (event) => this.nudge(event),
-    }, this.axes, this.marks, this.cursor);
-    this.plot = h("div", { class: "rx-plot" }, this.svg, this.tip);
-    const save = (label, kind) => [label, () => channel.export("chart", kind, key)];
+    this.svg = h("svg", { role: "img", tabindex: 0, "aria-description": `Arrows read values. ${GESTURE_HELP}` }, this.axes, this.marks, this.cursor);
+    const gestures = new ChartGestures(this);
+    this.svg.append(gestures.outline);
+    this.plot = h("div", { class: "rx-plot" }, this.svg, this.tip, gestures.buttons);
+    this.sizeButton = h("button", { type: "button", class: "rx-button rx-enlarge", onclick: toggleLarge });
+    const save = (label, kind) => [label, () => channel.export("chart", kind, key, { zoom: this.zoom.forPicture() })];
     const downloads = [save("PNG image", "png"), save("SVG drawing", "svg"), save("PDF", "pdf"), save("Numbers as CSV", "csv")];
     this.node = h("figure", { class: "rx-panel rx-chart", "data-key": key },
-      h("div", { class: "rx-panel-head" }, this.title, menu("Download this chart", icon(DOWNLOAD_ICON), downloads)),
-      this.legend, this.plot);
+      h("div", { class: "rx-panel-head" }, this.title, this.sizeButton, menu("Download this chart", icon(DOWNLOAD_ICON), downloads)),
+      this.legend, this.plot, h("p", { class: "rx-gesture-help" }, GESTURE_HELP));
+    this.setLarge(false);
     this.resizes = new ResizeObserver(([{ contentRect }]) => {
       this.size = [Math.floor(contentRect.width), Math.floor(contentRect.height)];
       this.draw();
@@ -82,8 +109,16 @@ export class ChartPanel {
     this.node.remove();
   }
 
-  update(chart, numbers) {
-    const entries = chart.shapes.filter((shape) => shape.legend).map(({ at, n, ...style }) => style);
+  setLarge(large) {
+    this.large = large;
+    this.node.classList.toggle("rx-large", large);
+    const label = large ? "Close the enlarged chart" : "Enlarge this chart";
+    setAttributes(this.sizeButton, { "aria-label": label, title: label });
+    this.sizeButton.replaceChildren(large ? "Close (Esc)" : icon(ENLARGE_ICON));
+  }
+
+  update(chart, numbers, zoom) {
+    const entries = chart.shapes.filter((shape) => shape.legend).map(({ at, n, rows, ...style }) => style);
     if (chart.shapes.some((shape) => shape.ghost)) {
       entries.push({ kind: "line", label: "faint: pinned", color: "prior", opacity: 0.4, width: 2.4 });
     }
@@ -92,6 +127,8 @@ export class ChartPanel {
       shape.ys = numbers.subarray(numbers.length / 2).subarray(shape.at, shape.at + shape.n);
     }
     this.chart = chart;
+    this.zoom = zoom;
+    zoom.follow(chart);
     setText(this.title, chart.title);
     setAttributes(this.svg, { "aria-label": chart.alt });
     rebuild(this.legend, entries, () => entries.map(legendEntry));
@@ -100,7 +137,11 @@ export class ChartPanel {
 
   draw() {
     if (!this.chart || !this.size?.[0]) return;
-    const { x, y, shapes } = this.chart;
+    const zoomed = this.zoom.active;
+    const most = [this.size[0] / 90, this.size[1] / 55].map((count) => Math.max(Math.round(count), 5));
+    this.shown = zoomed || this.large ? this.zoom.view(this.chart, most) : this.chart;
+    this.node.classList.toggle("rx-zoomed", zoomed);
+    const { x, y, shapes } = this.shown;
     const letters = Math.max(0, ...y.ticks.map(([, text]) => text.length));
     // A least width for numbers keeps the plot still while the ticks change.
     const tickRoom = Math.min(LETTER_PX * (y.named ? letters : Math.max(letters, 4)) + 8, 0.4 * this.size[0]);
@@ -109,7 +150,7 @@ export class ChartPanel {
     const box = { x: left, y: 7, width: Math.max(this.size[0] - left - 14, 1), height: Math.max(this.size[1] - bottom - 7, 1) };
     this.box = box;
     setAttributes(this.marks, box);
-    rebuild(this.axes, [x, y, box], () => this.drawAxes(x, y, box));
+    rebuild(this.axes, [x, y, box, zoomed], () => this.drawAxes(x, y, box, zoomed));
     shapes.forEach((shape, i) => {
       const tag = shape.kind === "text" ? "text" : "path";
       let node = this.marks.children[i];
@@ -120,7 +161,7 @@ export class ChartPanel {
         else this.marks.append(node);
       }
       setAttributes(node, { style: styleOf(shape) });
-      if (tag === "path") setAttributes(node, { d: pathOf(shape, box.width, box.height) });
+      if (tag === "path") setAttributes(node, { d: pathOf(zoomed ? nearView(shape) : shape, box.width, box.height) });
       else {
         setAttributes(node, { x: shape.xs[0] * box.width, y: (1 - shape.ys[0]) * box.height });
         setText(node, shape.text);
@@ -130,7 +171,7 @@ export class ChartPanel {
     if (this.place) this.hover(this.place);
   }
 
-  drawAxes(x, y, box) {
+  drawAxes(x, y, box, zoomed) {
     const base = box.y + box.height;
     const across = (share) => Math.round(box.x + share * box.width) + 0.5;
     const up = (share) => Math.round(base - share * box.height) + 0.5;
@@ -139,7 +180,7 @@ export class ChartPanel {
     // On a small plot, a label that would touch the one before it is left out.
     let right = -Infinity;
     const xLabels = x.ticks.flatMap(([share, text]) => {
-      const half = (LETTER_PX * text.length) / 2;
+      const half = tickWidth(text, this.svg) / 2 + 1;
       const centre = Math.min(Math.max(across(share), half), this.size[0] - half);
       if (centre - half < right + 4) return [];
       right = centre + half;
@@ -154,43 +195,36 @@ export class ChartPanel {
     });
     const fitted = (label, length) => (LETTER_PX * 0.9 * label.length > length ? { textLength: length, lengthAdjust: "spacingAndGlyphs" } : {});
     const middle = box.y + box.height / 2 + (LETTER_PX * y.label.length > box.height ? 12 : 0);
+    const labelRoom = Math.max(box.width - (zoomed ? ZOOM_TOOLS_PX - 14 : 0), 1);
     return [
       h("path", { class: "rx-grid", d: grid.join("") }),
       (x.label || x.ticks.length) && h("path", { class: "rx-base", d: `M${box.x} ${base + 0.5}h${box.width}` }),
       ...xLabels, ...yLabels,
-      h("text", { x: box.x + box.width / 2, y: this.size[1] - 9, ...fitted(x.label, box.width) }, x.label),
+      h("text", { x: box.x + labelRoom / 2, y: this.size[1] - 9, ...fitted(x.label, labelRoom) }, x.label),
       h("text", { transform: `translate(8 ${middle}) rotate(-90)`, ...fitted(y.label, this.size[1] - 10) }, y.label),
     ];
   }
 
-  point(event) {
-    if (!this.box) return;
-    const frame = this.svg.getBoundingClientRect();
-    const place = [(event.clientX - frame.left - this.box.x) / this.box.width, 1 - (event.clientY - frame.top - this.box.y) / this.box.height];
-    this.hover(place.every((share) => share >= 0 && share <= 1) ? place : null);
-  }
-
-  nudge(event) {
-    if (event.key === "Escape") return this.hover(null);
-    const move = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -2], ArrowUp: [0, 2] }[event.key];
-    if (!move) return;
-    event.preventDefault();
-    this.hover((this.place ?? [0.5, 0.5]).map((share, i) => Math.min(Math.max(share + move[i] / 40, 0), 1)));
+  selectRow() {
+    if (this.picked) this.node.dispatchEvent(new CustomEvent("rx-row", { bubbles: true, detail: { row: this.picked.fileRow } }));
   }
 
   hover(place) {
     this.place = this.chart.x.label || this.chart.x.ticks.length ? place : null;
     this.tip.hidden = !this.place;
+    const { heading, rows, picked } = this.place ? readOut(this.shown, ...place) : {};
+    this.picked = picked;
+    this.svg.classList.toggle("rx-on-row", Boolean(picked));
     if (!this.place) return this.cursor.replaceChildren();
-    const { heading, rows } = readOut(this.chart, ...place);
     const { x, y, width, height } = this.box;
     const at = x + place[0] * width;
     const dots = rows.filter((row) => row.dot && row.dot[1] >= 0 && row.dot[1] <= 1);
     this.cursor.replaceChildren(
       h("line", { x1: at, x2: at, y1: y, y2: y + height }),
-      ...dots.map(({ dot, color }) => h("circle", { cx: x + dot[0] * width, cy: y + (1 - dot[1]) * height, r: 4, style: `fill:var(--${color})` })));
+      ...dots.map(({ dot, color }) => h("circle", { cx: x + dot[0] * width, cy: y + (1 - dot[1]) * height, r: dot === picked?.dot ? 6 : 4, style: `fill:var(--${color})` })));
     this.tip.replaceChildren(h("b", {}, heading), ...rows.map((row) =>
       h("div", { style: `--tint:var(--${row.color})` }, h("span", { class: "rx-dot" }), h("span", {}, row.label), h("b", {}, row.text))));
+    if (picked) this.tip.append(h("p", { class: "rx-row-hint" }, h("b", {}, `Row ${picked.fileRow}`), ": click or press Enter to see it"));
     const beside = place[0] < 0.5 ? at + 12 : at - 12 - this.tip.offsetWidth;
     this.tip.style.left = `${Math.max(0, Math.min(beside, this.size[0] - this.tip.offsetWidth))}px`;
   }

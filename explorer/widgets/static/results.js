@@ -2,8 +2,13 @@
 import { DOWNLOAD_ICON, h, icon, rebuild, setAttributes, setHidden, setText, uniqueId } from "./dom.js";
 import { ChartPanel } from "./chart.js";
 import { inVoila, pageAddress } from "./places.js";
+import { ChartZoom } from "./zoom.js";
 
 const LONGEST_FIGURE = 30;
+const VERDICT_ICONS = { met: "M3 8.5l3.5 3.5L13 4.5", "not met": "M4 4l8 8M12 4l-8 8", undecided: "M5.3 5.5a2.7 2.7 0 1 1 4 2.4C8.4 8.4 8 9 8 10M8 13v.1" };
+// What starts afresh, with other data or the opening settings, also ends every zoom.
+// An exercise's frame has no cause.
+const ENDS_ZOOM = new Set(["reset", "load", "scenario", "use", "forget", null]);
 
 // All of a table but the text of its cells, which changes far more often than the rest.
 function outline({ rows, ...table }) {
@@ -33,10 +38,14 @@ export class Results {
   constructor(page, channel) {
     this.channel = channel;
     this.charts = new Map();
+    this.zooms = new Map();
+    this.enlarged = null;
+    this.escape = this.escape.bind(this);
     const id = uniqueId();
     this.tabs = page.tabs.map(([name, label]) =>
       h("button", { type: "button", role: "tab", "data-tab": name, "aria-controls": id, onclick: () => channel.change("tab", name) }, label));
     this.headline = h("p", { class: "rx-headline", "aria-live": "polite" }, "Computing…");
+    this.verdict = h("span", { class: "rx-verdict", hidden: true });
     this.offers = h("div", { class: "rx-offers" });
     this.findings = h("ul", { class: "rx-findings" });
     this.warnings = h("div", { class: "rx-warnings" });
@@ -47,7 +56,7 @@ export class Results {
     this.body = h("div", { class: "rx-body", id, role: "tabpanel", "aria-label": "Results", tabindex: 0 },
       this.findings, this.warnings, this.grid, this.notes);
     this.grid.append(this.tables);
-    this.node = h("div", { class: "rx-results" }, this.headline, this.offers,
+    this.node = h("div", { class: "rx-results" }, h("div", { class: "rx-lead" }, this.verdict, this.headline), this.offers,
       h("div", { class: "rx-tabs", role: "tablist", hidden: page.tabs.length < 2, onkeydown: (event) => this.walk(event) }, this.tabs),
       this.problem, this.body);
   }
@@ -65,7 +74,36 @@ export class Results {
     setHidden(this.problem, !message);
   }
 
-  update({ tab, view, errors }, buffer) {
+  // Let one chart fill the results, or with null, none.
+  enlarge(panel) {
+    const before = this.enlarged;
+    const focused = before?.node.contains(document.activeElement);
+    if (panel) this.scrolled = [this.body.scrollTop, this.grid.scrollLeft];
+    this.enlarged = panel;
+    before?.setLarge(false);
+    panel?.setLarge(true);
+    this.node.classList.toggle("rx-enlarged", Boolean(panel));
+    // Escape must work from a slider too, and be seen before it closes a menu.
+    document[panel ? "addEventListener" : "removeEventListener"]("keydown", this.escape, true);
+    if (panel) return panel.svg.focus({ preventScroll: true });
+    [this.body.scrollTop, this.grid.scrollLeft] = this.scrolled;
+    if (focused) before.sizeButton.focus({ preventScroll: true });
+  }
+
+  escape(event) {
+    if (event.key === "Escape" && !document.querySelector(".rx-menu[open], .rx dialog[open]")) this.enlarge(null);
+  }
+
+  showVerdict(verdict) {
+    setHidden(this.verdict, !verdict);
+    if (!verdict) return;
+    const { question, outcome, reason } = verdict;
+    setAttributes(this.verdict, { "data-outcome": outcome, title: `${question} ${reason}` });
+    rebuild(this.verdict, outcome, () => [icon(VERDICT_ICONS[outcome]), `Requirement ${outcome}`]);
+  }
+
+  update({ tab, view, errors, cause }, buffer) {
+    if (ENDS_ZOOM.has(cause)) this.zooms.clear();
     for (const button of this.tabs) {
       const open = button.dataset.tab === tab;
       setAttributes(button, { "aria-selected": open, tabindex: open ? 0 : -1 });
@@ -79,6 +117,7 @@ export class Results {
     if (!view) return this.shown || setText(this.headline, "These settings give no result.");
     this.shown = true;
     setText(this.headline, view.headline);
+    this.showVerdict(view.verdict);
     rebuild(this.offers, view.offers, () => view.offers.map(([text, label, slug], index) =>
       h("p", {}, h("span", {}, text), h("button", { type: "button", class: "rx-button rx-primary", "data-offer": slug, onclick: () => this.channel.request({ type: "offer", index }) }, `${label} →`))));
     setLines(this.findings, "li", view.findings);
@@ -100,12 +139,13 @@ export class Results {
     const numbers = new Float32Array(buffer ? buffer.buffer.slice(buffer.byteOffset, buffer.byteOffset + buffer.byteLength) : 0);
     for (const [key, panel] of this.charts) {
       if (!charts.some((chart) => chart.key === key)) {
+        if (panel === this.enlarged) this.enlarge(null);
         panel.remove();
         this.charts.delete(key);
       }
     }
     const items = [...charts, ...tables];
-    const columns = items.filter((item) => !item.wide).length > 4 && !items.some((item) => item.wide) ? 3 : 2;
+    const columns = items.filter((item) => !item.wide).length > 4 && !items.some((item) => item.wide || item.tall) ? 3 : 2;
     const rows = [findings, warnings].filter((lines) => lines.length).map(() => "max-content");
     let free = 0;
     items.forEach((item, i) => {
@@ -113,17 +153,21 @@ export class Results {
         rows.push(item.shapes ? "minmax(var(--least-chart), 1fr)" : "max-content");
         free = columns;
       }
+      if (item.tall) rows[rows.length - 1] = "minmax(var(--tall-chart), 1.5fr)";
       const last = i + 1 === items.length || items[i + 1].wide;
       item.span = last || item.wide ? free : 1;
       free -= item.span;
     });
     setAttributes(this.body, { style: `--columns:${columns};--rows:${rows.join(" ")}` });
     charts.forEach((chart, i) => {
-      if (!this.charts.has(chart.key)) this.charts.set(chart.key, new ChartPanel(chart.key, this.channel));
+      const toggle = () => this.enlarge(this.enlarged ? null : panel);
+      if (!this.charts.has(chart.key)) this.charts.set(chart.key, new ChartPanel(chart.key, this.channel, toggle));
+      const name = `${this.tab} ${chart.key}`;
+      if (!this.zooms.has(name)) this.zooms.set(name, new ChartZoom());
       const panel = this.charts.get(chart.key);
       if (this.grid.children[i] !== panel.node) this.grid.insertBefore(panel.node, this.grid.children[i]);
       setAttributes(panel.node, { style: `--span:${chart.span}` });
-      panel.update(chart, numbers);
+      panel.update(chart, numbers, this.zooms.get(name));
     });
     tables.forEach((table, i) => setAttributes(this.tables.children[i], { style: `--span:${table.span}` }));
   }
