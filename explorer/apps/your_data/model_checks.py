@@ -3,150 +3,95 @@
 import numpy as np
 
 from explorer import decisions
-from explorer.apps._decisions import MANY_POINTS, SOME_POINTS
+from explorer.analyses.lives import analyse
+from explorer.analyses.lives.candidates import CLEARLY, WEIBULL
+from explorer.analyses.lives.disagreement import ALIKE, alike
+from explorer.analyses.lives.doubts import MISFIT_LEVEL, checks_of
+from explorer.apps._decisions import MANY_POINTS, Remembered
 from explorer.apps._paper import is_conditional
 from explorer.apps._sentences import listed, with_interval
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
-from explorer.apps.your_data.fitting import Fit, fitted, uses_names
 from explorer.apps.your_data.overview import reaches
-from explorer.apps.your_data.plots import JOINED_NOTE, failed_shares, paper
+from explorer.apps.your_data.plots import JOINED_NOTE, paper, paper_ages
 from explorer.charts.chart import Axis, Bars, Chart, Dash, Line, Mark, Points
 from explorer.charts.total_time import total_time_chart
 from explorer.charts.view import Table, View
 from explorer.charts.words import number, percent, plural, titled
 from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
-from explorer.decisions.comparison import LeaveOneOut
 from explorer.decisions.grouping import pooled_rows
 from explorer.decisions.likelihood import with_effects_only
 from explorer.errors import InputError
 from explorer.models.posterior import Posterior
 from explorer.models.predictive import Predictive
-from explorer.models.registry import MODELS, recorded_causes
-from explorer.numerics import progress
+from explorer.models.registry import MODELS, NAMED
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.sample import Sample
 
-_FEWEST_FAILURES, _MANY_ROWS, _OPENING = 10, 1000, 30
 # More lines than this cannot be told apart. The model in use comes first.
 _COLORS = ("posterior", "cause1", "cause2", "cause3")
 
 
 @data_cache(maxsize=2)
-def ranking(
-    data: LifeData, extra: str | None = None
-) -> tuple[dict[str, Fit], dict[str, LeaveOneOut], list[str]]:
-    """The fits and scores under the default priors, and why any is missing.
+def _compared(data: LifeData, kind: str) -> tuple[dict[str, Remembered], dict[str, float], str]:
+    """The models tried and the one in use; their log evidences; and the automatic choice."""
+    analysis = analyse(data, kind)
+    posts, scores = {kind: analysis.posterior, **analysis.tried.posteriors}, analysis.tried.scores
+    if kind != NAMED and analysis.posterior.log_evidence is not None:
+        scores = {kind: analysis.posterior.log_evidence, **scores}
+    order = sorted(posts, key=lambda each: -scores.get(each, np.inf))
+    return {each: Remembered(posts[each]) for each in order}, scores, analysis.tried.chosen
 
-    `extra` is a model that is too slow to be compared unless it is in use.
-    """
-    kinds = ["named"] * uses_names(data)
-    kinds += [kind for kind, choice in MODELS.items() if choice.compared or kind == extra]
-    fits, refusals = {}, []
-    for step, kind in enumerate(kinds):
-        names = data.cause_names * (kind == "named")
-        title = (recorded_causes(names) if names else MODELS[kind]).title
-        progress.report(step / len(kinds), f"Fitting {title}")
-        try:
-            fits[kind] = fitted(kind, data, None, names)
-        except InputError as error:
-            refusals.append(f"Left out: {title}. {error}")
-    posts = {kind: fit.post for kind, fit in fits.items()}
-    # Among many rows none sways the fit, so fewer points do. A slow model is never refitted.
-    points = MANY_POINTS if data.lower.size < _MANY_ROWS else SOME_POINTS
-    return fits, decisions.compare(posts, refits=int(extra is None), points=points), refusals
+
+def _title(kind: str) -> str:
+    return "the recorded causes" if kind == NAMED else MODELS[kind].title
+
+
+def _curve(post: Posterior) -> tuple[Array, Array]:
+    t = paper_ages(post.data)
+    hazards = np.median(post.predictive.lives(256).cumulative_hazard(t), axis=0)
+    return t, -np.expm1(-np.clip(hazards, 1e-200, 30))
 
 
 def models_tab(a: Answers) -> View:
-    fits, scores, refusals = ranking(a.fit.recorded, None if a.fit.choice.compared else a.fit.kind)
-    titles = {kind: fit.choice.title for kind, fit in fits.items()}
-    best = next(iter(scores))
-    close = [titles[kind] for kind in scores if kind != best and not scores[kind].clearly_worse]
-    worse = [titles[kind] for kind in scores if scores[kind].clearly_worse]
-    headline = f"The best at predicting a unit left out: {titles[best]}."
-    if not worse:
-        headline = "The data cannot tell these models apart."
-    findings = [f"Too close to call: {listed(close)}."] if close and worse else []
-    if worse:
-        named = listed(worse) if len(worse) < 5 else f"the other {len(worse)}"
-        findings.append(f"Clearly worse: {named}.")
-    drawn = sorted(scores, key=lambda kind: kind != a.fit.kind)
-    colors = dict(zip(drawn, _COLORS, strict=False))
+    fits, scores, chosen = _compared(a.fit.recorded, a.fit.kind)
+    best, close = max(scores, key=scores.__getitem__), alike(scores)
+    headline = f"No model fits clearly better than {_title(WEIBULL)}."
+    if chosen != WEIBULL:
+        headline = f"The best fit: {_title(chosen)}, clearly better than {_title(WEIBULL)}."
+    if len(scores) == 1:
+        headline = "There are too few failures to tell one model from another."
+    rivals = [_title(kind) for kind in fits if kind in close and kind != chosen]
+    colors = dict(zip(sorted(fits, key=lambda kind: kind != a.fit.kind), _COLORS, strict=False))
     rows, lines = [], []
-    for kind, score in scores.items():
-        life = fits[kind].ask(decisions.b_life, a.share, points=MANY_POINTS)
-        behind = f"{score.difference:,.1f} ± {number(score.difference_error, 2)}"
-        rows.append([
-            titles[kind] + " (in use)" * (kind == a.fit.kind),
-            f"{score.elpd:,.1f}".replace("-", "−"),
-            "best" if kind == best else behind,
-            _effective_parameters(score, fits[kind]),
-            "unreliable" if score.unreliable else "reliable",
-            with_interval(life),
-        ])  # fmt: skip
+    for kind, fit in fits.items():
+        behind, verdict = "–", "also uses the causes"
+        if kind in scores:
+            behind = f"{scores[best] - scores[kind]:,.1f}"
+            verdict = "best" if kind == best else "about as well" if kind in close else "worse"
+        life = with_interval(fit.ask(decisions.b_life, a.share, points=MANY_POINTS))
+        rows.append([_title(kind) + " (in use)" * (kind == a.fit.kind), behind, verdict, life])
         if kind in colors:
-            t, (_, middle, _) = fits[kind].ask(failed_shares)
             dash: Dash = "solid" if kind == a.fit.kind else "dashed"
-            lines.append(Line(t, middle, label=titles[kind], color=colors[kind], dash=dash))
-    slow = [choice.title for choice in MODELS.values() if not choice.compared]
-    header = ["", "score", "behind ± s.e.", "effective parameters", "score is"]
-    header.append(titled(a.b_name, a.unit))
-    table = Table("scores", "Leave-one-out prediction", header, rows,
-                  colors=[colors.get(kind, "prior") for kind in scores])  # fmt: skip
+            lines.append(Line(*fit.ask(_curve), label=_title(kind), color=colors[kind], dash=dash))
+    header = ["", "log evidence behind", "fits", titled(a.b_name, a.unit) + ", 90% interval"]
+    table = Table("scores", "The models compared", header, rows,
+                  colors=[colors.get(kind, "prior") for kind in fits])  # fmt: skip
     return sentences.tab_view(
         a,
         headline,
-        [
-            paper(a.fit, "models", "The best models on Weibull paper", lines, a.share),
-            *a.fit.ask(_total_time),
-        ],
+        [paper(a.fit, "models", "The best models", lines, a.share), *a.fit.ask(_total_time)],
         [table],
-        findings=findings,
-        warnings=[*refusals, *_doubts(a, fits, scores)],
+        findings=[f"About as good: {listed(rivals)}."] if rivals else [],
         notes=[
-            "The score sums each unit's log density, predicted from all the others; every model "
-            "has its default prior. Clearly worse means behind by over two standard errors and by "
-            "over 4. Models that tie within the data can differ widely beyond it.",
+            "A model's evidence is the probability that it gave to these times beforehand, under "
+            f"its default prior, so each further parameter has a price. Clearly better means ahead "
+            f"by {CLEARLY:g}, and about as well means within {ALIKE:g}. Models that tie within the "
+            "data can differ widely beyond it. A model that the data gives no sign of is left out.",
             *[JOINED_NOTE] * is_conditional(a.fit.data),
-            f"Compared only when chosen: {listed(slow)}.",
         ],
     )
-
-
-def _effective_parameters(score: LeaveOneOut, fit: Fit) -> str:
-    """A density with no bound, as just past a threshold, has no posterior mean to count from."""
-    failures = fit.data.n_units - fit.data.n_suspensions
-    count = score.effective_parameters
-    return f"{count:,.1f}" if count < failures + 2 * len(fit.post.names) else "–"
-
-
-def _doubts(a: Answers, fits: dict[str, Fit], scores: dict[str, LeaveOneOut]) -> list[str]:
-    titles = {kind: fit.choice.title for kind, fit in fits.items()}
-    doubts = []
-    if swayed := [titles[kind] for kind, score in scores.items() if score.unreliable]:
-        doubts.append(
-            f"The score is unreliable for {listed(swayed)}: some units sway the fit too "
-            "much to be left out by reweighting."
-        )
-    # A warning about the data opens alike under every model.
-    shown = {text[:_OPENING] for text in a.fit.post.warnings}
-    warned = [
-        kind
-        for kind, score in scores.items()
-        if not score.clearly_worse
-        and {text[:_OPENING] for text in fits[kind].post.warnings} - shown
-    ]
-    # A winner that the page does not use may owe its score to what it warns of.
-    if warned and warned[0] == next(iter(scores)) and not a.fit.post.warnings:
-        best = warned.pop(0)
-        doubts += [f"For {titles[best]}: {text}" for text in fits[best].post.warnings]
-    if warned:
-        names = listed([titles[kind] for kind in warned])
-        doubts.append(f"There are warnings for {names}; choose a model to read its own.")
-    if (failed := a.fit.data.n_units - a.fit.data.n_suspensions) < _FEWEST_FAILURES:
-        doubts.append(f"With {plural(failed, 'failure')}, the standard errors are rough.")
-    return doubts
 
 
 def _total_time(post: Posterior) -> list[Chart]:
@@ -158,11 +103,17 @@ def _total_time(post: Posterior) -> list[Chart]:
 
 
 def checks_tab(a: Answers) -> View:
-    sensitivities = [a.b_life_sensitivity, a.mission_sensitivity, a.trend_sensitivity]
+    sensitivities = [a.b_life_sensitivity, a.trend_sensitivity]
+    if a.settings.mission is not None:
+        sensitivities.insert(1, a.mission_sensitivity)
+    found = checks_of(a.fit.post)
+    spans, tail, conflict = found.spans.p_value, found.tail.p_value, found.conflict
     beyond = [figure for figure, age in reaches(a).items() if age > a.fit.oldest]
-    checks = [
-        ("The model fits the data", a.check.warning, f"p {_p(a.check.p_value)}"),
-        ("Prior and data agree", a.conflict.warning, f"p {_p(a.conflict.p_value)}"),
+    checks: list[tuple[str, object, str]] = [
+        ("The model fits at every age", spans < MISFIT_LEVEL, f"p {_p(spans)}"),
+        ("It fits the earliest failures", tail < MISFIT_LEVEL, f"p {_p(tail)}"),
+        *_of_analysis(a),
+        ("Prior and data agree", conflict.warning, f"p {_p(conflict.p_value)}"),
         *(
             (
                 f"The data decides {check.figure}",
@@ -193,12 +144,33 @@ def checks_tab(a: Answers) -> View:
     )
 
 
+def _of_analysis(a: Answers) -> list[tuple[str, bool, str]]:
+    """The checks that set this fit against others; they need the whole data and default prior."""
+    if a.fit.own_prior or a.settings.censoring != "none":
+        return []
+    analysis = analyse(a.fit.recorded, a.fit.kind)
+    split = any(doubt.kind == "disagreement" for doubt in analysis.doubts(a.share))
+    row, tried = analysis.outlier, len(analysis.tried.scores)
+    return [
+        (f"Models that fit alike agree on {a.b_name}", split, f"{plural(tried, 'model')} tried"),
+        (
+            "No single row drives the answer",
+            row is not None,
+            "" if row is None else analysis.data.row_name(row),
+        ),
+        *(
+            (f"Life does not differ by {each.column!r}", each.is_clear, f"p {_p(each.p_value)}")
+            for each in analysis.differences[:5]
+        ),
+    ]
+
+
 def _p(value: float) -> str:
     return "< 0.001" if value < 0.001 else f"= {number(value, 2)}"
 
 
 def _count_chart(a: Answers) -> Chart:
-    check = a.check
+    check = checks_of(a.fit.post).spans
     at = np.arange(check.observed.size)
     low, high = check.limits
     ends = tuple((i + 0.5, number(edge, trim=True)) for i, edge in enumerate(check.edges, -1))
