@@ -1,6 +1,7 @@
 """What holds for every page, without a browser."""
 
 import json
+import os
 import re
 
 import nbformat
@@ -52,9 +53,15 @@ def positions(control, state):
 
 
 def test_every_control_at_both_ends(page):
-    """On every tab, including the controls that appear only after another has moved."""
+    """Including the controls that appear only after another has moved.
+
+    Each is moved on the first tab that shows it. FULL_SWEEP=1 moves it on every tab.
+    """
+    swept = set()
     for tab in page.tabs:
-        swept, paths = set(), [[{"tab": tab}]]
+        paths = [[{"tab": tab}]]
+        if os.environ.get("FULL_SWEEP"):
+            swept.clear()
         for path in paths:
             session = Session(page)
             for change in path:
