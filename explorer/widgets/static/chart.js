@@ -95,7 +95,7 @@ export class ChartPanel {
     const downloads = [save("PNG image", "png"), save("SVG drawing", "svg"), save("PDF", "pdf"), save("Numbers as CSV", "csv")];
     this.node = h("figure", { class: "rx-panel rx-chart", "data-key": key },
       h("div", { class: "rx-panel-head" }, this.title, this.sizeButton, menu("Download this chart", icon(DOWNLOAD_ICON), downloads)),
-      this.legend, this.plot, h("p", { class: "rx-gesture-help" }, GESTURE_HELP));
+      this.legend, this.plot, h("p", { class: "rx-gesture-help" }, `${GESTURE_HELP} Close: Escape.`));
     this.setLarge(false);
     this.resizes = new ResizeObserver(([{ contentRect }]) => {
       this.size = [Math.floor(contentRect.width), Math.floor(contentRect.height)];
@@ -113,8 +113,8 @@ export class ChartPanel {
     this.large = large;
     this.node.classList.toggle("rx-large", large);
     const label = large ? "Close the enlarged chart" : "Enlarge this chart";
-    setAttributes(this.sizeButton, { "aria-label": label, title: label });
-    this.sizeButton.replaceChildren(large ? "Close (Esc)" : icon(ENLARGE_ICON));
+    setAttributes(this.sizeButton, { "aria-label": label, title: large ? `${label} (Escape)` : label });
+    this.sizeButton.replaceChildren(large ? "Close" : icon(ENLARGE_ICON));
   }
 
   update(chart, numbers, zoom) {
