@@ -157,7 +157,7 @@ def _shapes(mark: Mark, chart: Chart) -> list[Shape]:
             outline = np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]])
             return [shape("band", *outline, opacity=0.17, read="band")]
         case marks.Points():
-            style = {"symbol": mark.symbol, "size": mark.size, "read": "points"}
+            style: dict[str, Any] = {"symbol": mark.symbol, "size": mark.size, "read": "points"}
             x, y = flat(mark.x, mark.y)
             if mark.rows is not None and not mark.ghost:
                 style["rows"] = _row_numbers(mark.rows, x.size)
