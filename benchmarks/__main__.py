@@ -17,9 +17,9 @@ import psutil
 
 from benchmarks.timing import timed
 
-STUDIES = ["accelerated_checks", "design_coverage", "repairs", "warranty"]
+STUDIES = ["accelerated_checks", "design_coverage", "exam", "pair_checks", "repairs", "warranty"]
 STUDIES += ["calibration", "coverage", "life_calibration", "life_coverage", "pair_calibration"]
-_SHARED = ["__main__", "baselines", "examples", "timing"]
+_SHARED = ["__main__", "baselines", "examples", "timing", "truths"]
 _FOLDER = Path(__file__).parent
 
 

@@ -15,16 +15,17 @@ from explorer.numerics.arrays import Array
 _SPANS, _REPLICATES = 24, 2000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TailCheck:
-    """The failures up to each age, against the number that the model expects by then."""
+    """The failures up to each of some ages, against the number that the model expects by then."""
 
-    #: The chance that data from the model itself would miss by as much.
+    #: The chance that data from the model itself would miss by as much, over all the ages.
     p_value: float
-    #: Where the model misses most, and the failures up to that age.
-    age: float
-    observed: float
-    expected: float
+    ages: Array
+    observed: Array
+    expected: Array
+    #: The same chance at each age alone.
+    p_values: Array
 
 
 def lower_tail_check(post: Posterior, *, points: int = 512, seed: int = 0) -> TailCheck:
@@ -46,11 +47,11 @@ def lower_tail_check(post: Posterior, *, points: int = 512, seed: int = 0) -> Ta
     Returns
     -------
     TailCheck
-        With `p_value`, and the `observed` and `expected` failures by the `age` of the worst miss.
+        With `p_value`; and by each of `ages`, the failures `observed` and `expected`.
     """
     data = with_effects_only(life_data_of(post), post)
     if data.n_units == data.n_suspensions:
-        return TailCheck(1.0, float(data.times.max(initial=0)), 0.0, 0.0)
+        return TailCheck(1.0, data.times.max(initial=0)[None], np.zeros(1), np.zeros(1), np.ones(1))
     lives = post.predictive.lives(points)
     edges = _edges(data, lives)
     rows = pooled_rows(data, cuts=tuple(edges.tolist()))
@@ -70,10 +71,10 @@ def lower_tail_check(post: Posterior, *, points: int = 512, seed: int = 0) -> Ta
     totals = np.cumsum(expected)
     terms = sums**2 / (totals + 0.5)
     statistics = terms @ np.diff(np.sqrt(totals), prepend=0)
-    worst = int(np.argmax(terms[0]))
     p_value = float(np.mean(statistics >= statistics[0] - 1e-9))
-    observed = float(failures[worst + 1].mean())
-    return TailCheck(p_value, float(edges[worst + 1]), observed, float(totals[worst]))
+    # Where the fit takes up all the variance, both sides are rounding errors.
+    p_values = np.mean(np.abs(sums) >= np.abs(sums[0]) - 0.25, axis=0)
+    return TailCheck(p_value, edges[1:], failures[1:].mean(axis=1), totals, p_values)
 
 
 def _edges(data: LifeData, lives: Lives) -> Array:

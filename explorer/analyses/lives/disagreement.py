@@ -12,8 +12,10 @@ from explorer.numerics.arrays import Array
 
 #: A model fits about as well as the best if its log evidence is within this.
 ALIKE = 4.0
-# A rival disagrees if this much of its B-life lies outside the 90% interval given.
-_OUTSIDE = 0.4
+# The evidence is tempered, since it rests on vague priors and no candidate need be true.
+_TEMPERATURE, _NEGLIGIBLE = 2.5, 8.0
+# If all agree, their average puts 10% outside the 90% interval given. From this much, they do not.
+_OUTSIDE = 0.17
 
 
 def b_lives(post: Posterior, share: float) -> Array:
@@ -30,16 +32,25 @@ def disagreement(
 ) -> str:
     """The warning, with the range; empty if the rivals agree with `post`."""
     low, high = np.quantile(b_lives(post, share), [0.05, 0.95], method="inverted_cdf")
-    lives = {kind: b_lives(rivals[kind], share) for kind in alike(scores)}
-    if all(np.mean((ages < low) | (ages > high)) < _OUTSIDE for ages in lives.values()):
+    behind = {kind: max(scores.values()) - score for kind, score in scores.items()}
+    lives = {kind: b_lives(rivals[kind], share) for kind in scores if behind[kind] < _NEGLIGIBLE}
+    weights = np.exp([-behind[kind] / _TEMPERATURE for kind in lives])
+    outside = np.array([np.mean((ages < low) | (ages > high)) for ages in lives.values()])
+    if weights @ outside < _OUTSIDE * weights.sum():
         return ""
+    # The rival that pulls hardest is named even if it is somewhat behind.
+    named = {*alike(scores), list(lives)[int(np.argmax(weights * (outside - 0.1)))]}
     points = {
         kind: np.quantile(ages, [0.05, 0.5, 0.95], method="inverted_cdf")
         for kind, ages in lives.items()
+        if kind in named
     }
     least, most = (pick(points, key=lambda kind: points[kind][1]) for pick in (min, max))
-    start = min(low, *(each[0] for each in points.values()))
-    end = max(high, *(each[2] for each in points.values()))
+    every = np.concatenate(list(lives.values()))
+    sizes = [ages.size for ages in lives.values()]
+    each = np.repeat(weights / sizes, sizes)
+    ends = np.quantile(every, [0.05, 0.95], weights=each, method="inverted_cdf")
+    start, end = min(low, ends[0]), max(high, ends[1])
     unit, digits = post.data.unit, 2 if end > 1.5 * start else 3
 
     def said(kind: str) -> str:
@@ -50,6 +61,6 @@ def disagreement(
     if end == np.inf:
         reach = f"anything above {age_in_words(start, unit, digits)}"
     return (
-        f"Other models that fit at least about as well put {b_name(share)} {where}. Unless you "
-        f"know the model, allow for {reach}."
+        f"Models that fit about as well or better put {b_name(share)} {where}. Unless you know "
+        f"the model, allow for {reach}."
     )

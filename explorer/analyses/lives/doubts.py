@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from explorer import decisions
 from explorer.decisions.fit_checks import PredictiveCheck
 from explorer.decisions.prior_checks import PriorConflict
@@ -17,7 +19,10 @@ Kind = Literal[
 ]
 POINTS = 1024
 #: The level of each of the two checks of fit.
-MISFIT_LEVEL = 0.025
+MISFIT_LEVEL = 0.02
+_LOCAL_LEVEL = 0.03
+# A B-life by which fewer of the units fail is not seen in the data.
+_FEWEST_EARLY = 1.5
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,8 @@ def age_in_words(age: float, unit: str = "", digits: int = 2) -> str:
     if age == float("inf"):
         return "never"
     short = float(f"{age:.{digits}g}")
-    return f"{f'{short:,.0f}' if 100 <= short < 1e9 else f'{short:g}'} {unit}".strip()
+    text = f"{short:,.7g}" if short < 1e6 else f"{short:,.0f}" if short < 1e9 else f"{short:g}"
+    return f"{text} {unit}".strip()
 
 
 def doubts_of(post: Posterior, share: float) -> list[Doubt]:
@@ -68,32 +74,49 @@ def doubts_of(post: Posterior, share: float) -> list[Doubt]:
     return ranked(_doubts(post, share))
 
 
-def misfit(post: Posterior) -> str:
-    checks = checks_of(post)
-    tail, advice = checks.tail, "Look at the probability plot, and compare other models."
-    if tail.p_value < min(MISFIT_LEVEL, checks.spans.p_value + 0.01):
-        return (
-            f"The model misses the data: by {age_in_words(tail.age, post.data.unit, 3)} it expects "
-            f"{tail.expected:,.1f} failures, and there were {tail.observed:,.0f}. {advice}"
-        )
-    return f"{checks.spans.warning} {advice}" if checks.spans.p_value < MISFIT_LEVEL else ""
+def _misfit(post: Posterior, life: float) -> str:
+    """Near the B-life first, since a miss there moves it."""
+    spans, tail = checks_of(post).spans, checks_of(post).tail
+    advice = "Look at the probability plot, and compare other models."
+    at = int(np.argmin(np.abs(np.log(tail.ages) - np.log(np.clip(life, 1e-300, 1e300)))))
+    if tail.p_values[at] >= _LOCAL_LEVEL or not tail.ages[0] / 2 < life < tail.ages[-1]:
+        if tail.p_value >= MISFIT_LEVEL:
+            return f"{spans.warning} {advice}" if spans.p_value < MISFIT_LEVEL else ""
+        at = int(np.argmax((tail.observed - tail.expected) ** 2 / (tail.expected + 0.5)))
+    return (
+        f"The model misses the data: by {age_in_words(tail.ages[at], post.data.unit, 3)} it "
+        f"expects {tail.expected[at]:,.1f} failures, and there were {tail.observed[at]:,.0f}. "
+        f"{advice}"
+    )
 
 
 def _doubts(post: Posterior, share: float) -> Iterator[Doubt]:
+    data, life = post.data, decisions.b_life(post, share, points=POINTS).median()
     own = [text for text in post.warnings if not text.startswith(POOLED)]
     yield from (Doubt("data", text) for text in own)
-    if text := misfit(post):
+    if text := _misfit(post, life):
         yield Doubt("misfit", text)
     if text := checks_of(post).conflict.warning:
         yield Doubt("conflict", f"{text} Check the prior, and its unit.")
     text = decisions.prior_sensitivity(post, share=share, points=POINTS).warning
     if text and not any("prior decides" in said for said in own):
         yield Doubt("prior", f"{text} State what you know, or gather more failures.")
-    data, life = post.data, decisions.b_life(post, share, points=POINTS).median()
     if life > (oldest := float(data.times.max())):
         yield Doubt(
             "extrapolation",
             f"The data ends at {age_in_words(oldest, data.unit, 4)}; {b_name(share)} extrapolates "
             "past it, where no check can vouch for the model. Watch units for longer, or ask for "
             "a smaller share.",
+        )
+    elif not own and data.n_units * share < _FEWEST_EARLY:
+        yield Doubt(
+            "extrapolation",
+            f"Among {data.n_units:,} units hardly one fails by {b_name(share)}, so it rests on the "
+            "model's form. Ask for a larger share, or gather more units.",
+        )
+    elif not own and data.n_left and life < (first := data.times.min()) / 2:
+        yield Doubt(
+            "extrapolation",
+            f"No unit was seen before {age_in_words(first, data.unit, 4)}, so {b_name(share)} "
+            "rests on the model's form. Inspect some units earlier.",
         )
