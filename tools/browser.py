@@ -124,6 +124,8 @@ class Visitor:
     def download(self, item: str, chart: str | None = None) -> bytes:
         with self.page.expect_download() as started:
             self.choose(item, chart)
+            if item.startswith(("Report", "Workbook")):
+                self.page.get_by_role("dialog").get_by_role("button", name="Download").click()
         return Path(started.value.path()).read_bytes()
 
     def text(self, selector: str = ".rx-headline") -> str:

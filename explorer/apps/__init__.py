@@ -1,6 +1,6 @@
 """The pages: `show` one live in a notebook, or compute its `view` or `report` in a script."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -39,12 +39,52 @@ def view(page: str, settings: Mapping[str, Any] | None = None, data: Any = None)
 
 
 def report(
-    page: str, settings: Mapping[str, Any] | None = None, data: Any = None, data_name: str = ""
+    page: str,
+    settings: Mapping[str, Any] | None = None,
+    data: Any = None,
+    data_name: str = "",
+    *,
+    title: str = "",
+    author: str = "",
+    sections: str | Iterable[str] | None = None,
+    source: bytes | None = None,
 ) -> "Report":
-    """Every tab of the page. `render("html")` or `render("pdf")` gives the file's bytes."""
+    """One page for a manager, and an appendix.
+
+    Parameters
+    ----------
+    page, settings, data
+        As for `view`.
+    data_name
+        What to call the data, such as its file's name.
+    title, author
+        For page one. With no author, none is printed.
+    sections
+        The appendix's tabs, by key or title, in a list or between commas; or "all" or "none".
+        By default, every tab but the what-ifs that `settings` does not ask about.
+    source
+        The bytes of the file that the data was read from, for its checksum.
+
+    Returns
+    -------
+    Report
+        `render("html")`, `render("pdf")` or `render("xlsx")` gives a file's bytes. Unless
+        `sections` is given, its `sections` holds the view of every tab, printed or not.
+    """
+    from hashlib import sha256
+
     from explorer.widgets import export
 
     declared = load(page)
     data = declared.checked_data(data)
     declared.settings(data, **(settings or {}))
-    return export.report(declared, declared.checked(settings), data, data_name)
+    return export.report(
+        declared,
+        declared.checked(settings),
+        data,
+        data_name,
+        title=title,
+        author=author,
+        sections=sections,
+        provenance=None if source is None else {"sha256": sha256(source).hexdigest()},
+    )

@@ -13,10 +13,11 @@ from explorer.charts.chart import Chart, Mark
 from explorer.charts.view import Table
 
 _PLAIN_NUMBER = re.compile(r"[−-]?[\d,]*\.?\d+(×10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)?")
+_POWER = re.compile(r"[−-]?10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _TO_ASCII = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")
 
 
-def chart_csv(chart: Chart) -> bytes:
+def chart_rows(chart: Chart) -> list[Sequence[Any]]:
     """One row per point. `upper` is a band's upper edge, and `height` a contour grid's value."""
     rows: list[Sequence[Any]] = [
         ["series", chart.x.label or "x", chart.y.label or "y", "upper", "height"]
@@ -24,16 +25,27 @@ def chart_csv(chart: Chart) -> bytes:
     for position, mark in enumerate(chart.marks, 1):
         name = (mark.label or f"series {position}") + " (pinned)" * mark.ghost
         rows += [[name, *row, "", ""][:5] for row in _rows(mark)]
-    return _encode(rows)
+    return rows
+
+
+def chart_csv(chart: Chart) -> bytes:
+    return _encode(chart_rows(chart))
+
+
+def read_number(text: str) -> float | None:
+    """The value of a number as `words.number` writes it."""
+    if _POWER.fullmatch(text):
+        text = text.replace("10", "1×10", 1)
+    if not _PLAIN_NUMBER.fullmatch(text):
+        return None
+    return float(text.translate(_TO_ASCII).replace("×10", "e"))
 
 
 def table_csv(table: Table) -> bytes:
     """The cells, with numbers in a form that spreadsheets read."""
 
     def plain(cell: str) -> str | float:
-        if not _PLAIN_NUMBER.fullmatch(cell):
-            return cell
-        return float(cell.translate(_TO_ASCII).replace("×10", "e"))
+        return cell if (value := read_number(cell)) is None else value
 
     return _encode([table.header, *([row[0], *map(plain, row[1:])] for row in table.rows)])
 

@@ -1,12 +1,15 @@
 """The files that a page hands to the browser."""
 
+import json
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
 from explorer.charts.spreadsheet import chart_csv, table_csv
+from explorer.charts.xlsx import MEDIA_TYPE
 from explorer.errors import InputError
 from explorer.widgets import export
+from explorer.widgets.outline import usual_tabs
 from explorer.widgets.session import Session
 
 MEDIA_TYPES = {
@@ -15,6 +18,7 @@ MEDIA_TYPES = {
     "pdf": "application/pdf",
     "csv": "text/csv",
     "html": "text/html",
+    "xlsx": MEDIA_TYPE,
     "json": "application/json",
 }
 
@@ -33,16 +37,38 @@ def file_for(session: Session, message: Mapping[str, Any]) -> tuple[str, str, by
         )
     if what == "script":
         return slug, "py", export.script(page, session.values, session.own.data).encode()
+    if what == "outline":
+        return what, "json", _outline(session)
     if what == "report":
-        report = export.report(page, session.values, session.own.data, session.own.name)
-        return f"{slug}-report", kind, report.render(kind)
+        return f"{slug}-report", kind, _report(session, key or {}, kind)
     tables = {table.key: table for table in session.view.tables} if session.view else {}
     if what == "table" and key in tables:
         return f"{slug}-{key}", "csv", table_csv(tables[key])
     if key in session.layouts and kind == "csv":
         return f"{slug}-{key}", kind, chart_csv(session.layouts[key].chart)
     if key in session.layouts and kind in ("png", "svg", "pdf"):
-        from explorer.charts.figure import chart_bytes
+        from explorer.charts.fonts import picture
 
-        return f"{slug}-{key}", kind, chart_bytes(session.layouts[key], kind)
+        return f"{slug}-{key}", kind, picture(session.layouts[key], kind)
     raise InputError("That is no longer on the page.")
+
+
+def _outline(session: Session) -> bytes:
+    """What the report's dialog offers."""
+    page, own = session.page, session.own
+    offered = {
+        "title": export.default_title(page, own.data, own.name),
+        "sections": usual_tabs(page, session.values, own.data),
+        "longest": export.LONGEST_LINE,
+    }
+    return json.dumps(offered).encode()
+
+
+def _report(session: Session, asked: Mapping[str, Any], kind: str) -> bytes:
+    own = session.own
+    choices = {name: asked[name] for name in ("title", "author", "sections") if name in asked}
+    provenance: Mapping[str, Any] = getattr(own, "provenance", dict)()
+    report = export.report(
+        session.page, session.values, own.data, own.name, provenance=provenance, **choices
+    )
+    return report.render(kind)

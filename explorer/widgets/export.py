@@ -1,17 +1,20 @@
 """Exports of a page's present state: a Python script, or a report."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pprint import pformat
-from typing import Any
+from typing import Any, NamedTuple
 
-from explorer.charts.report import Report
+from explorer import __version__
+from explorer.charts.report import Record, Report
 from explorer.charts.view import Table, View
 from explorer.errors import InputError
 from explorer.widgets.controls import Pick, Slider, Text
+from explorer.widgets.outline import named_tabs, outline, usual_tabs
 from explorer.widgets.page import Page
 
 _LONGEST_CELL = 400
+LONGEST_LINE = 150
 
 
 def script(page: Page, values: Mapping[str, Any], data: Any) -> str:
@@ -41,35 +44,136 @@ def script(page: Page, values: Mapping[str, Any], data: Any) -> str:
     return "\n".join(lines).rstrip() + "\n"
 
 
-def report(page: Page, values: Mapping[str, Any], data: Any, data_name: str = "") -> Report:
-    """Every tab, and the settings behind them."""
-    sections, refusals = {}, []
-    for tab, title in page.tabs.items():
+def default_title(page: Page, data: Any, data_name: str) -> str:
+    subject = data_name if data is not None and data_name else page.about.title
+    return f"Reliability report: {subject}"[:LONGEST_LINE]
+
+
+def report(
+    page: Page,
+    values: Mapping[str, Any],
+    data: Any,
+    data_name: str = "",
+    *,
+    title: str = "",
+    author: str = "",
+    sections: str | Iterable[str] | None = None,
+    provenance: Mapping[str, Any] | None = None,
+) -> Report:
+    """Page one, the chosen tabs and the settings behind them. See `explorer.apps.report`."""
+    title, author = _line(title, "title"), _line(author, "author")
+    first, usual = next(iter(page.tabs)), usual_tabs(page, values, data)
+    chosen = usual if sections is None else named_tabs(page, sections)
+    # Page one draws on the usual tabs, whichever are printed.
+    needed = [tab for tab in page.tabs if sections is None or tab in (first, *usual, *chosen)]
+    views = _views(page, values, data, needed)
+    rows = list(_settings(page, values, data, [first, *chosen]))
+    unjudged = "required" in values and values["required"] != page.controls["required"].default
+    return Report(
+        title or default_title(page, data, data_name),
+        _source(views[first], data, data_name),
+        Table("settings", "", ["group", "setting", "value"], [row[:3] for row in rows]),
+        {page.tabs[tab]: view for tab, view in views.items()},
+        author=author,
+        date=str(datetime.date.today()),
+        question=outline(page).question or page.about.question,
+        standing="This report gives no verdict on the requirement."
+        if unjudged
+        else Report.standing,
+        given=[
+            f"{row.label}: {row.words}"
+            for row in _settings(page, values, data, [first])
+            if row.given
+        ],
+        parameters=_parameters(page, {tab: views[tab] for tab in (first, *usual)}),
+        checks=page.tabs.get("checks", ""),
+        chosen=[page.tabs[tab] for tab in chosen],
+        record=_record(page, data, data_name, provenance or {}),
+        numbers={place: row.number for place, row in enumerate(rows) if row.number},
+        unit=getattr(data, "unit", ""),
+    )
+
+
+def _line(text: str, name: str) -> str:
+    line = " ".join("".join(c if c.isprintable() else " " for c in str(text or "")).split())
+    if len(line) > LONGEST_LINE:
+        raise InputError(f"The {name} may have at most {LONGEST_LINE} characters.", name)
+    return line
+
+
+def _source(first: View, data: Any, data_name: str) -> str:
+    if data is None:
+        name, held = "The page's example", first.data
+    else:
+        name, held = data_name or "Data", first.data or data.describe()
+    return f"{name}: {held.rstrip('.')}." if held else f"{name}."
+
+
+def _views(page: Page, values: Mapping[str, Any], data: Any, tabs: list[str]) -> dict[str, View]:
+    views, refusals = {}, []
+    for tab in tabs:
         try:
-            sections[title] = page.view(page.resolve({**values, "tab": tab}, data)[0], data)
+            views[tab] = page.view(page.resolve({**values, "tab": tab}, data)[0], data)
         except InputError as error:
             refusals.append(error)
-            sections[title] = View("", warnings=[f"This part could not be computed. {error}"])
-    if len(refusals) == len(sections):
+            warning = f"“{page.tabs[tab]}” could not be computed. {error}"
+            views[tab] = View("", warnings=[warning])
+    if len(refusals) == len(views):
         raise refusals[0]
-    source = "The page's example" if data is None else f"{data_name or 'Data'}: {data.describe()}"
-    subtitle = f"{source}. Reliability Explorer, “{page.about.title}”, {datetime.date.today()}."
-    return Report(page.about.question, subtitle, _settings_table(page, values, data), sections)
+    return views
 
 
-def _settings_table(page: Page, values: Mapping[str, Any], data: Any) -> Table:
+def _parameters(page: Page, views: Mapping[str, View]) -> Table | None:
+    """The table of that name, on whichever tab; or else the first tab's first."""
+    tables = [table for view in views.values() for table in view.tables]
+    if named := [table for table in tables if table.key == "parameters"]:
+        return named[0]
+    if (stated := views.get(outline(page).parameters)) and stated.findings:
+        return Table("parameters", "Parameters", [""], [[text] for text in stated.findings])
+    return next(iter(next(iter(views.values())).tables), None)
+
+
+def _record(page: Page, data: Any, data_name: str, provenance: Mapping[str, Any]) -> Record:
+    version = f"Reliability Explorer {__version__}, “{page.about.title}”"
+    if data is None:
+        return Record(version=version)
+    return Record(
+        provenance.get("file") or data_name,
+        provenance.get("sha256", ""),
+        version,
+        tuple(getattr(data, "notes", ())),
+        tuple(provenance.get("excluded", ())),
+        tuple(provenance.get("edited", ())),
+    )
+
+
+class _Setting(NamedTuple):
+    group: str
+    label: str
+    words: str
+    number: tuple[float, str] | None
+    given: bool
+
+
+def _settings(
+    page: Page, values: Mapping[str, Any], data: Any, tabs: list[str]
+) -> Iterator[_Setting]:
+    """The settings that bear on these tabs."""
     settings, spans = page.resolve(values, data)
-    rows = []
     for group, control in page.in_use(settings, data):
-        words = control.in_words(settings[control.name])
-        span = spans.get(control.name)
+        if not any(group.on_tab(tab) and control.on_tab(tab) for tab in tabs):
+            continue
+        value, span, number = settings[control.name], spans.get(control.name), None
+        words = control.in_words(value)
         if isinstance(control, Pick):
             if not spans[control.name].labels:
                 continue
-            words = spans[control.name].labels[settings[control.name]]
-        elif isinstance(control, Slider) and settings[control.name] is not None:
-            words = f"{words} {(span and span.unit) or control.unit}".rstrip()
+            words = spans[control.name].labels[value]
+        elif isinstance(control, Slider) and value is not None:
+            number = value, (span and span.unit) or control.unit
+            words = f"{words} {number[1]}".rstrip()
         elif isinstance(control, Text) and len(words) > _LONGEST_CELL:
             words = words[:_LONGEST_CELL] + "…"
-        rows.append([group.title, (span and span.label) or control.label, words])
-    return Table("settings", "", ["group", "setting", "value"], rows)
+        label = getattr(span, "label", "") or control.label
+        given = values[control.name] != control.default
+        yield _Setting(group.title, label, words or "not given", number, given)

@@ -2,6 +2,7 @@
 import { h, menu } from "./dom.js";
 import { filePicker } from "./data.js";
 import { pageAddress } from "./places.js";
+import { reportForm } from "./report_form.js";
 
 function saveFile(name, media, bytes) {
   const href = URL.createObjectURL(new Blob([bytes], { type: media ?? "text/plain" }));
@@ -11,7 +12,7 @@ function saveFile(name, media, bytes) {
 
 export class Sharing {
   constructor(page, channel, complain) {
-    this.complain = complain;
+    Object.assign(this, { page, channel, complain });
     this.dialog = h("dialog", { class: "rx-dialog" });
     const open = (name, bytes) => channel.upload("scenario", name, bytes);
     const picker = filePicker("Scenario file", ".json", page.maxScenarioBytes, open, complain);
@@ -21,8 +22,9 @@ export class Sharing {
       menu("Share", "Share ▾", [
         ["Copy link", link],
         ["Copy as Python", () => channel.export("script", "py")],
-        ["Report as HTML", () => channel.export("report", "html")],
-        ["Report as PDF", () => channel.export("report", "pdf")],
+        ["Report as HTML", () => this.askAboutReport("html", "Report as HTML")],
+        ["Report as PDF", () => this.askAboutReport("pdf", "Report as PDF")],
+        ["Workbook for Excel", () => this.askAboutReport("xlsx", "Workbook for Excel")],
         ["Save scenario", () => channel.export("scenario", "json")],
         ["Open scenario…", () => picker.click()],
       ]),
@@ -33,11 +35,27 @@ export class Sharing {
 
   receive({ what, name, media, error }, bytes) {
     if (error) this.complain(error);
+    else if (what === "outline") this.showReportForm(JSON.parse(new TextDecoder().decode(bytes)));
     else if (what !== "script") saveFile(name, media, bytes);
     else {
       const save = h("button", { type: "button", class: "rx-button", onclick: () => saveFile(name, media, bytes) }, "Save as file");
       this.offer("This page as Python", new TextDecoder().decode(bytes), "It prints the numbers of the open tab.", save);
     }
+  }
+
+  // The kernel knows which sections suit the present settings.
+  askAboutReport(kind, heading) {
+    this.wanted = { kind, heading };
+    this.channel.export("outline", "json");
+  }
+
+  showReportForm(outline) {
+    const { kind, heading } = this.wanted;
+    const close = () => this.dialog.close();
+    const form = reportForm(this.page, outline, close, (choices) => this.channel.export("report", kind, choices));
+    this.dialog.setAttribute("aria-label", heading);
+    this.dialog.replaceChildren(h("h2", {}, heading), form);
+    if (!this.dialog.open) this.dialog.showModal();
   }
 
   // The text is shown too, since a page served over plain HTTP has no clipboard to write to.
