@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import optimize, stats
 
 import explorer as ex
 from tests.life_model.cases import EVERY_KIND, LAWS, censored, curves, log_likelihood
+from tests.repairs.cases import log_of, power_law
 
 HALF_CHI2 = stats.chi2.ppf(0.95, 1) / 2
 BOTH = {"scale": ex.LogNormal(1000, 1), "shape": ex.LogNormal(1.5, 1)}
@@ -204,3 +205,20 @@ def test_a_local_maximum_is_not_given_where_late_entry_lets_the_likelihood_rise_
     )
     with pytest.raises(ex.InputError, match="no maximum"):
         ex.LifeModel.default(data, "frechet").maximum_likelihood(data)
+
+
+def test_rounding_under_late_entry_is_no_higher_peak():
+    """As the shape nears 0, the hazards at entry and at exit grow past 1e20 and cancel."""
+    rng = np.random.default_rng(4)
+    ends = rng.uniform(3, 10, 1500)
+    starts = ends * rng.uniform(0, 0.8, ends.size)
+    data = log_of(power_law(rng, ends, 1.6, 3, starts=starts), ends, starts)
+    failures = data.failures
+
+    def profile(shape):
+        exposure = (ends**shape - starts**shape).sum()
+        return failures.size * np.log(exposure / shape) - shape * np.log(failures).sum()
+
+    right = optimize.minimize_scalar(profile, bounds=(0.1, 10), options={"xatol": 1e-8}).x
+    found = ex.LifeModel.default(data, "weibull").maximum_likelihood(data)
+    assert found["shape"] == pytest.approx(right, rel=1e-5)

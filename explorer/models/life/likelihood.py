@@ -22,6 +22,7 @@ from explorer.numerics.quadrature.recombination import DEGREES, recombine
 
 Kind = Literal["density", "survival", "failed", "between"]
 _MOST_LEVELS_APART = 24
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,10 @@ class Likelihood:
         total = np.full(p.coefficients.shape[1], self.constant)
         shifts = self.design.T @ p.coefficients if self.design.size else None
         for each in self.sums:
-            total += each.values(population, p, shifts)
+            values = each.values(population, p, shifts)
+            # Truncation divides by chances that may be absurdly small. What rounding leaves of
+            # the difference must not pass for a peak, so it is taken at its lowest.
+            total += values * (1 - _ROUNDING) if each.weights[0] < 0 else values
         return total
 
     def first_failures(self) -> tuple[Array, Array]:
