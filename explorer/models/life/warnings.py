@@ -56,7 +56,7 @@ def _too_few(quantities: Quantities) -> Iterator[str]:
             f"to fix {needed} parameters, so the prior decides much of the answer."
         )
     kept = sum(each.weights.sum() for each in problem.likelihood.sums if each.kind == "density")
-    if kept < data.n_failures:
+    if kept < data.n_failures * (1 - 1e-12):
         yield (
             f"{data.n_failures - kept:,.0f} failures tie for first, which a threshold could fit "
             "infinitely well, so their time is taken as rounded."

@@ -58,7 +58,7 @@ class Likelihood:
     """
 
     def __init__(self, causes: Sequence[Cause], data: LifeData, fineness: int = 1) -> None:
-        self.causes, self._fineness = causes, fineness
+        self.causes, self._fineness, self.is_empty = causes, fineness, not data.lower.size
         self.time_scales = tuple(cause.family for cause in causes)
         self.log_references = np.array([cause.log_reference for cause in causes])
         self.a = np.array([cause.a for cause in causes])

@@ -36,7 +36,8 @@ class MomentLimits:
 
     @cached_property
     def _a(self) -> Array:
-        return np.array([cause.a for cause in self.causes])
+        # A log-normal B-life leaves a rate near 0 less likely than any power does.
+        return np.array([1e6 if cause.b_life else cause.a for cause in self.causes])
 
     @cached_property
     def _least(self) -> Array:

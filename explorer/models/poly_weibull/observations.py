@@ -65,7 +65,7 @@ def exchangeable_groups(causes: Sequence[Cause], possible: Array) -> list[list[i
     groups: dict[object, list[int]] = {}
     for j, c in enumerate(causes):
         if isinstance(c.shape, Prior):
-            key = (c.shape, c.a, c.b, c.reference, possible[:, j].tobytes())
+            key = (c.shape, c.a, c.b, c.reference, c.b_life, possible[:, j].tobytes())
             groups.setdefault(key, []).append(j)
     return [group for group in groups.values() if len(group) > 1]
 

@@ -137,7 +137,12 @@ class PolyWeibullPosterior(Posterior):
         for j, cause in enumerate(self.model.causes):
             whose = f" of cause {j + 1}" * (lives.causes > 1)
             loads = lives.cumulative_hazard_by_cause(np.array([cause.reference]))[j, :, 0]
-            parts += prior_part(f"the failure rate{whose}", Gamma(cause.a, cause.b), loads)
+            if cause.b_life:
+                share, life = cause.b_life
+                logs = (math.log(-math.log1p(-share)) - safe_log(loads)) / lives.shapes[j]
+                parts += prior_part(f"the B-life{whose}", life, cause.reference * safe_exp(logs))
+            else:
+                parts += prior_part(f"the failure rate{whose}", Gamma(cause.a, cause.b), loads)
             parts += prior_part(f"the shape{whose}", cause.shape, lives.shapes[j])
         return parts
 

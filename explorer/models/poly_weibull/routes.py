@@ -41,11 +41,21 @@ _QUICK_GRID_LIMITS = 500_000, 10**8
 _SMALL_GRID_LIMITS = 500_000, 32 * 10**6
 
 
+def _is_gamma_mixture(model: "PolyWeibull", data: LifeData) -> bool:
+    """Given the shapes. The recursion cannot share out a weighted failure among causes."""
+    if not is_conjugate(data) or any(cause.b_life for cause in model.causes):
+        return False
+    if data.count.dtype.kind != "f":
+        return True
+    split = data.is_failure & (data.count % 1 > 0)
+    return bool((possible_causes(data, model.causes)[split].sum(axis=1) == 1).all())
+
+
 def _quadrature(
     model: "PolyWeibull", data: LifeData, limits: tuple[int, int] = LIMITS
 ) -> PolyWeibullPosterior:
     """The grid of shapes over the exact recursion where that is quicker, and else the engine's."""
-    if not is_conjugate(data):
+    if not _is_gamma_mixture(model, data):
         return EngineQuadraturePosterior(model, data)
     if engine_takes(model):
         continuous = any(cause.has_continuous_shape for cause in model.causes)
@@ -80,6 +90,8 @@ def fit(
     takes = () if method == "auto" else _keywords(method)
     check_options(method, options, [name for name in takes if name != "seed"])
     if method == "exact" or method in _SAMPLERS:
+        if any(cause.b_life for cause in model.causes):
+            raise InputError(f"method={method!r} takes no prior on a B-life. Use 'auto'.", "method")
         supported_life_data(data, f"method={method!r}", entry=True, advice="Use method='auto'.")
     check_time_scales(model.causes, data)
     if data.entry is not None:
@@ -99,7 +111,7 @@ def _keywords(method: str) -> tuple[str, ...]:
 
 def _auto(model: "PolyWeibull", data: LifeData, seed: int | None) -> PolyWeibullPosterior:
     """The most precise route that is quick."""
-    if model.shapes_known and is_conjugate(data):
+    if model.shapes_known and data.count.dtype.kind != "f" and _is_gamma_mixture(model, data):
         causes = len(model.causes)
         at_most = causes * count_states(data.n_failures, causes + 1)
         if at_most <= _QUICK_EXACT_COST or exact_cost(model, data) <= _QUICK_EXACT_COST:

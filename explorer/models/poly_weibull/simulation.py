@@ -20,7 +20,12 @@ def prior_draw(causes: Sequence[Cause], rng: np.random.Generator) -> tuple[Array
         [c.shape.ppf(rng.random()) if isinstance(c.shape, Prior) else c.shape for c in causes]
     )
     log_b = np.array([cause.log_b(shape) for cause, shape in zip(causes, shapes, strict=True)])
-    return shapes, (log_b - log_gamma_draws(np.array([c.a for c in causes]), rng)) / shapes
+    log_scales = (log_b - log_gamma_draws(np.array([c.a for c in causes]), rng)) / shapes
+    for j, cause in enumerate(causes):
+        if cause.b_life:
+            share, life = cause.b_life
+            log_scales[j] = np.log(life.ppf(rng.random())) - np.log(-np.log1p(-share)) / shapes[j]
+    return shapes, log_scales
 
 
 def log_lives(

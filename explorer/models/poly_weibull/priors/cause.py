@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from explorer.errors import InputError, positive
+from explorer.errors import InputError, positive, probability
 from explorer.models.poly_weibull.time_scales import (
     WEIBULL,
     Gompertz,
@@ -15,11 +15,14 @@ from explorer.models.poly_weibull.time_scales import (
     Pareto,
     TimeScale,
 )
-from explorer.models.priors import Discrete, Gamma, Prior
+from explorer.models.priors import Discrete, Gamma, LogNormal, Prior
 from explorer.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from explorer.models.life.own_families import Family
+
+#: The b of a cause whose prior is on a B-life: it adds nothing to the exposure.
+NO_EXPOSURE = 1e-300
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,36 @@ class Cause:
     name: str | None = None
     reference: float = 1.0
     family: TimeScale = field(default=WEIBULL, kw_only=True)
+    #: A share and the prior of its B-life, which stand in place of a and b; see `from_b_life`.
+    b_life: tuple[float, LogNormal] | None = field(default=None, kw_only=True)
+
+    @classmethod
+    def from_b_life(
+        cls, shape: float | Prior, share: float, life: LogNormal, name: str | None = None
+    ) -> "Cause":
+        """A Weibull cause with a prior on a B-life, independent of the shape.
+
+        Parameters
+        ----------
+        shape : float or Prior
+        share : float
+            The share failed: 0.10 for B10.
+        life : LogNormal
+            The prior of that B-life, were this cause to act alone.
+        name : str, optional
+
+        Returns
+        -------
+        Cause
+
+        Examples
+        --------
+        >>> wear = ex.Cause.from_b_life(ex.between(1.5, 3), 0.10, ex.between(2000, 9000))
+        """
+        if not isinstance(life, LogNormal) or life.shift:
+            raise InputError("life must be a prior from ex.between(low, high).", "life")
+        stated = probability(share, "share"), life
+        return cls(shape, 0.5, NO_EXPOSURE, name, life.scale, b_life=stated)
 
     @classmethod
     def pareto(
@@ -110,6 +143,8 @@ class Cause:
                 "Cause.from_cumulative_hazard.",
                 "family",
             )
+        if self.b_life and (self.b, self.reference) != (NO_EXPOSURE, self.b_life[1].scale):
+            raise InputError("A cause from Cause.from_b_life has no a, b or reference.", "b_life")
         if self.name is not None and not (isinstance(self.name, str) and self.name):
             raise InputError("A cause's name must be text, and not empty.", "name")
         if not isinstance(self.shape, Prior):
@@ -147,6 +182,9 @@ class Cause:
         return math.log(self.b) + shape * self.log_reference
 
     def __repr__(self) -> str:
+        if self.b_life:
+            share, life = self.b_life
+            return f"Cause.from_b_life({self.shape!r}, {share}, {life!r}, name={self.name!r})"
         rest = f"a={self.a}, b={self.b}, name={self.name!r}, reference={self.reference}"
         if isinstance(self.family, Pareto):
             return f"Cause.pareto(t0={self.family.t0}, {rest})"

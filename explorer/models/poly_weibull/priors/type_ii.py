@@ -57,6 +57,8 @@ class TypeII:
         check_weibull(self.model, "Type II maximum likelihood")
         data = supported_life_data(self.data, "Type II maximum likelihood", entry=True)
         causes = self.model.causes
+        if any(cause.b_life for cause in causes):
+            raise InputError("Type II maximum likelihood takes no prior on a B-life.", "model")
         if self.hold not in ("moments", "a_and_b"):
             raise InputError("hold must be 'moments' or 'a_and_b'.", "hold")
         if numbers(self.bounds, "bounds").shape != (2,):

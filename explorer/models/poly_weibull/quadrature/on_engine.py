@@ -12,6 +12,7 @@ from scipy.special import expit
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.engine import Quantity, integrate_condensed
+from explorer.models.poly_weibull.b_life_target import target_of
 from explorer.models.poly_weibull.cause_probabilities import mean_shares
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.log_posterior import LogPosterior, likelihoods
@@ -105,7 +106,7 @@ class EngineQuadraturePosterior(PolyWeibullPosterior):
 def _integrated(at: Callable[[int], Likelihood | None], held: dict[int, float]) -> Part:
     def targets_at(fineness: int) -> list[LogPosterior] | None:
         seen = at(fineness)
-        return [LogPosterior(seen, held)] if seen else None
+        return [target_of(seen, held)] if seen else None
 
     return Part(*integrate_condensed(targets_at, "quadrature"))
 

@@ -9,6 +9,7 @@ import numpy as np
 from explorer.data.life import LifeData
 from explorer.errors import InputError, whole
 from explorer.models.engine.importance import SampledIntegral
+from explorer.models.poly_weibull.b_life_target import target_of
 from explorer.models.poly_weibull.cause_probabilities import mean_shares
 from explorer.models.poly_weibull.likelihood import Likelihood
 from explorer.models.poly_weibull.log_posterior import LogPosterior, likelihoods
@@ -49,9 +50,9 @@ class ImportancePosterior(PolyWeibullPosterior):
                 "causes",
             )
         every_row = Likelihood(model.causes, data, fineness=0)
-        at, exact = likelihoods(every_row), LogPosterior(every_row)
+        at, exact = likelihoods(every_row), target_of(every_row)
         for fineness in (1, 4, 16):
-            target = LogPosterior(at(fineness) or every_row)
+            target = target_of(at(fineness) or every_row)
             # The engine's own start, from the modes, seldom has exchangeable causes in order.
             sample = importance_sample(
                 target.log_density, *target.cover(), effective, generator(seed)
