@@ -6,6 +6,7 @@ from explorer.apps.competing_risks import controls as known_shapes
 from explorer.apps.prior_knowledge import PAGE
 from explorer.apps.prior_knowledge.statement import answer, stated
 from explorer.apps.unknown_shapes import controls as unknown_shapes
+from explorer.apps.your_data.fitting import fit_for
 from explorer.widgets.session import Session
 
 
@@ -46,11 +47,27 @@ def test_competing_risks_gets_a_known_shape_exactly():
     assert shares_failed(cause) == pytest.approx([0.1, 0.9], abs=1e-5)
 
 
-def test_your_data_gets_the_shapes_mean_and_sd():
-    cause, there = answer(PAGE.settings()).cause, followed(view(), "your-data")
-    carried = there.shape, there.shape * there.shape_sigma, there.a, there.b, there.reference
-    right = cause.shape.mean(), cause.shape.std(), cause.a, cause.b, cause.reference
-    assert carried == pytest.approx(right, rel=1e-5)
+def arrived(data=None, **settings):
+    """The prior that "Your data" holds after the link, with this file open."""
+    (link,) = (link for link in view(**settings).links if link.page == "your-data")
+    return fit_for(apps.load("your-data").settings(data, **link.settings), data).model.causes[0]
+
+
+@pytest.mark.parametrize("law", ["known", "gamma", "beta"])
+def test_your_data_gets_the_same_prior_whatever_the_file(law):
+    cause = arrived(ex.LifeData([30, 70], [90] * 5), law=law)
+    assert shares_failed(cause) == pytest.approx([0.1, 0.9], abs=1e-5)
+    assert cause.reference == pytest.approx((500 * 4000) ** 0.5, rel=1e-5)
+
+
+def test_the_nearest_prior_is_never_carried_to_your_data():
+    data = ex.LifeData([3000, 7000], [9000] * 5)
+    cause, weak = arrived(data, early_life=2000, late_life=3000), ex.PolyWeibull.default(data)
+    assert (cause.a, cause.b) == (weak.causes[0].a, weak.causes[0].b)
+    narrow = {"way": "scale", "early_scale": 2000, "late_scale": 2500, "reference": "one"}
+    assert answer(PAGE.settings(**narrow)).objection
+    prior = ex.PolyWeibull([arrived(data, **narrow)]).fit(ex.LifeData())
+    assert prior["theta1"].ppf([0.1, 0.9]) == pytest.approx([2000, 2500], rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ _STRENGTHS = 19
 def view(settings: Settings, _: None) -> View:
     found = answer(settings)
     cause, shown = found.cause, _TAB_VIEWS[settings.tab](settings, found)
-    links, note = carry.links(settings, cause)
+    links, notes = carry.links(settings, found)
     worth = (
         f"worth a = {number(cause.a)} failures among b = {number(cause.b)} units run to "
         f"{number(cause.reference, trim=True)} {settings.unit}."
@@ -47,7 +47,7 @@ def view(settings: Settings, _: None) -> View:
             nearest |= dict(zip(FIELDS[settings.way], found.met, strict=True))
             links = [Link("Say the nearest instead", "prior-knowledge", nearest), *links]
     return replace(
-        shown, headline=headline, findings=findings, links=links, notes=[*shown.notes, note]
+        shown, headline=headline, findings=findings, links=links, notes=[*shown.notes, *notes]
     )
 
 
