@@ -60,7 +60,7 @@ def report(
     title, author
         For page one. With no author, none is printed.
     sections
-        The appendix's tabs, by key or title, in a list or between commas; or "all" or "none".
+        The appendix's tabs, by key or title, in a list or between commas; or "all"; "" for none.
         By default, every tab but the what-ifs that `settings` does not ask about.
     source
         The bytes of the file that the data was read from, for its checksum.

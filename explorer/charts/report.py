@@ -102,14 +102,17 @@ class Report:
         checks = self.sections.get(self.checks, View(""))
         verdict, changes = judge.verdict, self.record.changes()
         assumptions = [
-            first.method and f"Model: {first.method.rstrip('.')}.",
+            first.method and f"Method: {first.method.rstrip('.')}.",
             self.given and f"Given: {'; '.join(self.given)}.",
             changes and f"Changes to the data: {changes}, as listed in the appendix.",
             checks.headline and f"Checks: {checks.headline}",
             *(note for note in first.notes if note not in self.record.reading),
         ]
-        warnings = [offer.text for offer in first.offers]
-        warnings += [*first.warnings, *judge.warnings, *checks.warnings]
+        warnings = [*(offer.text for offer in first.offers), *first.warnings]
+        for view in (judge, checks):
+            # Another tab may give the same warning with another ending.
+            openings = {warning.partition(". ")[0] for warning in warnings}
+            warnings += [text for text in view.warnings if text.partition(". ")[0] not in openings]
         # The verdict's reason is often one of the sentences too.
         said = verdict.reason if verdict else ""
         return Front(
@@ -121,7 +124,7 @@ class Report:
             first.charts[0] if first.charts else None,
             self.parameters,
             [str(text) for text in assumptions if text],
-            list(dict.fromkeys(warnings)),
+            warnings,
         )
 
     def appendix(self) -> dict[str, View]:

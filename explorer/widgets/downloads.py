@@ -67,8 +67,7 @@ def _outline(session: Session) -> bytes:
 def _report(session: Session, asked: Mapping[str, Any], kind: str) -> bytes:
     own = session.own
     choices = {name: asked[name] for name in ("title", "author", "sections") if name in asked}
-    provenance: Mapping[str, Any] = getattr(own, "provenance", dict)()
     report = export.report(
-        session.page, session.values, own.data, own.name, provenance=provenance, **choices
+        session.page, session.values, own.data, own.name, provenance=own.provenance(), **choices
     )
     return report.render(kind)

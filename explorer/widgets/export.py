@@ -124,11 +124,14 @@ def _views(page: Page, values: Mapping[str, Any], data: Any, tabs: list[str]) ->
 
 
 def _parameters(page: Page, views: Mapping[str, View]) -> Table | None:
-    """The table of that name, on whichever tab; or else the first tab's first."""
+    """The table of that name, or what the page's outline names, or the first tab's first."""
     tables = [table for view in views.values() for table in view.tables]
     if named := [table for table in tables if table.key == "parameters"]:
         return named[0]
-    if (stated := views.get(outline(page).parameters)) and stated.findings:
+    stated = views.get(outline(page).parameters, View(""))
+    if key := outline(page).table:
+        return next((table for table in stated.tables if table.key == key), None)
+    if stated.findings:
         return Table("parameters", "Parameters", [""], [[text] for text in stated.findings])
     return next(iter(next(iter(views.values())).tables), None)
 

@@ -13,17 +13,25 @@ class Outline:
     """`what_ifs` are the tabs that say nothing until the user gives a cost, a fleet or a plan.
 
     `question` is what the first tab answers, if not the page's own. `parameters` is the tab
-    whose findings state the parameters, on a page that has no table of them.
+    that has them, if no table has that key: in its `table`, or else in its findings.
     """
 
     what_ifs: tuple[str, ...] = ("decisions", "plan")
     question: str = ""
     parameters: str = ""
+    table: str = ""
 
 
 _OUTLINES = {
     "your-data": Outline(("causes", "fleet", "maintenance", "test"), "How long do the units last?"),
     "warranty": Outline(parameters="families"),
+    "competing-risks": Outline(parameters="numbers", table="summary"),
+    "unknown-shapes": Outline(parameters="life", table="scales"),
+    "next-failure": Outline(parameters="numbers", table="summary"),
+    "inspection": Outline(parameters="gamma", table="quantiles"),
+    "fail-together": Outline(parameters="shocks", table="shocks"),
+    "use-stress": Outline(parameters="rates", table="rates"),
+    "autopsy": Outline(parameters="rates", table="summary"),
 }
 
 
@@ -42,16 +50,16 @@ def usual_tabs(page: Page, values: Mapping[str, Any], data: Any) -> list[str]:
 
 
 def named_tabs(page: Page, sections: str | Iterable[str]) -> list[str]:
-    """Tabs from their keys or titles, in a list or between commas; or "all", or "none"."""
+    """Tabs from their keys or titles, in a list or between commas; or "all", or "" for none."""
     names = sections.split(",") if isinstance(sections, str) else sections
-    known = {"all": list(page.tabs), "none": [], "": []}
+    known = {"all": list(page.tabs), "": []}
     known |= {name.lower(): [tab] for tab, title in page.tabs.items() for name in (title, tab)}
     chosen = set()
     for name in names:
         if (tabs := known.get(str(name).strip().lower())) is None:
             choices = ", ".join(page.tabs)
             raise InputError(
-                f"There is no section {name!r:.60}; choose from {choices}, all or none.", "sections"
+                f"There is no section {name!r:.60}; choose from {choices}, or all.", "sections"
             )
         chosen.update(tabs)
     return [tab for tab in page.tabs if tab in chosen]

@@ -36,9 +36,13 @@ def view(settings, data):
     if settings.tab == "answer":
         verdict = Verdict("Is B10 long enough?", "not met", "The chance is 12%.")
         verdict = verdict if settings.required else None
-        return View("B10 is 3,800.", [plot()], verdict=verdict, method="Weibull")
+        return View(
+            "B10 is 3,800.", [plot()], verdict=verdict, method="Weibull", warnings=["Far. Test on."]
+        )
     if settings.tab == "checks":
-        return View("One check fails.", tables=[PARAMETERS], warnings=["It fits badly."])
+        return View(
+            "One check fails.", tables=[PARAMETERS], warnings=["It fits badly.", "Far. Too."]
+        )
     return View(f"Replace at a cost of {settings.cost}.")
 
 
@@ -76,7 +80,7 @@ def test_page_one_has_all_that_a_manager_signs_whichever_sections_are_chosen():
         assert re.search(".*".join(map(re.escape, in_order)), front, re.DOTALL)
         for text in ("Row 8: 70500, F", "Row 2: 7, S", "ab" * 32, ex.__version__):
             assert text in appendix
-        assert "Checks" not in appendix
+        assert "Checks" not in appendix and front.count("Far.") == 1
     assert [chart.key for chart, *_ in lay_out_report(report).pages[0].charts] == ["plot"]
 
 
