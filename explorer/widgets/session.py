@@ -11,7 +11,7 @@ from explorer.charts.layout import Layout, lay_out
 from explorer.charts.view import View
 from explorer.errors import InputError
 from explorer.widgets import messages, stored
-from explorer.widgets.controls import Options, Pick, Settings, Span
+from explorer.widgets.controls import Control, Options, Pick, Settings, Slider, Span, Text
 from explorer.widgets.own_data import OwnData
 from explorer.widgets.page import Exercise, Page, Ranges
 
@@ -26,6 +26,11 @@ def explain(error: Exception) -> str:
         return str(error)
     _log.error("A page failed.", exc_info=error)
     return f"This could not be computed ({type(error).__name__}: {error}). Try other settings."
+
+
+def holds_data(control: Control) -> bool:
+    """Whether its value may be the user's data, or name something in it."""
+    return isinstance(control, Pick) or (isinstance(control, Text) and control.private)
 
 
 class Session:
@@ -43,6 +48,11 @@ class Session:
         self.errors: dict[str, str] = {}
         self.view: View | None = None
         self.layouts: dict[str, Layout] = {}
+        #: The user's settings for their own data, while an exercise has the page.
+        self.before_exercise: dict[str, Any] | None = None
+        #: Whether the data has come from another page, and this one has yet to try it.
+        self.arriving = False
+        self._set_by_exercise: set[str] = set()
         self._last_changed = GENERAL
         self._pinned: tuple[dict[str, Any], Any] | None = None
         self._ghosts: dict[str, dict[str, Chart]] = {}
@@ -79,6 +89,7 @@ class Session:
         elif span and span.clamp and control.default is None and value == span.default:
             value = None  # Back at its start, the slider follows the data again.
         self.values[name], self._last_changed = value, name
+        self._set_by_exercise.discard(name)
         if page.react and (more := page.react(name, before, self._resolve()[0], data)):
             self.values |= {other: page.control(other).check(v) for other, v in more.items()}
 
@@ -86,12 +97,41 @@ class Session:
         """Go to these settings, or the opening ones, with fresh axes and no pin."""
         self.values = dict(self._opening) if values is None else self.page.checked(values)
         self.errors, self.layouts, self._pinned, self._last_changed = {}, {}, None, GENERAL
+        self._set_by_exercise = set()
 
     def data_changed(self) -> None:
-        """Sliders whose range depends on the data start again from it."""
-        follow = [name for name, control in self.page.controls.items() if control.default is None]
-        self.values |= dict.fromkeys(follow)
+        """Keep what the user set, except for what points into the data that has gone."""
+        controls = self.page.controls
+        self.values |= {name: controls[name].default for name in self._set_by_exercise}
+        self._set_by_exercise = set()
+        if self.own.active and self.before_exercise:
+            self.values, self.before_exercise = self.before_exercise, None
+        else:
+            self.values |= dict.fromkeys(filter(self._counts_units, controls))
         self.errors, self.layouts, self._last_changed = {}, {}, GENERAL
+
+    def _counts_units(self, name: str) -> bool:
+        """“The first 3 failures” of one file would quietly hide most of the next."""
+        control, span = self.page.controls[name], self._resolved[1].get(name)
+        counts = isinstance(control, Slider) and control.integer and control.default is None
+        return counts and isinstance(span, Span) and span.clamp
+
+    def unlinked(self) -> list[str]:
+        """The settings that no link holds. A pick among the example's options is no secret."""
+        spans, example = self._resolved[1], not self.own.active
+
+        def public(name: str) -> bool:
+            options = spans.get(name)
+            return example and isinstance(options, Options) and self.values[name] in options.labels
+
+        return [n for n, c in self.page.controls.items() if holds_data(c) and not public(n)]
+
+    def forget(self) -> None:
+        """Drop the user's data, with every setting and picture that holds some of it."""
+        self.values |= {n: c.default for n, c in self.page.controls.items() if holds_data(c)}
+        self.own.forget()
+        self.before_exercise, self.view = None, None
+        self.pin(False)
 
     def move_to(self, page: Page, settings: Mapping[str, Any]) -> None:
         """Show another page, with the same data."""
@@ -99,6 +139,7 @@ class Session:
         self._resolved = page.resolve(values, self.own.data)
         self._resolved_from = dict(values), self.own.data
         self.page, self._opening, self.view = page, values, None
+        self.before_exercise, self.own.declined = None, ""
         self.restart()
 
     def pin(self, on: bool) -> None:
@@ -110,22 +151,26 @@ class Session:
         if problems:
             self.errors[GENERAL] = "Part of this link was left out. " + " ".join(problems[:3])
 
-    def open_scenario(self, content: bytes) -> None:
+    def open_scenario(self, content: bytes, ticket: str = "") -> None:
         scenario = stored.read_scenario(self.page, content)
         self.restart(scenario.values)
-        self.own.active = False
+        self.own.show(False)
+        self.before_exercise = None
         if scenario.data is not None:
-            self.own.adopt(scenario.data, scenario.data_name)
+            self.own.adopt(scenario.data, scenario.data_name, ticket, content)
 
     def scenario(self) -> bytes:
         scenario = stored.Scenario(self.values, self.own.data, self.own.name)
         return stored.write_scenario(self.page, scenario)
 
     def try_exercise(self, exercise: Exercise) -> None:
-        self.own.active = False
+        if self.own.active:
+            self.before_exercise = dict(self.values)
+        self.own.show(False)
         self.restart({})
         self.pin(exercise.pin)
         self.values = self.page.checked(exercise.settings)
+        self._set_by_exercise = exercise.settings.keys() - {"tab"}
 
     def frame(self, dragging: bool = False) -> tuple[dict[str, Any], bytes]:
         """Compute the open tab. The frame has no view if that fails."""
@@ -141,19 +186,20 @@ class Session:
             self.view, self.layouts = fresh, {layout.chart.key: layout for layout in layouts}
         except Exception as error:
             field = getattr(error, "field", None)
+            if self.arriving and field == "data":
+                self.arriving, self.own.declined = False, explain(error)
+                return self.frame(dragging)
             errors[field if field in page.controls else self._last_changed] = explain(error)
 
+        self.arriving = False
+        remarks = [*errors.values(), *(self.view.warnings if view and self.view else ())]
         settings, spans = self._resolved
         controls, in_use = {}, page.in_use(settings, data)
         for control in (c for g, c in in_use if g.on_tab(settings.tab) and c.on_tab(settings.tab)):
             span = spans.get(control.name)
             if not isinstance(span, Options) or span.labels:
                 controls[control.name] = {"value": settings[control.name]} | _range_state(span)
-        linked = self.values
-        if data is not None:  # A pick names something in the data, which a link never holds.
-            linked = {
-                n: None if isinstance(page.controls[n], Pick) else v for n, v in linked.items()
-            }
+        linked = self.values | dict.fromkeys(self.unlinked())
         return {
             "type": "frame",
             "tab": self.values["tab"],
@@ -161,7 +207,7 @@ class Session:
             "errors": {name if name in controls else GENERAL: e for name, e in errors.items()},
             "link": stored.write_link(page, linked, {"tab", *(c.name for _, c in in_use)}),
             "pinned": self._pinned is not None,
-            "data": self.own.state(),
+            "data": self.own.state(remarks),
             "view": view,
         }, buffer
 

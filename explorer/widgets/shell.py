@@ -12,19 +12,22 @@ import traitlets
 from explorer.data.reading import MAX_BYTES
 from explorer.errors import InputError
 from explorer.numerics import progress
-from explorer.widgets import assets, downloads, messages, stored
+from explorer.widgets import assets, downloads, keeping, messages, stored
 from explorer.widgets.about import About
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Exercise, Page
-from explorer.widgets.session import GENERAL, Session, explain
+from explorer.widgets.session import GENERAL, Session, explain, holds_data
 from explorer.widgets.worker import Worker
+
+# A tab may give back a scenario's data and a refused file at once.
+_MOST_UPLOADED = MAX_BYTES + stored.MAX_SCENARIO_BYTES
 
 
 class App(anywidget.AnyWidget):
     """A live page. Display it in a notebook; `exercises` is its lesson's second widget."""
 
     _esm = assets.script("app.js")
-    _css = assets.stylesheet("app.css", "controls.css", "chart.css")
+    _css = assets.stylesheet("app.css", "controls.css", "rows.css", "chart.css")
     declaration = traitlets.Dict(read_only=True).tag(sync=True)
 
     def __init__(
@@ -39,6 +42,10 @@ class App(anywidget.AnyWidget):
         self._worker = Worker(self._show_progress)
         self._upload = bytearray()
         self._home, self._onward, self._pages = page, onward, pages
+        # Data from Python wins over what the tab has kept, and stays out of it.
+        self._place = keeping.place_in_notebook() if data is None else None
+        self._kept: dict[str, Any] = {}
+        self._left: tuple[dict[str, Any], object] = {}, None
         super().__init__()
         self._declare()
         self.on_msg(self._receive)
@@ -48,20 +55,21 @@ class App(anywidget.AnyWidget):
         onward = asdict(self._onward) if self._onward and page is home else None
         back = None if page is home else home.about.title
         declaration = messages.page_message(page) | {"onward": onward, "back": back}
+        declaration |= {"place": self._place}
         limits = {"maxDataBytes": MAX_BYTES, "maxScenarioBytes": stored.MAX_SCENARIO_BYTES}
         self.set_trait("declaration", declaration | limits)
 
     def _move_to(self, page: Page, settings: Mapping[str, Any]) -> None:
-        """Become another page in place, since the data lives only in this kernel."""
+        """Become another page in place, which spares a new kernel and reading the file again."""
         session = self._session
         if page is session.page:
             return
         if session.page is self._home:
-            self._left = dict(session.values), self.data
+            self._left = dict(session.values), session.own.origin
         session.move_to(page, settings)
         if page is self._home:
             session.restart(self._left[0])
-            if self.data is not self._left[1]:
+            if session.own.origin is not self._left[1]:
                 session.data_changed()
         self._declare()
 
@@ -102,22 +110,41 @@ class App(anywidget.AnyWidget):
             self.send({"type": "pong"})
         elif kind == "chunk":
             del self._upload[message["at"] :]
-            if len(self._upload) <= max(MAX_BYTES, stored.MAX_SCENARIO_BYTES):
+            if len(self._upload) <= _MOST_UPLOADED:
                 self._upload += buffers[0]
             self.send({"type": "pong"})
+        elif kind == "rows":  # Scrolling does not wait for a fit.
+            self._send_rows(message)
         elif kind == "export":
             self._worker.run(lambda: self._export(message))
         else:
             content = b""
-            if kind in ("load", "scenario"):
+            if kind in ("load", "scenario") or "kept" in message:
                 content, self._upload = bytes(self._upload), bytearray()
             self._redraw_after(lambda: self._act(message, content), message)
 
+    def _send_rows(self, asked: dict[str, Any]) -> None:
+        rows: dict[str, Any] = {"start": 0, "total": 0, "found": None, "rows": []}
+        if grid := self._session.own.grid:
+            column = None if asked.get("column") is None else int(asked["column"])
+            where = str(asked.get("text", "")), column, int(asked.get("find") or 0)
+            rows = grid.window(int(asked["start"]), int(asked["count"]), *where)
+        self.send({"type": "rows", "id": asked.get("id")} | rows)
+
+    def _open(self, message: dict[str, Any], content: bytes) -> None:
+        session, self._kept = self._session, {}
+        if query := message.get("query"):
+            session.open_link(query)
+        if "kept" in message and session.own.is_empty:
+            keeping.restore(session, message["kept"], content, linked=bool(query))
+
     def _act(self, message: dict[str, Any], content: bytes) -> None:
-        session, data = self._session, self.data
+        session, origin, data = self._session, self._session.own.origin, self.data
+        ticket = str(message.get("ticket", ""))[:40]
         match message["type"]:
-            case "open" if message.get("query"):
-                session.open_link(message["query"])
+            case "open":
+                self._open(message, content)
+                return
             case "change":
                 session.change(message["values"])
             case "offer" if self._pages and session.view:
@@ -130,16 +157,27 @@ class App(anywidget.AnyWidget):
             case "pin":
                 session.pin(bool(message["on"]))
             case "scenario":
-                session.open_scenario(content)
+                session.open_scenario(content, ticket)
                 return
             case "load":
-                session.own.load(content, str(message["name"])[:200])
+                session.own.load(content, str(message["name"])[:200], ticket)
             case "answer":
                 session.own.answer(str(message["name"]), str(message["value"]))
             case "use":
-                session.own.active = bool(message["on"])
-        if self.data is not data:
+                session.own.show(bool(message["on"]))
+            case "edit":
+                session.own.edit(message)
+            case "discard":
+                session.own.discard()
+            case "forget":
+                session.forget()
+                home = self._home.controls
+                left = {n: v for n, v in self._left[0].items() if not holds_data(home[n])}
+                self._left = left, None
+        if session.own.origin is not origin:
             session.data_changed()
+        elif self.data is not data:
+            session.errors, session.layouts = {}, {}
 
     def _redraw_after(
         self, action: Callable[[], None], request: Mapping[str, Any] | None = None
@@ -153,13 +191,22 @@ class App(anywidget.AnyWidget):
                     action()
             except Exception as error:
                 self._session.errors = {GENERAL: explain(error)}
+            self._have_kept()  # Before the fit, during which the user may reload.
             with suppress(InputError):  # Past the work limit, the page still needs its frame.
                 progress.report(0, "Computing")
             frame, buffer = self._session.frame(bool(asked.get("dragging")))
+            self._have_kept()
             about = {"id": asked.get("id"), "cause": asked.get("type")}
             self.send(frame | about | {"page": self._session.page.about.slug}, [buffer])
 
         self._worker.run(job, replaceable=True)
+
+    def _have_kept(self) -> None:
+        if self._place and self._session.page.takes:
+            kept = keeping.to_keep(self._session)
+            if kept != self._kept:
+                self._kept = kept
+                self.send(kept)
 
     def _export(self, message: dict[str, Any]) -> None:
         reply = {"type": "file", "id": message.get("id"), "what": message.get("what")}

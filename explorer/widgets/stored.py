@@ -85,8 +85,8 @@ def _format_2_columns(columns: Mapping[str, Any]) -> list[str]:
     return [name for name in _FORMAT_2_COLUMNS if columns.get(name) is not None]
 
 
-def read_scenario(page: Page, content: bytes) -> Scenario:
-    """A scenario file, whole or not at all."""
+def read_scenario(page: Page, content: bytes, *, data_only: bool = False) -> Scenario:
+    """A scenario file, whole or not at all. With `data_only`, it may be another page's."""
     if len(content) > MAX_SCENARIO_BYTES:
         raise InputError(f"A scenario file may have at most {MAX_SCENARIO_BYTES // 10**6} MB.")
     try:
@@ -100,13 +100,13 @@ def read_scenario(page: Page, content: bytes) -> Scenario:
             f"This scenario has format version {version!r:.20}, and this release reads versions "
             "1 and 2. Upgrade Reliability Explorer."
         )
-    if stored.get("page") != page.about.slug:
+    if stored.get("page") != page.about.slug and not data_only:
         raise InputError(
             f"This scenario is for the page {stored.get('page')!r:.60}; open it there."
         )
     if not isinstance(stored.get("settings"), dict):
         raise InputError("This scenario has no settings.")
-    values, data = page.checked(stored["settings"]), stored.get("data")
+    values, data = page.checked({} if data_only else stored["settings"]), stored.get("data")
     if data is None:
         return Scenario(values)
     fields = {"kind": str, "name": str, "columns": dict}

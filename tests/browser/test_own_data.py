@@ -1,10 +1,14 @@
 """The page "Your data", from an upload to a downloaded report."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 import explorer as ex
 from explorer.data.reading import MAX_BYTES
 from tests.reading.samples import xlsx
+from tools.browser import Visitor
 
 pytestmark = pytest.mark.browser
 
@@ -32,8 +36,8 @@ def test_from_upload_to_report(visit, tmp_path):
     tab.upload(path)
     assert "pumps & co.csv: 4 failed, 1 running, in hours" in tab.text(LOADED)
     assert tab.text() == headline(path)
-    tab.page.get_by_text("How it was read").click()
-    assert MARKUP in tab.text(".rx-preview")
+    tab.page.get_by_role("button", name="Edit rows").click()
+    assert MARKUP in tab.text('.rx-sheet [data-row="4"]')
     assert tab.page.locator(".rx-app img").count() == 0
 
     report = tab.download("Report as HTML").decode()
@@ -64,6 +68,8 @@ def test_bad_files_and_questions(visit, tmp_path):
     tab.upload(bad)
     assert "bad.csv: Row 3, column 'time': '2O' is not a number" in tab.text(ALERT)
     assert tab.text() == last_good
+    assert "not from bad.csv. They are from Pasted data" in tab.text(".rx-not-its-own")
+    assert tab.text(".rx-faulty") == "2O"
 
     book = tmp_path / "fleet.xlsx"
     codes = [["time", "status"], [10, 2], [20, 1], [30, 2], [45, 2]]
@@ -89,3 +95,53 @@ def test_bad_files_and_questions(visit, tmp_path):
     tab.page.get_by_label("Data file").set_input_files(huge)
     assert "larger than the limit of 50 MB" in tab.text(ALERT)
     assert "fleet.xlsx" in tab.text(LOADED)
+
+
+STORED_FILES = """() => new Promise((give) => {
+  indexedDB.open("reliability-explorer").onsuccess = ({ target: { result } }) => {
+    const all = result.transaction("files").objectStore("files").getAll();
+    all.onsuccess = () => give(all.result.map((bytes) => new TextDecoder().decode(bytes)));
+  };
+})"""
+
+
+def test_rows_are_mended_and_kept_in_this_tab_only(visit, server, tmp_path):
+    tab, path = visit("competing-risks"), tmp_path / "fleet.csv"
+    page, remark = tab.page, "confidential " * 80  # Too large for sessionStorage.
+    times = ["1O5" if row == 400 else 100 + row for row in range(2, 502)]
+    path.write_text("Hours,Status,Remark\n" + "".join(f"{time},F,{remark}\n" for time in times))
+    tab.upload(path)
+    page.locator('[data-row="400"] .rx-faulty').click()
+    assert page.locator(".rx-sheet tbody tr").count() < 30
+    page.keyboard.type("105")
+    tab.do(lambda: page.keyboard.press("Enter"))
+    page.keyboard.press("ArrowDown")
+    tab.do(lambda: page.keyboard.press("Space"))
+    assert "499 failed, in hours. 1 row excluded. 1 row mended" in tab.text(LOADED)
+    page.locator(".rx-body").evaluate(
+        "node => node.dispatchEvent(new CustomEvent('rx-row', {bubbles: true, detail: {row: 8}}))"
+    )
+    page.locator('[data-row="8"][aria-selected="true"]').wait_for()
+    with page.expect_download() as started:
+        page.get_by_label("Download the corrected data").click()
+    corrected = ex.read_life_data(Path(started.value.path()))
+    assert {105, 501} & set(corrected.failures) == {105} and corrected.n_units == 499
+    (stored,) = page.evaluate(STORED_FILES)
+    assert "confidential" not in stored
+
+    # A tab opened from this one starts with a copy of its sessionStorage.
+    with page.expect_popup() as opened:
+        page.evaluate("url => void open(url)", server.page("competing-risks"))
+    other = Visitor(opened.value)
+    other.settle()
+    assert other.page.locator(LOADED).count() == 0
+    other.page.close()
+
+    shown = tab.text(), tab.text(LOADED)
+    page.reload()
+    tab.settle()
+    assert (tab.text(), tab.text(LOADED)) == shown
+    assert page.locator(".rx-app").get_attribute("data-frames") == "1"  # No example came first.
+    tab.press("Forget my data")
+    assert page.evaluate(STORED_FILES) == []
+    assert not re.search("fleet|explorer-data", page.evaluate("JSON.stringify(sessionStorage)"))

@@ -21,7 +21,9 @@ def test_a_released_scenario_opens_whole(path):
     saved = json.loads(path.read_text())
     page = apps.load(saved["page"])
     opened = read_scenario(page, path.read_bytes())
-    assert json.loads(write_scenario(page, opened)) == saved
+    # Settings that the page has gained since are at their defaults.
+    whole = saved | {"settings": page.checked() | saved["settings"]}
+    assert json.loads(write_scenario(page, opened)) == whole
     assert apps.view(saved["page"], opened.values, opened.data).headline
 
 

@@ -5,6 +5,7 @@ roles (`roles`), and `life`, `paired` or `autopsy` builds the data. A table of w
 is found among the rows (`triangle_search`) and built by `triangle`. Each choice on the way goes
 through one `Dialogue`, which serves keyword options and a page's questions alike. What
 is left over is checked by `audit`, and the answers to an open question are tried by `trials`.
+A page holds an `open_file`, shows its rows as a `grid`, and applies the user's `edits` to them.
 """
 
 from explorer.data.reading.api import inspect, read_autopsy_data, read_life_data, read_paired_data

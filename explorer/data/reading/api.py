@@ -170,7 +170,10 @@ def inspect(content: bytes, kind: Kind = "life", answers: Mapping[str, str] = {}
     `answers` maps the names of questions to values. One that does not fit the file is ignored.
     """
     dialogue = Dialogue({n: v for n, v in answers.items() if isinstance(v, str)}, lenient=True)
-    loader = Loader(content, lists=kind == "life")
+    return reading_of(Loader(content, lists=kind == "life"), kind, dialogue)
+
+
+def reading_of(loader: Loader, kind: Kind, dialogue: Dialogue) -> Reading:
     top: list[Row] = []
     header: Sequence[str] = ()
     data = error = None

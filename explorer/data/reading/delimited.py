@@ -31,6 +31,34 @@ _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 _LIST_GAP = re.compile(r"[,;]?[ \t]+|;|,$|(?<=\+),")
 
 
+class UnclosedQuote(InputError):
+    """A quotation mark that leaves the cells in doubt from its row on."""
+
+    text, separator = "", "comma"
+
+    @staticmethod
+    def words(row: int) -> str:
+        return (
+            f'Row {row}: a quotation mark (") is not closed where its cell ends, or '
+            "the cell is far too long. Close or remove the mark."
+        )
+
+    def line_by_line(self) -> tuple[list[Row], list[int]]:
+        """A row for each line, so that it can be shown and mended; and the faulty ones' numbers."""
+        mark, rows, faulty = _CHARACTERS[self.separator], list[Row](), []
+        for number, line in enumerate(self.text.split("\n"), 1):
+            cells = line.split(mark)
+            if '"' in line:
+                try:
+                    (cells,) = csv.reader(
+                        [line], delimiter=mark, skipinitialspace=True, strict=True
+                    )
+                except csv.Error:
+                    faulty.append(number)
+            rows.append(tuple(map(str.strip, cells)))
+        return rows, faulty
+
+
 def split_text(text: str, dialogue: Dialogue) -> tuple[list[Row], str]:
     """The rows, one for each line or CSV record so that they keep their numbers; the separator."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -93,10 +121,10 @@ def _records(text: str, mark: str, strict: bool) -> Iterator[Row]:
             yield tuple(map(str.strip, record))
     except csv.Error:
         if strict:
-            raise InputError(
-                f'Row {number + 1}: a quotation mark (") is not closed where its cell ends, or '
-                "the cell is far too long. Close or remove the mark."
-            ) from None
+            fault = UnclosedQuote(UnclosedQuote.words(number + 1))
+            fault.text = text
+            fault.separator = next(name for name, sign in _CHARACTERS.items() if sign == mark)
+            raise fault from None
 
 
 def _swallows_rows(record: list[str], mark: str) -> bool:

@@ -42,6 +42,17 @@ class Dialogue:
         #: The questions whose value is the user's own.
         self.answered: set[str] = set()
         self.notes: list[str] = []
+        #: The number of the header's row once it is known, and 0 if there is none.
+        self.header_row = 0
+        #: The rows that the user has excluded or changed, which may be empty without remark.
+        self.edited_rows: set[int] = set()
+
+    def learn(self, other: "Dialogue") -> None:
+        """Take over the questions and notes of a part of the reading that was done before."""
+        self.questions |= other.questions
+        self.answered |= other.answered
+        for text in other.notes:
+            self.note(text)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

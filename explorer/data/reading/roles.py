@@ -49,7 +49,7 @@ class Roles:
     @property
     def unnamed_by_options(self) -> list[Column]:
         """The free columns to which the user has given no role."""
-        chosen = {folded(v) for k, v in self.dialogue.answers.items() if k in _COLUMN_OPTIONS}
+        chosen = {folded(v) for k, v in self.dialogue.answers.items() if k in COLUMN_OPTIONS}
         return [column for column in self.free if folded(column.name) not in chosen]
 
     def best(self, score: Score) -> list[Column]:
@@ -134,7 +134,7 @@ class Roles:
         return one_line(unit or "", 40)
 
 
-_COLUMN_OPTIONS = {
+COLUMN_OPTIONS = {
     *("time", "status", "count", "lower", "upper", "failures", "suspensions", "left", "start"),
     *("end", "last_seen", "x", "y", "x_status", "y_status", "stress", "pair", "member", "failed"),
     *("cause", "entry", "truncation", "machine", "inspected"),

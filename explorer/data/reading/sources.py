@@ -31,7 +31,7 @@ class Loader:
         self._source, self._lists, self._framed = source, lists, hasattr(source, "iloc")
         self._text: str | None = None
         self._rows: list[Row] = []
-        self._table: Table | None = None
+        self.found: Table | None = None
         self._doubtful = False
         self._asked: dict[str, Question] = {}
         self._shaping: dict[str, Question] = {}
@@ -39,22 +39,30 @@ class Loader:
         self.top: list[Row] = []
 
     def table(self, dialogue: Dialogue) -> Table:
-        if self._framed:
-            self._rows = frame_rows(self._source)
-        elif is_workbook(content := _content(self._source)):
-            self._rows = sheet_rows(content, dialogue)
-        else:
-            self._text, self._doubtful = decode(content, dialogue)
+        self._rows, self._text, self._doubtful = self._opened(dialogue)
+        if self._text is not None:
             lines = [line for line in self._text[:5000].splitlines() if line.strip()]
             self.top = [(line,) for line in lines[:10]]
         self._asked = dict(dialogue.questions)
-        self._table = self._shaped(dialogue)
+        self.found = self._shaped(dialogue)
         self._shaping = dict(dialogue.questions)
-        return self._table
+        return self.found
+
+    def _opened(self, dialogue: Dialogue) -> tuple[list[Row], str | None, bool]:
+        """The rows; or else the text, and whether its encoding is only a guess."""
+        if self._framed:
+            return frame_rows(self._source), None, False
+        if is_workbook(content := _content(self._source)):
+            return sheet_rows(content, dialogue), None, False
+        return [], *decode(content, dialogue)
+
+    def _cells(self, dialogue: Dialogue) -> tuple[list[Row], str]:
+        """The rows, and the separator of a text file."""
+        return (self._rows, "") if self._text is None else split_text(self._text, dialogue)
 
     def for_trials(self, question: str) -> tuple[Callable[[Dialogue], Table], str]:
         """A quick way to load it again; and the words for the part that it takes, if not all."""
-        table, text, rows = self._table, self._text, self._rows
+        table, text, rows = self.found, self._text, self._rows
         large = (
             len(text or "") > _TRIAL_CHARACTERS
             or sum(map(len, rows[: _TRIAL_CELLS + 1])) > _TRIAL_CELLS
@@ -81,9 +89,7 @@ class Loader:
         return again, part
 
     def _shaped(self, dialogue: Dialogue) -> Table:
-        rows, separator, framed = self._rows, "", self._framed
-        if self._text is not None:
-            rows, separator = split_text(self._text, dialogue)
+        (rows, separator), framed = self._cells(dialogue), self._framed
         self.top = [row for row in rows[:200] if any(row)][:10]
         if self._lists:
             labelled = _with_index(self._source, rows) if framed else rows

@@ -33,6 +33,7 @@ def find_columns(
         _uncomment_header(body)
     at = 0 if framed else _header_place(body, numbers, dialogue)
     header = body[at] if at >= 0 else ()
+    dialogue.header_row = numbers[at] if at >= 0 else 0
     if separator == "space" and re.search(r"(?i)\b(times|lives|to|of)\b", " ".join(header)):
         header = (" ".join(header),) if fit(" ".join(header), "time") == 2 else header
     if at > 0:
@@ -47,9 +48,11 @@ def find_columns(
         )
         dialogue.note(f"Row {numbers[0]} holds the units.")
         body, numbers = body[1:], numbers[1:]
-    if numbers and (empty := numbers[-1] - numbers[0] + 1 - len(numbers)):
-        first = next(a + 1 for a, b in pairwise(numbers) if b > a + 1)
-        dialogue.note(f"Skipped {counted(empty, 'empty row')} among the data, from row {first}.")
+    if numbers and numbers[-1] - numbers[0] + 1 > len(numbers):
+        gaps = (n for a, b in pairwise(numbers) if b > a + 1 for n in range(a + 1, b))
+        if empty := [number for number in gaps if number not in dialogue.edited_rows]:
+            skipped = counted(len(empty), "empty row")
+            dialogue.note(f"Skipped {skipped} among the data, from row {empty[0]}.")
     body, numbers = _data_rows(header, body, numbers, dialogue)
     if not body:
         raise InputError("There is no data: the file has no rows below its header.")
@@ -258,11 +261,11 @@ def _ascends(rows: list[list[str]]) -> bool:
 def _columns(
     header: Row, body: list[Row], numbers: list[int], separator: str, dialogue: Dialogue
 ) -> list[Column]:
-    widths = set(map(len, body))
+    widths, aligned = set(map(len, body)), True
     if header and separator:
         if _has_stray_separators(header, body, widths, separator):
             header, body = tuple(filter(None, header)), [tuple(filter(None, row)) for row in body]
-            widths = {len(header)}
+            widths, aligned = {len(header)}, False
             dialogue.note("Ignored stray separators: every row has one value for each heading.")
         elif (
             widths == {len(header) + 1}
@@ -295,7 +298,8 @@ def _columns(
             while name in taken:
                 name += f" ({at + 1})"
             taken.add(name)
-            columns.append(Column(name, cells, numbers, named=bool(heading)))
+            place = at if aligned else None
+            columns.append(Column(name, cells, numbers, named=bool(heading), place=place))
     return columns
 
 

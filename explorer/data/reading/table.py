@@ -1,7 +1,7 @@
 """A table of text cells, with the file's own row numbers for messages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, NoReturn
@@ -36,6 +36,8 @@ class Column:
     cells: Sequence[str]
     rows: Sequence[int]
     named: bool = True
+    #: Which cell of the file's rows it holds, if that is the same in all of them.
+    place: int | None = field(default=None, kw_only=True)
 
     @cached_property
     def distinct(self) -> list[str]:

@@ -3,6 +3,7 @@ import { h, setAttributes, setHidden, setText } from "./dom.js";
 import { Channel } from "./channel.js";
 import { ControlPanel } from "./controls.js";
 import { DataPanel } from "./data.js";
+import { Keeper } from "./keeper.js";
 import { homeAddress, inVoila, pageAddress } from "./places.js";
 import { Results } from "./results.js";
 import { Sharing } from "./sharing.js";
@@ -11,7 +12,7 @@ const ADDRESS_DELAY_MS = 300;
 
 function lostBanner() {
   const advice = inVoila()
-    ? ["The connection to the server is lost. Reloading restores your settings; your own data must be opened again. ",
+    ? ["The connection to the server is lost. Reloading restores your settings and your data. ",
       h("button", { type: "button", class: "rx-button", onclick: () => location.reload() }, "Reload")]
     : ["The kernel does not answer. Wait for it to finish its work, or run this cell again."];
   return h("p", { class: "rx-lost", role: "alert", hidden: true }, advice);
@@ -30,13 +31,13 @@ function progressBar() {
 }
 
 // `moved`: the page has taken another's place, so the address holds no settings of its own.
-function renderPage(model, el, moved) {
+function renderPage(model, el, keeper, moved) {
   const page = model.get("declaration");
   const [lost, progress] = [lostBanner(), progressBar()];
   let addressTimer;
   let frames = 0;
 
-  const channel = new Channel(model, {
+  const channel = new Channel(model, keeper, {
     progress: progress.show,
     idle: () => setHidden(progress, true),
     lost: (gone) => setHidden(lost, !gone),
@@ -57,8 +58,9 @@ function renderPage(model, el, moved) {
     },
   });
   const controls = new ControlPanel(page.groups, channel);
-  const data = page.takes && new DataPanel(page, channel);
+  const data = page.takes && new DataPanel(page, channel, keeper);
   const results = new Results(page, channel);
+  if (data) results.node.prepend(data.notice);
   const sharing = new Sharing(page, channel, (message) => results.complain(message));
 
   const button = (label, title, onclick) => h("button", { type: "button", class: "rx-button", title, onclick }, label);
@@ -79,6 +81,7 @@ function renderPage(model, el, moved) {
       "data-page": page.slug,
       // JupyterLab would take these keys as notebook commands.
       "data-lm-suppress-shortcuts": "true",
+      "onrx-row": (event) => data?.showRow(event.detail.row),
       ondragover: (event) => data && event.preventDefault(),
       ondrop: (event) => {
         if (!data || !event.dataTransfer.files.length) return;
@@ -93,12 +96,12 @@ function renderPage(model, el, moved) {
       h("div", { class: "rx-actions" }, progress, pin, reset, sharing.nodes, onward, back)),
     lost,
     h("div", { class: "rx-main" },
-      h("div", { class: "rx-side", role: "group", "aria-label": "Controls" }, data?.node, controls.nodes),
+      h("div", { class: "rx-side", role: "group", "aria-label": "Controls" }, data?.node, data?.rows.node, controls.nodes),
       results.node),
     inVoila() && lesson);
   Object.defineProperty(root, "working", { get: () => channel.working });
   el.append(root);
-  channel.request({ type: "open", query: inVoila() && !moved ? location.search : "" });
+  channel.open(inVoila() && !moved ? location.search : "", !moved && page.slug);
   return () => {
     clearTimeout(addressTimer);
     channel.close();
@@ -107,10 +110,11 @@ function renderPage(model, el, moved) {
 }
 
 function render({ model, el }) {
-  let close = renderPage(model, el, false);
+  const keeper = new Keeper(model.get("declaration"));
+  let close = renderPage(model, el, keeper, false);
   const replace = () => {
     close();
-    close = renderPage(model, el, true);
+    close = renderPage(model, el, keeper, true);
     el.querySelector('[role="tab"]')?.focus({ preventScroll: true });
   };
   model.on("change:declaration", replace);

@@ -7,8 +7,9 @@ const LOST_MS = 12000;
 const CHUNK_BYTES = 4 << 20;
 
 export class Channel {
-  constructor(model, listener) {
+  constructor(model, keeper, listener) {
     this.model = model;
+    this.keeper = keeper;
     this.listener = listener;
     this.prefix = Math.random().toString(36).slice(2, 8);
     this.count = 0;
@@ -25,6 +26,7 @@ export class Channel {
   }
 
   close() {
+    this.closed = true;
     this.model.off("msg:custom", this.receive);
     clearInterval(this.watchdog);
     clearTimeout(this.timer);
@@ -53,8 +55,21 @@ export class Channel {
     this.request({ type: "change", values, dragging: this.dragging });
   }
 
+  // The first request, with whatever the tab has kept. Nothing else goes before it.
+  async open(query, slug) {
+    this.waiting = [];
+    const recalled = slug && (await this.keeper.recall(slug));
+    const later = this.waiting;
+    this.waiting = null;
+    if (this.closed) return;
+    if (recalled) this.postChunks(recalled.bytes);
+    this.request({ type: "open", query, ...(recalled && { kept: recalled.kept }) });
+    later.forEach((ask) => ask());
+  }
+
   // Ask for something that ends in a frame.
   request(message) {
+    if (this.waiting) return this.waiting.push(() => this.request(message));
     if (message.type !== "change") this.flush();
     this.awaited = this.post(message);
     this.blocked = true;
@@ -74,10 +89,20 @@ export class Channel {
   }
 
   upload(type, name, bytes) {
+    if (this.waiting) return this.waiting.push(() => this.upload(type, name, bytes));
+    this.postChunks(bytes);
+    this.request({ type, name, ticket: this.keeper.offer(bytes) });
+  }
+
+  // Ask for some rows of the user's table. Only the newest request is answered.
+  rows(asked, take) {
+    this.rowsAwaited = { id: this.post({ type: "rows", ...asked }), take };
+  }
+
+  postChunks(bytes) {
     for (let at = 0; at < bytes.byteLength; at += CHUNK_BYTES) {
       this.post({ type: "chunk", at }, [bytes.slice(at, at + CHUNK_BYTES)]);
     }
-    this.request({ type, name });
   }
 
   post(message, buffers) {
@@ -110,6 +135,10 @@ export class Channel {
       this.listener.progress(message.fraction, message.activity);
     } else if (message.type === "file" && this.exports.delete(message.id)) {
       this.listener.file(message, buffers[0]);
+    } else if (message.type === "keep") {
+      this.keeper.keep(message);
+    } else if (message.type === "rows" && message.id === this.rowsAwaited?.id) {
+      this.rowsAwaited.take(message);
     } else if (message.type === "frame") {
       // A frame that we did not ask for may have cancelled the one that we did.
       if (message.id === this.awaited || !message.id?.startsWith(this.prefix)) {

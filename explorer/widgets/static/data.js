@@ -1,5 +1,6 @@
 // The panel for the user's own data: open a file or paste, see how it was read, correct that.
-import { h, rebuild, setHidden, uniqueId } from "./dom.js";
+import { h, rebuild, setHidden, setText, uniqueId } from "./dom.js";
+import { RowsPanel, countOf } from "./rows.js";
 
 const PASTE_HINTS = {
   life: "Times, with + for still running:\n120  340  560+  800+\nor columns from a spreadsheet",
@@ -29,8 +30,8 @@ export function filePicker(label, accept, maxBytes, take, refuse) {
 }
 
 export class DataPanel {
-  constructor(page, channel) {
-    this.channel = channel;
+  constructor(page, channel, keeper) {
+    Object.assign(this, { channel, keeper, state: {} });
     this.refusal = h("p", { class: "rx-error", role: "alert", hidden: true });
     const refuse = (message) => {
       this.refusal.textContent = message;
@@ -55,26 +56,85 @@ export class DataPanel {
       },
     }, "Paste");
     this.status = h("div", { class: "rx-loaded" });
+    this.notice = h("p", { class: "rx-not-its-own", hidden: true });
+    this.rows = new RowsPanel(channel, (open, focused) => {
+      this.node.closest(".rx-app").classList.toggle("rx-editing", open);
+      this.showActions();
+      if (focused) this.edit.focus();
+    });
+    this.edit = h("button", { type: "button", class: "rx-button", onclick: () => this.rows.open() }, "Edit rows");
+    this.flagged = h("span", { style: "display: contents" });
+    const open = h("button", { type: "button", class: "rx-button", onclick: () => this.picker.click() }, "Open file");
+    const forget = () => {
+      text.value = "";
+      open.focus();
+      keeper.forget();
+      channel.request({ type: "forget" });
+    };
+    this.actions = h("div", { class: "rx-row rx-data-actions", hidden: true }, this.flagged, this.edit,
+      h("button", { type: "button", class: "rx-link", title: "Your data is kept in this browser tab only, until you close it", onclick: forget }, "Forget my data"));
+    const unkept = h("p", { class: "rx-error", role: "alert", hidden: true });
+    keeper.report = (trouble) => {
+      setText(unkept, trouble);
+      setHidden(unkept, !trouble);
+      this.showActions();
+    };
     this.reading = h("div");
     this.details = h("details", { class: "rx-reading", hidden: true }, h("summary", {}, "How it was read"), this.reading);
     this.node = h("section", { class: "rx-data", "aria-label": "Your own data" },
-      h("div", { class: "rx-row" }, h("span", { class: "rx-heading" }, "Your own data"),
-        h("button", { type: "button", class: "rx-button", onclick: () => this.picker.click() }, "Open file"), toggle),
-      this.picker, paste, this.refusal, this.status, this.details);
+      h("div", { class: "rx-row rx-data-head" }, h("span", { class: "rx-heading" }, "Your own data"), open, toggle),
+      this.picker, paste, this.refusal, unkept, this.status, this.actions, this.details);
+    this.showActions();
+  }
+
+  // A point on a plot names a row of the data in use, which a refused file is not.
+  showRow(row) {
+    const { active, error, sameFile } = this.state;
+    if (active && (!error || sameFile)) this.rows.open(row);
+  }
+
+  showActions() {
+    const { summary, file, table, flagged = [] } = this.state;
+    setHidden(this.actions, !summary && !file && !this.keeper.holdsData);
+    setHidden(this.edit, !table || this.rows.isOpen);
+    rebuild(this.flagged, flagged, () => flagged.map((row) =>
+      h("button", { type: "button", class: "rx-button rx-primary", onclick: () => this.rows.open(row) }, `Check row ${row}`)));
+  }
+
+  showNotice({ name, active, file, error, sameFile }) {
+    const app = this.node.closest(".rx-app");
+    app.classList.toggle("rx-refused", Boolean(error));
+    setHidden(this.notice, !error);
+    const shown = !active ? "the example" : sameFile ? "its last version that could be read" : name;
+    rebuild(this.notice, [shown, file, Boolean(error), sameFile], () => error && [
+      h("span", {}, h("b", {}, `These results are not from ${file}${sameFile ? " as it now stands" : ""}.`), ` They are from ${shown}.`),
+      h("button", { type: "button", class: "rx-button", onclick: () => this.channel.request({ type: "discard" }) },
+        sameFile ? "Go back to that version" : "Close the refused file"),
+    ]);
   }
 
   update(state) {
-    const { name, summary, active, file, error } = state;
-    rebuild(this.status, [name, summary, active, file, error], () => [
+    const { name, summary, active, file, error, declined, changes: [excluded, mended] = [] } = state;
+    this.state = state;
+    this.node.closest(".rx-app").style.setProperty("--row-columns", state.table?.columns.length ?? 0);
+    this.rows.update(state);
+    this.showActions();
+    this.showNotice(state);
+    const changed = [excluded && `${countOf(excluded, "row")} excluded. `, mended && `${countOf(mended, "row")} mended or added. `].filter(Boolean);
+    rebuild(this.status, [name, summary, active, file, error, declined, changed], () => [
+      declined && h("p", { class: "rx-error" }, `This page shows its example, since it cannot use your data. ${declined}`),
       error && h("p", { class: "rx-error", role: "alert" }, `${file}: ${error}`),
-      summary && h("p", { class: active ? "rx-in-use" : "" }, h("b", {}, name), `: ${summary}. `,
+      summary && h("p", { class: active ? "rx-in-use" : "" }, h("b", {}, name), `: ${summary}. `, changed,
         h("button", { type: "button", class: "rx-link", onclick: () => this.channel.request({ type: "use", on: !active }) },
           active ? "Show the example" : "Show this data")),
     ]);
-    setHidden(this.details, !file);
-    if (!file) return;
-    rebuild(this.reading, state, () => {
-      if (error || file !== this.lastFile) this.details.open = Boolean(error);
+    const { questions, notes, preview, header, table } = state;
+    setHidden(this.details, !file || !(questions.length || notes.length || preview.length));
+    rebuild(this.reading, [file, error, questions, notes, preview, header], () => {
+      if (!file) return [];
+      // A faulty row is mended in the table, which needs the room.
+      const asking = !table?.fault || questions.some(({ value }) => value === null);
+      if (error || file !== this.lastFile) this.details.open = Boolean(error) && asking;
       this.lastFile = file;
       const focused = this.reading.contains(document.activeElement) && document.activeElement.name;
       if (focused) queueMicrotask(() => [...this.reading.querySelectorAll("[name]")].find((f) => f.name === focused)?.focus());
