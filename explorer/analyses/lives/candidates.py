@@ -17,8 +17,6 @@ from explorer.numerics import progress
 WEIBULL = "1"
 #: By how much in log evidence another model must beat the plain Weibull: odds of 20 to 1.
 CLEARLY = 3.0
-# The exponential is a Weibull, and no rival to it.
-_NOT_TRIED = {"exponential", "2", "3"}
 _TWO_CAUSES = ("two-causes", "2")
 # What a model warns of when it owes its score to tied times, or was not integrated well.
 _UNSOUND = ("failures tie", "worth only", "all but rule", "fall at only")
@@ -54,10 +52,7 @@ def candidates_for(data: LifeData) -> Candidates:
     ages = np.unique(data.upper[~data.is_suspension]).size
     if ages >= 3 and data.failure_window[0].any():
         quick = [kind for kind, choice in MODELS.items() if choice.compared]
-        fit(*(kind for kind in quick if kind not in {*_NOT_TRIED, WEIBULL, "defective"}))
-        # Units that never fail would show as survivors past the failures.
-        if data.n_suspensions:
-            fit("defective")
+        fit(*(kind for kind in quick if kind not in _left_out(data, posts[WEIBULL])))
         if lead("two-causes") > 1:
             fit("2")
         # A mixture takes a second or so: it is tried where two parts show and nothing fits yet.
@@ -68,6 +63,20 @@ def candidates_for(data: LifeData) -> Candidates:
     chosen = order[0] if lead(order[0]) > CLEARLY else WEIBULL
     order.sort(key=lambda kind: kind != chosen)
     return Candidates({k: posts[k] for k in order}, {k: _score(posts[k]) for k in order}, chosen)
+
+
+def _left_out(data: LifeData, weibull: Posterior) -> set[str]:
+    """Models that the data cannot speak for, some of which would also take seconds."""
+    # The exponential is a Weibull, and no rival to it.
+    kinds = {WEIBULL, "exponential", "2", "3"}
+    # Units that never fail would show as survivors, after failures of known age.
+    if not data.n_suspensions or not data.n_failures + data.n_interval:
+        kinds.add("defective")
+    # Under a falling hazard, a threshold only fits the rounding of tied first failures.
+    first = data.is_failure & (data.upper == data.upper.min())
+    if data.count[first].sum() > 1 and weibull["beta1"].cdf(1) > 0.95:
+        kinds.add("weibull3")
+    return kinds
 
 
 def _score(post: Posterior) -> float:

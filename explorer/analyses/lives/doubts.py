@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from explorer import decisions
+from explorer.data.life import LifeData
 from explorer.decisions.fit_checks import PredictiveCheck
 from explorer.decisions.prior_checks import PriorConflict
 from explorer.decisions.tail_check import TailCheck
@@ -90,10 +91,26 @@ def _misfit(post: Posterior, life: float) -> str:
     )
 
 
+def _coarse_times(data: LifeData, life: float) -> str:
+    """Failures found at inspections, but entered as exact, make life look longer."""
+    times = np.unique(data.failures)
+    if not 1 < times.size <= data.n_failures / 4:
+        return ""
+    gaps = np.diff(times, prepend=0)
+    if not life <= times[-1] or gaps[np.searchsorted(times, life)] < life / 3:
+        return ""
+    return (
+        f"The {data.n_failures:,} failures fall at only {times.size:,} ages. If they were found at "
+        "inspections, enter them as intervals: taken as exact, they make life look longer."
+    )
+
+
 def _doubts(post: Posterior, share: float) -> Iterator[Doubt]:
     data, life = post.data, decisions.b_life(post, share, points=POINTS).median()
     own = [text for text in post.warnings if not text.startswith(POOLED)]
     yield from (Doubt("data", text) for text in own)
+    if text := _coarse_times(post.data, life):
+        yield Doubt("data", text)
     if text := _misfit(post, life):
         yield Doubt("misfit", text)
     if text := checks_of(post).conflict.warning:
