@@ -15,6 +15,8 @@ OUTCOME_COLORS = {
     "undecided": ("#7a4f00", "#fcf4e2"),
 }
 _MOST_LISTED = 100
+# How a page asks for an input, which a report's reader cannot give.
+_INVITATION = "Give "
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,7 @@ class Report:
             # Another tab may give the same warning with another ending.
             openings = {warning.partition(". ")[0] for warning in warnings}
             warnings += [text for text in view.warnings if text.partition(". ")[0] not in openings]
+        findings = [text for text in first.findings if not text.startswith(_INVITATION)]
         # The verdict's reason is often one of the sentences too.
         said = verdict.reason if verdict else ""
         return Front(
@@ -120,7 +123,7 @@ class Report:
             verdict,
             "" if verdict else self.standing,
             first.headline.replace(said, "").strip() if said else first.headline,
-            [finding for finding in first.findings if not (said and said in finding)],
+            [text for text in findings if not (said and said in text)],
             first.charts[0] if first.charts else None,
             self.parameters,
             [str(text) for text in assumptions if text],
@@ -136,16 +139,25 @@ class Report:
         parts = {}
         for name, view in _without_repeats(self.printed(), said).items():
             charts = [chart for chart in view.charts if _identity(chart) not in shown]
-            tables = [table for table in view.tables if _identity(table) not in shown]
+            tables = [
+                table for table in view.tables if table.rows and _identity(table) not in shown
+            ]
+            warnings = [
+                text for text in view.warnings if not any(text in each for each in front.warnings)
+            ]
             shown |= {_identity(each) for each in (*view.charts, *view.tables)}
-            if charts or tables or view.headline or view.findings or view.warnings:
-                parts[name] = replace(view, charts=charts, tables=tables)
+            if charts or tables or view.headline or view.findings or warnings:
+                parts[name] = replace(view, charts=charts, tables=tables, warnings=warnings)
         return parts
 
     def printed(self) -> dict[str, View]:
-        """The chosen sections, whole."""
+        """The chosen sections, without the rows that only ask the page's user for an input."""
         names = self.sections if self.chosen is None else self.chosen
-        return {name: view for name, view in self.sections.items() if name in names}
+        return {
+            name: replace(view, tables=list(map(_answered, view.tables)))
+            for name, view in self.sections.items()
+            if name in names
+        }
 
     def without_repeats(self) -> dict[str, View]:
         """The sections, with what an earlier one has said left out."""
@@ -168,6 +180,12 @@ class Report:
         raise InputError(
             f"A report is 'html' or 'pdf', or the workbook 'xlsx', not {kind!r}.", "report"
         )
+
+
+def _answered(table: Table) -> Table:
+    if table.key != "decisions":
+        return table
+    return replace(table, rows=[row for row in table.rows if not row[-1].startswith(_INVITATION)])
 
 
 def _identity(part: object) -> object:

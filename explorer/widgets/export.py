@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from pprint import pformat
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from explorer.widgets.controls import Pick, Slider, Text
 from explorer.widgets.outline import named_tabs, outline, usual_tabs
 from explorer.widgets.page import Page
 
-_LONGEST_CELL = 400
+_LONGEST_CELL, _LONGEST_GIVEN = 400, 60
 LONGEST_LINE = 150
 
 
@@ -80,11 +81,7 @@ def report(
         standing="This report gives no verdict on the requirement."
         if unjudged
         else Report.standing,
-        given=[
-            f"{row.label}: {row.words}"
-            for row in _settings(page, values, data, [first])
-            if row.given
-        ],
+        given=_given(_settings(page, values, data, [first])),
         parameters=_parameters(page, {tab: views[tab] for tab in (first, *usual)}),
         checks=page.tabs.get("checks", ""),
         chosen=[page.tabs[tab] for tab in chosen],
@@ -180,3 +177,20 @@ def _settings(
         label = getattr(span, "label", "") or control.label
         given = values[control.name] != control.default
         yield _Setting(group.title, label, words or "not given", number, given)
+
+
+def _given(settings: Iterable[_Setting]) -> list[str]:
+    """What the user set, in short. A range is two sliders, the second labelled "and"."""
+    said: list[str] = []
+    for before, row in pairwise([None, *settings]):
+        if row is None or not row.given:
+            continue
+        words = " ".join(row.words.split())
+        words = words if len(words) <= _LONGEST_GIVEN else words[:_LONGEST_GIVEN] + "…"
+        if row.label != "and" or before is None:
+            said.append(f"{row.label}: {words}")
+            continue
+        if before.given:
+            said.pop()
+        said.append(f"{before.label} {before.words} and {words}")
+    return said

@@ -152,6 +152,15 @@ def test_the_checksum_is_of_the_files_bytes(monkeypatch):
     assert ex.apps.report("toy", source=b"abc").record.sha256 == ""
 
 
+def test_a_range_is_one_phrase_and_an_invitation_is_not_printed():
+    ends = [Slider("low", "shape is between", 1, 0, 9), Slider("high", "and", 9, 0, 9)]
+    asks = Table("decisions", "", ["", ""], [["Life", "Long."], ["Fleet", "Give a horizon."]])
+    page = replace(PAGE, groups=[Group("Prior", ends)], view=lambda *_: View("", tables=[asks]))
+    report = export.report(page, page.checked({"low": 1.5, "high": 3}), DATA)
+    assert report.given == ["shape is between 1.5 and 3"]
+    assert report.printed()["Answer"].tables[0].rows == [["Life", "Long."]]
+
+
 def test_your_data_leaves_out_its_what_ifs():
     page = ex.apps.load("your-data")
     usual = set(usual_tabs(page, page.checked({"required": 8000}), DATA))
