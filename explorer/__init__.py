@@ -16,6 +16,7 @@ _HOMES = {
     "read_autopsy_data": "data.reading",
     "warranty_data": "data.warranty",
     "repair_data": "data.repairs",
+    "stated_prior": "analyses.stated_prior",
     "analyse": "analyses.lives",
     "fit_accelerated_test": "analyses.accelerated",
     "plan_accelerated_test": "analyses.test_planning",
