@@ -40,12 +40,12 @@ def disagreement(
         return ""
     # The rival that pulls hardest is named even if it is somewhat behind.
     named = {*alike(scores), list(lives)[int(np.argmax(weights * (outside - 0.1)))]}
-    points = {
-        kind: np.quantile(ages, [0.05, 0.5, 0.95], method="inverted_cdf")
-        for kind, ages in lives.items()
+    medians = {
+        kind: decisions.b_life(rivals[kind], share, points=4 * POINTS).median()
+        for kind in lives
         if kind in named
     }
-    least, most = (pick(points, key=lambda kind: points[kind][1]) for pick in (min, max))
+    least, most = (pick(medians, key=medians.__getitem__) for pick in (min, max))
     every = np.concatenate(list(lives.values()))
     sizes = [ages.size for ages in lives.values()]
     each = np.repeat(weights / sizes, sizes)
@@ -54,7 +54,7 @@ def disagreement(
     unit, digits = post.data.unit, 2 if end > 1.5 * start else 3
 
     def said(kind: str) -> str:
-        return f"{age_in_words(points[kind][1], unit, digits)} ({MODELS[kind].title})"
+        return f"{age_in_words(medians[kind], unit, digits)} ({MODELS[kind].title})"
 
     where = f"at {said(least)}" if least == most else f"from {said(least)} to {said(most)}"
     reach = f"{age_in_words(start, '', digits)} to {age_in_words(end, unit, digits)}"
