@@ -3,16 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from explorer import decisions
+from explorer.apps._bounds import Bounds
 from explorer.charts.words import amount, number
 from explorer.decisions.demonstration import DemonstrationPlan
 from explorer.decisions.fleet import FleetForecast
 from explorer.decisions.policy import Policy
-from explorer.decisions.source import Source
+from explorer.decisions.source import Source, hazard_between, predictive_of
 from explorer.numerics.distributions.base import Distribution
 from explorer.numerics.distributions.sample import Sample
 from explorer.widgets.controls import Choice, Settings
@@ -22,6 +23,10 @@ Answer = TypeVar("Answer")
 #: Posterior points behind a figure at one age (about three digits), behind the plots and checks,
 #: and behind a decision that follows each life over many ages (about two).
 MANY_POINTS, SOME_POINTS, FEW_POINTS = 4096, 1024, 512
+#: A policy is advised only if the hazard runs its way with this probability.
+PROBABLY = 0.95
+#: At most so many warnings stand beside an answer. The rest are notes that open with `ALSO`.
+MOST_WARNINGS, ALSO = 3, "Also: "
 # Counting the spares' own failures takes eight times as long, so by default it starts here.
 _MANY_SPARES_FAIL = 0.1
 REPLACEMENTS = Choice(
@@ -58,6 +63,11 @@ class Decisions(ABC):
     def __init__(self, settings: Settings, life: Remembered, unit: str) -> None:
         self.settings, self.ask, self.unit = settings, life.ask, unit
         self.share, self.b_name = settings.share / 100, f"B{number(settings.share, trim=True)}"
+        self.bounds, self._life = Bounds.of(settings), life
+
+    def has(self, *names: str) -> bool:
+        """Whether these inputs were given."""
+        return all(self.settings[name] is not None for name in names)
 
     def time(self, value: float) -> str:
         """A time that the user set, with its unit."""
@@ -89,6 +99,12 @@ class Decisions(ABC):
     @cached_property
     def requirement(self) -> float:
         return float(np.mean(self.b_life.values >= self.settings.required))
+
+    @property
+    def outcome(self) -> Literal["met", "not met", "undecided"]:
+        if self.requirement >= self.bounds.level:
+            return "met"
+        return "not met" if 1 - self.requirement >= self.bounds.level else "undecided"
 
     @abstractmethod
     def forecast(self, replacements: bool) -> FleetForecast:
@@ -128,6 +144,32 @@ class Decisions(ABC):
         costs = s.field_ratio, min(s.rig_cost / s.mission, 1e300)
         return self.ask(decisions.burn_in, s.mission, *costs, points=FEW_POINTS)
 
+    def witnesses(self, trend: str) -> list[Remembered]:
+        """The lives that must all agree that the hazard "rises" or "falls"."""
+        return [self._life]
+
+    @cached_property
+    def hazard_rises(self) -> float:
+        """The probability that it rises past the best replacement age; 0 if there is none."""
+        if (age := self.replacement.age) == np.inf:
+            return 0.0
+        return min(life.ask(_rises, age) for life in self.witnesses("rises"))
+
+    @cached_property
+    def hazard_falls(self) -> float:
+        """The probability that the best burn-in makes the mission safer; 0 if there is none."""
+        if not (age := self.burn_in.age):
+            return 0.0
+        return min(life.ask(_falls, age, self.settings.mission) for life in self.witnesses("falls"))
+
+    @property
+    def replacement_advised(self) -> bool:
+        return _advised(self.replacement, self.hazard_rises)
+
+    @property
+    def burn_in_advised(self) -> bool:
+        return _advised(self.burn_in, self.hazard_falls)
+
     @cached_property
     def plan(self) -> DemonstrationPlan:
         s = self.settings
@@ -139,6 +181,26 @@ class Decisions(ABC):
             failures=s.allowed,
             points=MANY_POINTS,
         )
+
+
+def worth_doing(policy: Policy) -> bool:
+    return policy.expected_saving >= 0.01
+
+
+def _advised(policy: Policy, trend: float) -> bool:
+    return bool(worth_doing(policy) and trend >= PROBABLY and policy.saving.cdf(0) <= 0.5)
+
+
+def _rises(life: Source, age: float) -> float:
+    ages = min(age, 1e299) * np.array([1, 1.05, 2])
+    now, soon, later = predictive_of(life).lives(SOME_POINTS).hazard(ages).T
+    return float(np.mean(np.maximum(soon, later) * (1 - 1e-9) > now))
+
+
+def _falls(life: Source, burn_in: float, mission: float) -> float:
+    starts = np.array([0, burn_in])
+    new, burnt = hazard_between(predictive_of(life).lives(SOME_POINTS), starts, starts + mission).T
+    return float(np.mean(burnt < new * (1 - 1e-9)))
 
 
 def _lasting(life: Source, time: float) -> float:

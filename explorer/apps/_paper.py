@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.apps._bounds import USUAL, Bounds
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Scale
 from explorer.charts.words import titled
 from explorer.data.columns import data_cache
@@ -18,7 +19,6 @@ from explorer.decisions.likelihood import with_effects_only
 from explorer.models.life import FAMILIES
 from explorer.models.predictive import Lives
 from explorer.numerics.arrays import Array
-from explorer.numerics.order_statistics import row_quantiles
 from explorer.widgets.controls import Choice
 
 _MOST_POINTS = 200
@@ -38,9 +38,13 @@ def family_choice(default: str = "weibull", automatic: str = "", **more: Any) ->
     return Choice("family", "family", default, options, **more)
 
 
-def spread(values: Array) -> Array:
-    """The 5%, 50% and 95% points over the lives, which lie along the last axis."""
-    return row_quantiles(values, [0.05, 0.5, 0.95])
+def paper_of(family: str | None) -> tuple[Scale, str]:
+    """The scale of the family's probability paper, and its name."""
+    return _PAPERS.get(family or "", ("weibull", "Weibull"))
+
+
+def requirement_mark(age: float, share: float) -> Points:
+    return Points([age], [share], label="required", color="bad", symbol="diamond", size=6)
 
 
 def is_conditional(data: LifeData) -> bool:
@@ -115,10 +119,15 @@ def level_plot(
     unit: str,
     share: float = 0.1,
     over: Sequence[Mark] = (),
+    bounds: Bounds = USUAL,
+    reach: float | None = None,
 ) -> Chart:
-    """Points and a line for each level. The plot reaches every line's B-life at `share`."""
+    """Points and a line for each level.
+
+    The plot holds every line's B-life at `share`, and the age `reach`.
+    """
     points: list[Mark] = []
-    ages, shares = [], [share]
+    ages, shares = [reach] if reach else [], [share]
     for level in levels:
         if level.lives is not None:
             ages.append(float(np.median(level.lives.ppf(share))))
@@ -132,17 +141,17 @@ def level_plot(
             points.append(Points(at, failed, label=label, color=level.color, size=2.8))
             ages += [at[0], at[-1]]
             shares += [failed[0], failed[-1]]
-    ends = np.clip([age for age in ages if age < np.inf] or [1.0], 1e-290, 1e290)
+    ends = np.clip([age for age in ages if age < np.inf] or [1.0], 1e-300, 1e300)
     t = np.geomspace(ends.min() / 1.6, ends.max() * 2.5, 56)
     curves: list[Mark] = []
     for level in levels:
         if level.lives is not None:
-            hazards = spread(level.lives.cumulative_hazard(t).T)
+            hazards = bounds.on_failures.spread(level.lives.cumulative_hazard(t).T)
             low, middle, high = -np.expm1(-np.clip(hazards, 1e-200, 30))
             if level.band:
                 curves.insert(0, Band(t, low, high, color=level.color))
             curves.append(Line(t, middle, label=level.label, color=level.color, width=2))
-    scale, name = _PAPERS.get(family, ("weibull", "Weibull"))
+    scale, name = paper_of(family)
     top = 1 - max((1 - max(*shares, 0.5)) ** 1.5, 1e-12)
     return Chart(
         key,

@@ -21,7 +21,7 @@ ANALYSES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.description = "Fit a file of lifetimes under the default prior, and print the decisions."
+    parser.description = "Fit a file of lifetimes, and answer the questions that the flags ask."
     parser.usage = (
         "%(prog)s FILE [--analysis KIND] [--model NAME] [--json] [--report OUT] [option ...]"
     )
@@ -74,6 +74,8 @@ def _analyse(arguments: argparse.Namespace) -> str:
     options = {name: getattr(arguments, name) for name in READING}
     data = read_life_data(sys.stdin.buffer if piped else arguments.file, **options)
     typed = {name: text for name in _SETTINGS if (text := getattr(arguments, name)) is not None}
+    if "earlier_data" in typed:
+        typed["earlier_data"] = _earlier_text(typed["earlier_data"])
     name = "Data" if piped else one_line(Path(arguments.file).name)
     analysis = Analysis(data, name, ANALYSES.get(arguments.analysis), model, typed)
     if report:
@@ -83,7 +85,7 @@ def _analyse(arguments: argparse.Namespace) -> str:
 
 def _model(arguments: argparse.Namespace) -> str:
     """The page's name for the model that the flags ask for."""
-    from explorer.models.registry import ALIASES, MODELS
+    from explorer.models.registry import ALIASES, MODELS, name_of
 
     if arguments.causes not in (None, "1", "2", "3"):
         raise InputError(f"--causes must be 1, 2 or 3, not {arguments.causes!r:.40}.")
@@ -91,15 +93,24 @@ def _model(arguments: argparse.Namespace) -> str:
         return arguments.causes or "auto"
     name = ALIASES.get(arguments.model.lower(), arguments.model.lower())
     if name not in (*MODELS, "auto"):
-        known = ", ".join(
-            [
-                "auto",
-                *ALIASES,
-                *(k for k in MODELS if k not in ALIASES.values() and not k.isdigit()),
-            ]
-        )
+        kinds = sorted(MODELS, key=lambda kind: MODELS[kind].causes > 1)
+        known = ", ".join(["auto", *map(name_of, kinds)])
         raise InputError(f"--model must be one of {known}, not {arguments.model!r:.40}.")
     return name
+
+
+def _earlier_text(name: str) -> str:
+    try:
+        with open(name, encoding="utf-8-sig") as file:
+            # One character past the page's limit is enough for the page to refuse it.
+            text = file.read(1_000_001)
+    except OSError as error:
+        raise InputError(f"Cannot open {name!r:.200}: {error.strerror}.", "earlier_data") from None
+    except UnicodeError:
+        raise InputError("Save that file as CSV, in UTF-8.", "earlier_data") from None
+    if not text.strip():
+        raise InputError("That file is empty.", "earlier_data")
+    return text
 
 
 def _report_path(text: str, source: str) -> Path:

@@ -44,13 +44,32 @@ READING = {
 SETTINGS = {
     "the decisions": {
         "share": ("PERCENT", "the share failed at the B-life; default: 10"),
-        "required": ("TIME", "the B-life that is required"),
+        "required": ("TIME", "the B-life that is required; it brings a verdict"),
+        "level": ("PERCENT", "the confidence of the bounds and the verdict; default: 90"),
+        "bounds": ("SIDE", "both, lower or upper; default: both"),
+        "at": ("AGE,...", "the ages in the table of reliability"),
         "mission": ("TIME", "how long a unit must run"),
         "age": ("TIME", "its age when the mission starts"),
         "horizon": ("TIME", "the further use in a forecast of failures, returns or repairs"),
         "new_units": ("N", "the units that enter service now"),
         "replacements": ("WHEN", "auto, always or never: whether the stock counts failed spares"),
         "cost_ratio": ("RATIO", "the cost of a failure over that of a planned replacement"),
+        "field_ratio": ("RATIO", "the cost of a failure on the mission over a loss in burn-in"),
+        "rig_cost": ("RATIO", "the cost of burning in for a mission time over a loss in burn-in"),
+        "service_level": ("PERCENT", "the chance that the spares are enough; default: 95"),
+        "duration": ("TIME", "the length of a demonstration test; default: --required"),
+        "allowed": ("N", "the failures that it allows; default: 0"),
+        "confidence": ("PERCENT", "the confidence that it must give; default: --level"),
+    },
+    "what you already know": {
+        "shape_low": ("X", "the shape is between this and --shape-high, with 90%% belief"),
+        "shape_high": ("X", "the upper end of that range"),
+        "life_low": ("T", "B10 is between this and --life-high, with 90%% belief"),
+        "life_high": ("T", "the upper end of that range"),
+        "life_share": ("PERCENT", "the B-life that those two speak of; default: 10"),
+        "prior_for": ("NAME", "the failure mode that the ranges speak of"),
+        "earlier_data": ("FILE", "the last design's data, as a prior"),
+        "earlier_weight": ("W", "what one of its units counts for, from 0 to 1; default: 0.5"),
     },
     "accelerated tests": {
         **{

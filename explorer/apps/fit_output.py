@@ -8,9 +8,12 @@ from typing import Any
 
 from explorer import __version__, apps
 from explorer.analyses.recognition import suited_analyses
+from explorer.apps._advice import INVITATION, QUESTIONS
+from explorer.apps._decisions import ALSO
+from explorer.apps._sentences import LEVEL, listed
 from explorer.apps.fit_flags import SETTINGS
 from explorer.charts.report import Report
-from explorer.charts.view import View
+from explorer.charts.view import Table, View
 from explorer.data.life import LifeData
 from explorer.errors import InputError
 from explorer.models.registry import MODELS
@@ -24,9 +27,11 @@ _HEADINGS = {
     "repairs": "repairs",
 }
 _COUNTS = ("n_units", "n_failures", "n_suspensions", "n_left", "n_interval")
+_PRIOR = SETTINGS["what you already know"].keys()
+_OF_LIFE = SETTINGS["the decisions"].keys() | _PRIOR
 # Tabs whose own flags were given are printed after the first.
 _FURTHER_TABS = {
-    "decisions": {"required", "mission", "new_units", "horizon", "cost_ratio"},
+    "decisions": {"at", *(name for question in QUESTIONS.values() for name in question.needs)},
     "plan": {"test_units", "test_time", "highest", "highest2", "highest3"},
 }
 
@@ -34,6 +39,29 @@ _FURTHER_TABS = {
 def _word(slug: str) -> str:
     """As --analysis spells it."""
     return {_LIFE: "life", _ACCELERATED: "accelerated"}.get(slug, slug)
+
+
+def _in_flags(table: Table, settings: Settings) -> Table:
+    """With each invitation naming the flags that are missing."""
+    if table.key != "decisions":
+        return table
+    rows = []
+    for name, text in table.rows:
+        missing = [need for need in QUESTIONS[name].needs if settings[need] is None]
+        flags = ["--" + need.replace("_", "-") for need in missing]
+        rows.append([name, f"{INVITATION}{listed(flags)}." if flags else text])
+    return replace(table, rows=rows)
+
+
+def _text(view: View, data: LifeData) -> str:
+    """With the verdict in words, and without the notes that were printed with the file's name."""
+    findings = list(view.findings)
+    if (verdict := view.verdict) and verdict.reason in findings:
+        findings[findings.index(verdict.reason)] = (
+            f"Requirement {verdict.outcome}. {verdict.reason}"
+        )
+    notes = [note for note in view.notes if note not in data.notes]
+    return replace(view, findings=findings, notes=notes, verdict=None).text()
 
 
 @dataclass(frozen=True)
@@ -49,6 +77,7 @@ class _Part:
         module = import_module(f"explorer.apps.{self.slug.replace('-', '_')}")
         view = self.view
         warnings = [*(offer.text for offer in view.offers), *view.warnings]
+        warnings += [note.removeprefix(ALSO) for note in view.notes if note.startswith(ALSO)]
         said = {"headline": view.headline, "findings": view.findings, "warnings": warnings}
         return said | module.figures(self.settings, data)
 
@@ -89,7 +118,7 @@ class Analysis:
         return choice.family if choice and choice.population == "single" else None
 
     def _recognised(self) -> _Part | None:
-        if self._model != "auto" and self._family() is None:
+        if (self._model != "auto" and self._family() is None) or self._typed.keys() & _PRIOR:
             return None
         for suited in suited_analyses(self._data)[:1]:
             controls = apps.load(suited.name).controls
@@ -110,7 +139,7 @@ class Analysis:
         page = apps.load(slug)
         given = {name: text for name, text in self._typed.items() if name in page.controls}
         if slug == _LIFE:
-            given = {name: given[name] for name in given if name in SETTINGS["the decisions"]}
+            given = {name: given[name] for name in given if name in _OF_LIFE}
             given["model"] = self._model
         elif self._model != "auto":
             if (family := self._family()) is None or "family" not in page.controls:
@@ -124,7 +153,12 @@ class Analysis:
             replace(offer, text=f"{offer.text} Use --analysis {_word(offer.page)}.")
             for offer in view.offers
         ]
-        view = replace(view, offers=offers, warnings=[*self._obstacles, *view.warnings])
+        tables = (
+            [_in_flags(table, settings) for table in view.tables] if slug == _LIFE else view.tables
+        )
+        view = replace(
+            view, tables=tables, offers=offers, warnings=[*self._obstacles, *view.warnings]
+        )
         return _Part(slug, changes, settings, view)
 
     def report(self) -> Report:
@@ -139,14 +173,12 @@ class Analysis:
                 view = apps.view(main.slug, main.changes | {"tab": tab}, data)
                 headline = view.headline * (view.headline != main.view.headline)
                 new = [text for text in view.warnings if text not in main.view.warnings]
-                views.append(View(headline, (), view.tables, findings=view.findings, warnings=new))
+                tables = [_in_flags(table, main.settings) for table in view.tables]
+                views.append(View(headline, (), tables, findings=view.findings, warnings=new))
         if self._pooled:
             view = self._part(_LIFE).view
             views.append(replace(view, headline=f"All units together: {view.headline}", offers=()))
-        texts = [
-            replace(view, notes=[note for note in view.notes if note not in data.notes]).text()
-            for view in views
-        ]
+        texts = [_text(view, data) for view in views]
         return "\n\n".join(["\n".join(reading), *texts])
 
     def json(self) -> str:
@@ -164,5 +196,5 @@ class Analysis:
         if main.slug in (_LIFE, _ACCELERATED):
             found |= main.json(data)
         else:
-            found |= self._part(_LIFE).json(data) | {main.slug: main.json(data)}
+            found |= self._part(_LIFE).json(data) | {main.slug: {"level": LEVEL, **main.json(data)}}
         return json.dumps(found, indent=2, allow_nan=False)

@@ -114,6 +114,25 @@ def plan_demonstration(
     return DemonstrationPlan(count, length, failures, now, after, chance, success, risk)
 
 
+def classical_confidence(units: float, reliability: float, failures: int = 0) -> float:
+    """The confidence in `reliability` from `units` on test with these failures, with no prior.
+
+    It is the binomial chance of more failures; with none, the success-run formula 1 - Rⁿ.
+    """
+    if units <= failures:
+        return 0.0
+    return 1 - float(pass_chances(np.array([-math.log(reliability)]), units, failures)[0])
+
+
+def classical_units(reliability: float, confidence: float, failures: int = 0) -> int:
+    """The fewest units whose `classical_confidence` reaches `confidence`."""
+
+    def enough(units: float) -> bool:
+        return classical_confidence(units, reliability, failures) >= confidence - 1e-12
+
+    return int(_least(enough, failures, MAX_TEST_UNITS, True))
+
+
 def pass_chances(hazards: Array, units: float, failures: int) -> Array:
     """Each life's binomial chance of at most `failures` failures."""
     if failures > _MOST_TERMS:

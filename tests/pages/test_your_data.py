@@ -1,14 +1,19 @@
 import json
 import math
+import re
 
 import numpy as np
 import pytest
+from matplotlib.path import Path
+from scipy import stats
 
 import explorer as ex
 from explorer import decisions
+from explorer.analyses.lives import Doubt
 from explorer.apps import _decisions
 from explorer.apps._paper import plotting_positions
 from explorer.apps.your_data import PAGE, figures
+from explorer.apps.your_data.fitting import Fit
 from explorer.charts.layout import lay_out
 from explorer.data.examples.fleet import SCALES, SHAPES, pump_fleet
 from explorer.widgets.export import script
@@ -31,6 +36,8 @@ AWKWARD = {
     "late entry": ex.LifeData.from_rows([3, 5, 8, 9], [3, 5, 8, math.inf], entry=[2, 4, 4, 1]),
     "truncated": ex.LifeData.from_rows([3, 5, 8, 6], [3, 5, 8, math.inf], truncation=[9] * 4),
 }
+ASKED = {"required": 2, "mission": 0.6, "horizon": 1.5, "new_units": 100, "cost_ratio": 5,
+         "field_ratio": 20, "rig_cost": 1}  # fmt: skip
 
 
 def view(data=None, **settings):
@@ -114,12 +121,32 @@ def test_each_warning_appears_when_it_should(settings, warning):
 
 def test_a_policy_that_will_probably_lose_is_not_advised():
     data = ex.LifeData([120, 340, 560, 910], [1000] * 3)
-    text = ex.apps.view("your-data", {}, data).text()
+    text = view(data, mission=100, field_ratio=20, rig_cost=1).text()
     policy = decisions.burn_in(ex.PolyWeibull.default(data, 1).fit(data), 100, 20)
     assert policy.age > 0
     assert policy.saving.cdf(0) > 0.5
-    assert "It is a gamble" in text
+    assert "No burn-in is advised" in text
     assert "Burn in for" not in text
+
+
+def test_burn_in_needs_a_hazard_that_the_data_shows_to_fall():
+    """The bathtub model makes it fall by assumption."""
+    rng = np.random.default_rng(0)
+    chance, wear = rng.exponential(1, 100), 1000 * rng.weibull(8, 100)
+    asked = {"model": "2", "mission": 100, "field_ratio": 20, "rig_cost": 1, "cost_ratio": 5}
+    constant = view(ex.LifeData(np.minimum(4000 * chance, wear)), **asked).text()
+    assert "No burn-in is advised" in constant and "Replace at" in constant
+    falling = ex.LifeData(np.minimum(30_000 * chance**2.5, wear))
+    assert "Burn in for" in view(falling, **asked).text()
+
+
+def test_replacement_needs_a_hazard_that_probably_rises():
+    data = ex.LifeData(stats.weibull_min.ppf((np.arange(12) + 0.5) / 12, 1.2))
+    found = numbers(data, model="1", cost_ratio=1000)
+    rises = ex.PolyWeibull.default(data, 1).fit(data)["beta1"].sf(1)
+    assert found["replacement"]["probability_hazard_rises"] == pytest.approx(rises, abs=0.01)
+    assert found["replacement"]["expected_saving"] > 0.01 and not found["replacement"]["advised"]
+    assert "No replacement age is advised" in view(data, model="1", cost_ratio=1000).text()
 
 
 def test_an_own_prior_is_the_cause_that_it_states():
@@ -134,7 +161,7 @@ def test_an_own_prior_is_the_cause_that_it_states():
 def test_awkward_data_on_every_tab(name):
     data = AWKWARD[name]
     for tab in PAGE.tabs:
-        shown = view(data, tab=tab)
+        shown = view(data, tab=tab, **ASKED)
         assert shown.headline and "nan" not in shown.text().split()
         assert [lay_out(chart, None, False) for chart in shown.charts]
     json.dumps(numbers(data), allow_nan=False)
@@ -194,6 +221,7 @@ def test_points_follow_the_true_curve_though_some_ages_were_not_watched(kind):
     ],
 )
 def test_the_copied_library_calls_give_the_pages_numbers(data, settings, capsys):
+    settings = settings if data is None else ASKED | settings
     exec(script(PAGE, PAGE.checked(settings), data), {})
     printed, found = capsys.readouterr().out, numbers(data, **settings)
     assert f"mission {found['mission_reliability']['mean']}\n" in printed
@@ -219,3 +247,114 @@ def test_the_stock_counts_the_spares_that_fail_where_that_matters():
     view = ex.apps.view("your-data", far)
     assert "counting the spares that fail" in view.findings[0]
     assert not any("stock" in warning for warning in view.warnings)
+
+
+def modes():
+    """Many early surges, and a wear-out that hardly touches B10."""
+    rng = np.random.default_rng(1)
+    surge, wear = 450 * rng.weibull(0.7, 40), 340 * rng.weibull(4, 40)
+    ages, causes = np.minimum(surge, wear), np.where(surge < wear, "surge", "age").tolist()
+    return ex.LifeData.from_rows(ages, ages, causes=causes, row_numbers=np.arange(40) + 7)
+
+
+def test_nothing_is_assumed_of_the_users_needs():
+    data = ex.LifeData(LIVES, LIVES[:9])
+    for tab in PAGE.tabs:
+        shown = view(data, tab=tab)
+        said = "above [0-9]|lasts|Stock|cost ratio|No test|multiplied|mission rel|the requirement"
+        assert shown.verdict is None and not re.search(said, shown.text()), tab
+    assert all(view(data, tab=t).headline[:4] == "Give" for t in ("fleet", "maintenance", "test"))
+    found = numbers(data, mission=0.2)
+    assert found["verdict"] is None and found["requirement"]["b_life"] > 0
+    assert {"required", "horizon", "cost_ratio"} <= set(found["assumed"]) - {"mission"}
+    assert "mission" not in found["assumed"] and not numbers()["assumed"]
+
+    def controls(data, **settings):
+        return {control.name for _, control in PAGE.in_use(PAGE.settings(data, **settings), data)}
+
+    assert "censoring" in controls(None) & controls(data, censoring="time") - controls(data)
+    assert "factor" in controls(None, tab="causes") - controls(data, tab="causes")
+
+
+def test_the_level_and_its_sides_set_the_bounds_and_the_verdict():
+    data = ex.LifeData(LIVES)
+    life = decisions.b_life(ex.PolyWeibull.default(data, 1).fit(data))
+    for bounds, ends in {"both": (0.1, 0.9), "lower": (0.2, None), "upper": (None, 0.8)}.items():
+        found = numbers(data, level=80, bounds=bounds)
+        right = [end and pytest.approx(life.ppf(end), rel=0.01) for end in ends]
+        assert found["level"] == 0.8 and [found["b_life"][k] for k in ("lower", "upper")] == right
+    for tab in PAGE.tabs.keys() - {"models", "checks"}:
+        shown = view(tab=tab, level=80, bounds="lower")
+        labels = " ".join(chart.description() for chart in shown.charts)
+        assert not re.search("90% (interval|conf|cred)|80% interval", shown.text() + labels), tab
+    assert "(at most " in view(tab="fleet", bounds="lower").headline
+    for below, level, outcome in (0.15, 80, "met"), (0.15, 90, "undecided"), (0.95, 90, "not met"):
+        verdict = view(data, required=life.ppf(below), level=level).verdict
+        assert verdict.outcome == outcome and f"is {1 - below:.0%}" in verdict.reason
+
+
+def test_a_test_without_failures_gets_its_classical_figures():
+    data = ex.LifeData([], [1000] * 13)
+    reason = view(data, required=1000).verdict.reason
+    assert "prior" in reason and "75% confidence; 22 units would give 90%" in reason
+    assert "cannot show" in view(data, required=1001).verdict.reason
+    assert "already shows" not in view(data, required=1000, tab="test").text()
+    for failures in 1, 3:
+        units = numbers(data, allowed=failures)["test"]["classical_units"]
+        assert (
+            stats.binom.cdf(failures, units, 0.1) <= 0.1 < stats.binom.cdf(failures, units - 1, 0.1)
+        )
+
+
+def test_each_mode_has_its_line_its_rows_and_its_maximum_likelihood():
+    data = modes()
+    shown, found = view(data), numbers(data)
+    plot, region = shown.charts
+    assert plot.tall and {"surge", "age"} <= {mark.label for mark in plot.marks}
+    points = [mark for mark in plot.marks if getattr(mark, "rows", None) is not None]
+    for mode, mark, best in zip(data.cause_names, points, found["maximum_likelihood"], strict=True):
+        own = np.array([causes == {mode} for causes in data.causes])
+        assert own[mark.rows - 7].all() and (data.lower[mark.rows - 7] == mark.x).all()
+        seen = stats.CensoredData(data.lower[own], right=data.lower[~own])
+        shape, _, scale = stats.weibull_min.fit(seen, floc=0)
+        assert best["parameters"]["shape"]["estimate"] == pytest.approx(shape, rel=1e-3)
+        assert f"{scale:.1f}" in shown.tables[0].text() and shown.tables[0].key == "parameters"
+    drawn = ex.PolyWeibull.default(data, data.cause_names).fit(data).draws(4000, seed=1)
+    line = Path(np.log([region.marks[0].x, region.marks[0].y]).T)
+    inside = line.contains_points(np.log([drawn["theta1"], drawn["beta1"]]).T)
+    assert inside.mean() == pytest.approx(0.9, abs=0.03)
+
+
+def test_the_causes_open_on_the_one_whose_removal_gains_most():
+    shown = view(modes(), tab="causes")
+    assert shown.headline.startswith("Fix “surge” first")
+    assert [row[0] for row in shown.tables[0].rows] == ["2. surge", "1. age"]
+    assert "“surge” multiplied by 3" in view(modes(), tab="causes", factor=3).findings[0]
+
+
+@pytest.mark.parametrize("required", [1e-200, 1e-3, 500, 1e200])
+def test_the_requirement_stays_on_the_familys_paper(required):
+    plot = view(ex.LifeData(LIVES), model="lognormal", required=required, share=0.01).charts[0]
+    assert plot.y.scale == "probit" and plot.y.low < 1e-4 and plot.x.low < required < plot.x.high
+
+
+def test_reliability_at_typed_ages():
+    def ages(text):
+        return [row["age"] for row in numbers(at=text)["reliability"]]
+
+    assert ages("2,500, 1,000;30") == [30, 1000, 2500] and ages("50,1000") == [50, 1000]
+    mission = numbers(mission=700)["mission_reliability"]
+    assert numbers(at="700")["reliability"][0]["mean"] == mission["mean"]
+    for text in "2,500", "soon", "-1", "nan":
+        with pytest.raises(ex.InputError) as refusal:
+            view(at=text)
+        assert refusal.value.field == "at"
+
+
+def test_three_warnings_stand_beside_the_answer_and_the_rest_are_notes(monkeypatch):
+    kinds = "covariate", "outlier", "misfit", "data", "conflict", "disagreement"
+    monkeypatch.setattr(Fit, "doubts", lambda *_: [Doubt(kind, kind) for kind in kinds])
+    shown = view()
+    assert shown.warnings == ["disagreement", "outlier", "misfit"]
+    assert shown.notes[:2] == ["Also: data", "Also: conflict"]
+    assert set(view(tab="checks").warnings) == set(kinds[1:])

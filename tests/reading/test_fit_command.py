@@ -11,7 +11,11 @@ import sys
 import pytest
 
 import explorer as ex
+from explorer.analyses.lives import Doubt
 from explorer.apps import fit_command
+from explorer.apps.fit_flags import SETTINGS
+from explorer.apps.your_data.fitting import Fit
+from explorer.apps.your_data.prior import PRIOR_FLAGS
 from explorer.cli import main
 
 TABLE = "Hours,Status\n120,1\n340,1\n410,1\n560,0\n700,1\n800,0\n"
@@ -122,3 +126,35 @@ def test_a_reader_that_leaves_early_is_no_error(pumps, monkeypatch):
     with open(writing, "w") as pipe:
         monkeypatch.setattr(sys, "stdout", pipe)
         assert main(["fit", str(pumps)]) == 0
+
+
+def test_a_verdict_comes_only_with_a_requirement(fit, pumps):
+    out = fit(pumps)[1]
+    assert "Requirement" not in out and "Give --required." in out
+    assert "characteristic life" in out and "maximum likelihood" in out
+    flags = "--required", 5, "--level", 95, "--bounds", "lower", "--at", "50,1000"
+    assert "95% lower bound" in (out := fit(pumps, *flags)[1]) and "Requirement met." in out
+    found = json.loads(fit(pumps, "--json", *flags)[1])
+    assert (found["level"], found["verdict"]["outcome"]) == (0.95, "met")
+    assert "required" not in found["assumed"] and "mission" in found["assumed"]
+
+
+def test_the_prior_s_flags_are_the_page_s(fit, pumps):
+    assert SETTINGS["what you already know"].keys() == PRIOR_FLAGS.keys()
+
+    def shape(*flags):
+        return json.loads(fit(pumps, "--json", *flags)[1])["parameters"]["beta1"]
+
+    assert shape("--shape-low", 3, "--shape-high", 4)["lower"] > 2.5 > shape()["median"]
+    assert shape("--earlier-data", pumps)["lower"] > shape()["lower"]
+    assert "--earlier-data: Cannot open" in fit(pumps, "--earlier-data", pumps.with_name("no"))[2]
+
+
+def test_json_holds_every_warning_and_an_accelerated_test_its_verdict(fit, tmp_path, monkeypatch):
+    rows = [f"{t * k},{c}" for c, k in ((80, 9), (100, 3), (120, 1)) for t in (40, 70, 90, 130)]
+    (path := tmp_path / "hot.csv").write_text("\n".join(["Hours,Celsius", *rows]))
+    out = fit(path, "--use", 60, "--required", 1e6, "--level", 80)[1]
+    assert "Requirement not met." in out and "80% interval" in out and "90%" not in out
+    assert "activation energy (eV)" in out
+    monkeypatch.setattr(Fit, "doubts", lambda *_: [Doubt("data", str(k)) for k in range(5)])
+    assert set("01234") <= set(json.loads(fit(path, "--analysis", "life", "--json")[1])["warnings"])

@@ -1,6 +1,7 @@
 """From the settings to the fit, and to the life at use. Moving the use conditions never refits."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +11,14 @@ from explorer import decisions
 from explorer.analyses.accelerated import AcceleratedTest, fit_accelerated_test
 from explorer.analyses.accelerated.levels import in_words
 from explorer.analyses.accelerated.modes import data_by_mode
-from explorer.apps._decisions import FEW_POINTS, Decisions, Remembered
+from explorer.apps import _advice
+from explorer.apps._decisions import ALSO, FEW_POINTS, MOST_WARNINGS, Decisions, Remembered
+from explorer.apps._life_tables import round_ages, typed_ages
 from explorer.apps._sentences import listed
 from explorer.apps.accelerated_test import setup
 from explorer.apps.accelerated_test.controls import tested
 from explorer.charts.chart import Chart
-from explorer.charts.view import Table, View
+from explorer.charts.view import Table, Verdict, View
 from explorer.data.columns import data_cache
 from explorer.data.life import LifeData
 from explorer.decisions.fleet import FleetForecast
@@ -26,7 +29,6 @@ from explorer.widgets.controls import Settings
 
 Items = tuple[tuple[str, Any], ...]
 _Z90 = 1.6448536269514722
-_MOST_WARNINGS = 3
 
 
 @data_cache(maxsize=4)
@@ -124,6 +126,21 @@ class Answers(Decisions):
     def doubts(self) -> list[str]:
         return list(self.fit.ask(_warnings, self.use_items, self.share))
 
+    @cached_property
+    def ages(self) -> tuple[float, ...]:
+        """Those of the table of reliability."""
+        return typed_ages(self.settings.at) or round_ages(3 * self.b_life.median())
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        caveats = [
+            "This is at the lowest stress tested: give your use conditions."
+        ] * self.at_lowest
+        if any("prior decides" in doubt for doubt in self.doubts):
+            caveats.append("It rests largely on the prior, not on the data.")
+        found = _advice.verdict(self, " ".join(caveats))
+        return found and replace(found, question=f"At {self.where}, i{found.question[1:]}")
+
     def view(
         self,
         headline: str,
@@ -136,7 +153,7 @@ class Answers(Decisions):
     ) -> View:
         """A view with what every tab owes: the doubts, and where its numbers come from."""
         doubts = [doubt for doubt in (*self.doubts, *warnings) if doubt]
-        shown = len(doubts) if self.settings.tab == "checks" else _MOST_WARNINGS
+        shown = len(doubts) if self.settings.tab == "checks" else MOST_WARNINGS
         posts = self.test.posteriors
         families = [
             post.model.family.title + f" for {mode}" * (len(posts) > 1)
@@ -151,7 +168,8 @@ class Answers(Decisions):
             tables,
             findings=[finding for finding in findings if finding],
             warnings=doubts[:shown],
-            notes=[*notes, *(f"Also: {doubt}" for doubt in doubts[shown:])],
+            notes=[*notes, *(ALSO + doubt for doubt in doubts[shown:])],
+            verdict=self.verdict if self.settings.tab in ("answer", "decisions") else None,
             data="a simulated test of capacitors, with " * (self.given is None)
             + self.test.data.describe()
             + f"; {self.left_out} is left out" * bool(self.left_out),

@@ -7,7 +7,7 @@ from explorer.analyses.accelerated.checks import LevelCheck
 from explorer.analyses.accelerated.doubts import slope_name
 from explorer.apps._sentences import listed, with_interval
 from explorer.apps.accelerated_test.answers import Answers
-from explorer.apps.accelerated_test.overview import distance, figure, slope_laws
+from explorer.apps.accelerated_test.overview import distance, slope_laws
 from explorer.charts.chart import Axis, Chart, Line, Mark, Points, Rule
 from explorer.charts.palette import cause_color
 from explorer.charts.view import Table, View
@@ -135,7 +135,7 @@ def _table(a: Answers) -> Table:
         effect = a.effects.get(name)
         label = f"log life of {name}" if effect is None else slope_name(name, effect)
         label = titled(label, "eV" * isinstance(effect, Arrhenius))
-        rows.append([label, *(figure(own[name]) for own in laws.values())])
+        rows.append([label, *(a.bounds.figure(own[name]) for own in laws.values())])
     rows.append(["straight line", *map(_p_value, test.line_checks.values())])
     rows.append(["common shape", *map(_p_value, test.shape_checks.values())])
     header = ["", *laws] if len(laws) > 1 else ["", ""]

@@ -1,9 +1,12 @@
 """The page's controls. Their ranges follow the data, and never need a fit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from explorer.apps._bounds import CONFIDENCE, TEST_CONFIDENCE
 from explorer.apps._decisions import REPLACEMENTS
+from explorer.apps._life_tables import AGES
 from explorer.apps._paper import family_choice
 from explorer.apps._shared import LEAST_TIME, MOST_TIME, longest_time, rounded
 from explorer.apps.accelerated_test import setup
@@ -144,6 +147,8 @@ _USE = Group("Use conditions", [
     Pick("use_group", "group", None, setup.use_group_options),
     Slider("share", "B-life: share failed", 10, 0.01, 90, log=True, unit="%",
            help="10% gives B10, the age by which a tenth of all units fail."),
+    _age("required", "required B-life", "No more than that share may fail by this age.",
+         tabs=("answer", "decisions")),
 ])
 
 _SLOPES = _per_stress("slope", _slope, "From physics or earlier tests. Clear the box to forget it.")
@@ -153,12 +158,12 @@ _KNOWN = Group("What you know", [
       for control in (slope, _doubt(slot))],
 ], color="prior", place=1)
 
-_NEEDS = Group("Requirement and mission", [
-    _age("required", "required B-life", "No more than that share may fail by this age."),
+_NEEDS = Group("Mission", [
     _age("mission", "mission time", "How long a unit must run."),
     Slider("age", "present age", None, 0, MOST_TIME, when=lambda s: s.mission is not None,
            span=lambda s, data: Span(0, 5 * (s.mission or 1), 0, unit=shown_data(s, data).unit),
            help="The unit's age when the mission starts; 0 for a new one."),
+    AGES,
 ], tabs=("decisions",))
 
 _FLEET = Group("Fleet", [
@@ -185,9 +190,9 @@ _COSTS = Group("Costs", [
 _DEMONSTRATION = Group("Demonstration at use", [
     _age("duration", "test duration", "How long each unit on test runs.",
          span=lambda s, data: Span(rounded((s.required or 1) / 10), rounded((s.required or 1) * 10),
-                                   s.required or 1, unit=shown_data(s, data).unit)),
+                                   s.required, unit=shown_data(s, data).unit)),
     Slider("allowed", "failures allowed", 0, 0, 10, integer=True),
-    Slider("confidence", "confidence wanted", 90, 50, 99.9, step=0.1, unit="%"),
+    TEST_CONFIDENCE,
 ], tabs=("decisions",), folded=True, when=lambda s: s.required is not None)
 
 _BUDGET = Group("Budget", [
@@ -198,4 +203,6 @@ _BUDGET = Group("Budget", [
 ], tabs=("plan",))
 # fmt: on
 
-GROUPS = [_TEST, _USE, _KNOWN, _NEEDS, _FLEET, _COSTS, _DEMONSTRATION, _BUDGET]
+_CONFIDENCE = replace(CONFIDENCE, tabs=("answer", "checks", "decisions"), place=1)
+
+GROUPS = [_TEST, _USE, _KNOWN, _CONFIDENCE, _NEEDS, _FLEET, _COSTS, _DEMONSTRATION, _BUDGET]

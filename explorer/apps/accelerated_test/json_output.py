@@ -5,8 +5,7 @@ from typing import Any
 from explorer import decisions
 from explorer.analyses.accelerated.checks import LevelCheck
 from explorer.apps._decisions import SOME_POINTS
-from explorer.apps._json import decision_figures, estimate, plain
-from explorer.apps._sentences import LEVEL
+from explorer.apps._json import assuming, decision_figures, estimate, plain
 from explorer.apps._shared import rounded
 from explorer.apps.accelerated_test.answers import Answers
 from explorer.apps.accelerated_test.next_test import next_test
@@ -17,13 +16,12 @@ from explorer.widgets.controls import Settings
 
 def figures(settings: Settings, data: LifeData | None) -> dict[str, Any]:
     """The keys of "Your data", at use conditions; `assumed` lists inputs that were not given."""
-    life = rounded(Answers(settings, data).b_life.median(), 1)
+    asked = Answers(settings, data)
+    life = rounded(asked.b_life.median(), 1)
     usual = {"required": life, "mission": rounded(life / 3, 1), "horizon": life, "new_units": 100}
     usual |= {"cost_ratio": 5, "field_ratio": 20, "rig_cost": 1}
-    assumed = {name: value for name, value in usual.items() if settings[name] is None}
-    if "required" in assumed:
-        assumed["duration"] = life
-    a = Answers(Settings({**settings, **assumed}), data)
+    filled, assumed = assuming(settings, usual | {"duration": life})
+    a = Answers(filled, data)
     test, modes, plan = a.test, a.test.modes_at(a.use), next_test(a)
     prefix = {mode: f"{mode}: " * (len(modes) > 1) for mode in modes}
     few = {"points": SOME_POINTS}
@@ -33,25 +31,27 @@ def figures(settings: Settings, data: LifeData | None) -> dict[str, Any]:
         "causes": list(modes) * (len(modes) > 1),
         "method": posts[0].method,
         "unit": a.unit,
-        "level": LEVEL,
-        "assumed": list(assumed),
         "use": a.use,
         "use_is_lowest_tested": a.at_lowest,
         "distance": test.distance(a.use),
         "laws": {name: settings[f"law{slot}"] for slot, name in a.stresses.items()},
         "parameters": {
-            prefix[mode] + name: estimate(post[name])
+            prefix[mode] + name: estimate(post[name], a.bounds)
             for mode, post in modes.items()
             for name in post.names
         },
-        **decision_figures(a),
+        **decision_figures(a, assumed, asked.verdict, a.ages),
+        # Only a life analysis fills these.
+        "maximum_likelihood": [],
+        "without_cause": [],
+        "success_run": None,
         "levels": [
             {
                 "conditions": level.conditions,
                 "units": level.units,
                 "failures": level.failures,
-                "b_life": estimate(b_life),
-                "acceleration_factor": estimate(factor),
+                "b_life": estimate(b_life, a.bounds),
+                "acceleration_factor": estimate(factor, a.bounds),
             }
             for level, b_life, factor in level_figures(a)
         ],

@@ -1,7 +1,6 @@
 """The Answer and Decisions tabs."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -9,8 +8,10 @@ from explorer.analyses.accelerated import AcceleratedTest
 from explorer.analyses.accelerated.doubts import coefficients, slope_name
 from explorer.analyses.accelerated.levels import Level, cells, levels_along, value_in_words
 from explorer.apps import _advice
-from explorer.apps._decisions import MANY_POINTS, SOME_POINTS, Decisions
-from explorer.apps._sentences import LEVEL, digits, listed, with_interval
+from explorer.apps._bounds import Bounds
+from explorer.apps._decisions import MANY_POINTS, SOME_POINTS
+from explorer.apps._life_tables import life_tables
+from explorer.apps._sentences import listed
 from explorer.apps.accelerated_test import setup
 from explorer.apps.accelerated_test.answers import Answers, Items
 from explorer.apps.accelerated_test.plots import (
@@ -19,11 +20,11 @@ from explorer.apps.accelerated_test.plots import (
     others_of,
     probability_plot,
 )
-from explorer.charts.chart import Axis, Chart, Line, Mark, Rule
+from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Rule
 from explorer.charts.palette import cause_color
-from explorer.charts.standard import age_grid, live_band
+from explorer.charts.standard import age_grid
 from explorer.charts.view import Table, View
-from explorer.charts.words import between, number, percent, titled
+from explorer.charts.words import number, percent, titled
 from explorer.decisions.source import Source, predictive_of
 from explorer.models.life.effects import MAX_GROUPS, Arrhenius, column_of
 from explorer.numerics.arrays import Array
@@ -33,13 +34,13 @@ _MOST_GROUPS_IN_WORDS = 4
 
 
 def headline(a: Answers) -> str:
-    s, shown = a.settings, digits(a.b_life)
+    s, shown = a.settings, a.bounds.digits(a.b_life)
     units = "these simulated capacitors" if a.given is None else "units"
     how = f" by {s.mode.removeprefix('only:')}" if s.mode.startswith("only:") else ""
     return (
         f"At {a.where}{' (the lowest stress tested)' * a.at_lowest}, {number(s.share, trim=True)}% "
-        f"of {units} fail{how} by {a.estimate(a.b_life.median(), shown)}; 90% interval "
-        f"{between(a.b_life.interval(LEVEL), a.unit, shown)}."
+        f"of {units} fail{how} by {a.estimate(a.b_life.median(), shown)}; "
+        f"{a.bounds.clause(a.b_life, a.unit)}."
     )
 
 
@@ -51,19 +52,13 @@ def slope_laws(test: AcceleratedTest) -> dict[str, dict[str, Sample]]:
     }
 
 
-def figure(law: Sample) -> str:
-    """A median with its interval; a value that is fixed stands alone."""
-    low, high = law.interval(LEVEL)
-    return with_interval(law) if low < high else number(low, trim=True)
-
-
 def slopes(a: Answers) -> str:
     laws, said = a.fit.ask(slope_laws), []
     for column in a.stresses.values():
         name = slope_name(column, a.effects[column])
         unit = " eV" * isinstance(a.effects[column], Arrhenius)
         values = [
-            figure(own[column]) + unit + f" for {mode}" * (len(laws) > 1)
+            a.bounds.figure(own[column]) + unit + f" for {mode}" * (len(laws) > 1)
             for mode, own in laws.items()
         ]
         said.append(f"the {name} is {listed(values)}")
@@ -101,10 +96,10 @@ def _groups(a: Answers) -> str:
     if len(levels) > _MOST_GROUPS_IN_WORDS:
         return ""
     ratios = [
-        f"{figure(a.test.acceleration_factor(a.use | {s.group: level}, a.use, a.share))} times as "
-        f"long as {label}"
+        f"{a.bounds.figure(factor)} times as long as {label}"
         for label, level in levels.items()
         if level != here
+        for factor in [a.test.acceleration_factor(a.use | {s.group: level}, a.use, a.share)]
     ]
     return f"At equal stress, {s.use_group} lasts {listed(ratios)}."
 
@@ -146,12 +141,46 @@ def _b_lives(life: Source, share: float) -> Array:
 
 def _levels_table(a: Answers) -> Table:
     rows = [
-        [level.label, f"{level.units:,}", f"{level.failures:,}", figure(life), figure(factor)]
+        [
+            level.label,
+            f"{level.units:,}",
+            f"{level.failures:,}",
+            a.bounds.figure(life),
+            a.bounds.figure(factor),
+        ]
         for level, life, factor in level_figures(a)
     ]
     header = ["level", "units", "failed", titled(a.b_name, a.unit), "acceleration factor"]
     colors = [cause_color(j) for j in range(len(rows))] * (len(a.effects) == 1 and len(rows) < 9)
     return Table("levels", "The levels, against use", header, rows, colors=colors)
+
+
+def _own_parameters(test: AcceleratedTest, use: Items) -> dict[str, dict[str, Sample]]:
+    """By mode, the parameters at use that are no coefficient."""
+    found = {}
+    for mode, post in test.modes_at(dict(use)).items():
+        drawn, family = post.draws(MANY_POINTS, seed=0), post.model.family
+        found[mode] = {
+            titled(f"{name} at use", test.data.unit) if name in family.times else name: Sample(
+                drawn[name]
+            )
+            for name in family.parameters
+            if name in drawn
+        }
+    return found
+
+
+def _parameters_table(a: Answers) -> Table:
+    laws, rows = a.fit.ask(slope_laws), []
+    for mode, own in a.fit.ask(_own_parameters, a.use_items).items():
+        named = {}
+        for name, law in laws[mode].items():
+            effect = a.effects.get(name) if name in a.stresses.values() else None
+            unit = "eV" * isinstance(effect, Arrhenius)
+            named[titled(slope_name(name, effect), unit) if effect else name] = law
+        whose = f"{mode}: " * (len(laws) > 1)
+        rows += [[whose + name, a.bounds.figure(law)] for name, law in (named | own).items()]
+    return Table("parameters", "Parameters", ["", f"median ({a.bounds.name})"], rows)
 
 
 def _unstated_laws(a: Answers) -> list[str]:
@@ -168,67 +197,45 @@ def answer_tab(a: Answers) -> View:
     return a.view(
         headline(a),
         [probability_plot(a), life_stress_plot(a)],
-        [_levels_table(a)],
+        [_levels_table(a), _parameters_table(a)],
         findings=[
+            a.verdict.reason if a.verdict else "",
             " ".join(filter(None, [slopes(a), _groups(a), _leading_mode(a)])),
             f"{distance(a)} {invitation}".strip(),
         ],
         notes=[
-            "Figures in brackets are 90% intervals. An acceleration factor is how many times "
+            f"{a.bounds.note} An acceleration factor is how many times "
             "longer life is in use than at that level.",
             *_unstated_laws(a),
         ],
     )
 
 
-def _fleet(a: Decisions) -> str:
-    return f"{_advice.fleet(a)} {_advice.spares(a)}"
-
-
-def _demonstration(a: Decisions) -> str:
-    return f"{_advice.plan(a)} {_advice.passing(a)}".rstrip()
-
-
-# Each decision, the settings that it needs, and those in words.
-_DECISIONS: dict[str, tuple[Callable[[Decisions], str], tuple[str, ...], str]] = {
-    "Mean life": (_advice.mean_life, (), ""),
-    "Requirement": (_advice.requirement, ("required",), "the required B-life"),
-    "Mission": (_advice.mission, ("mission",), "a mission time"),
-    "Fleet": (_fleet, ("new_units", "horizon"), "the units in service and a horizon"),
-    "Replacement": (_advice.replacement, ("cost_ratio",), "what a failure costs"),
-    "Burn-in": (
-        _advice.burn_in,
-        ("mission", "field_ratio", "rig_cost"),
-        "a mission and both costs",
-    ),
-    "Test": (_demonstration, ("required",), "the required B-life"),
-}
-
-
 def decisions_tab(a: Answers) -> View:
-    s, rows = a.settings, []
-    for name, (sentence, needs, words) in _DECISIONS.items():
-        given = all(s[need] is not None for need in needs)
-        rows.append([name, sentence(a) if given else f"Give {words}."])
+    s = a.settings
+    rows = [[name, question.answer(a)] for name, question in _advice.QUESTIONS.items()]
     return a.view(
         headline(a),
         [_reliability_chart(a)],
-        [Table("decisions", f"Decisions at {a.where}", ["", ""], rows, wide=False)],
-        warnings=[_advice.spares_warning(a)] if s.new_units and s.horizon else [],
-        notes=[
-            "Figures in brackets are 90% intervals. Burn-in and the test run at use conditions."
+        [
+            Table("decisions", f"Decisions at {a.where}", ["", ""], rows, wide=False),
+            *life_tables(a, a.ages),
         ],
+        warnings=[_advice.spares_warning(a)] if s.new_units and s.horizon else [],
+        notes=[f"{a.bounds.note} Burn-in and the test run at use conditions."],
     )
 
 
-def _reliability(life: Source) -> tuple[Array, Mark, Array]:
+def _reliability(life: Source, bounds: Bounds) -> tuple[Array, Mark, Array]:
     lives = predictive_of(life).lives(SOME_POINTS)
     t = age_grid(float(np.clip(np.median(lives.ppf(0.8)), 1e-290, 1e290)))
-    return t, live_band(predictive_of(life), t), lives.sf(t).mean(axis=0)
+    surviving = lives.sf(t)
+    low, _, high = bounds.spread(surviving.T)
+    return t, Band(t, low, high, label=bounds.band), surviving.mean(axis=0)
 
 
 def _reliability_chart(a: Answers) -> Chart:
-    s, (t, band, mean) = a.settings, a.ask(_reliability)
+    s, (t, band, mean) = a.settings, a.ask(_reliability, a.bounds)
     marks = [band, Line(t, mean, label="a new unit")]
     for label, age, color in (("required", s.required, "bad"), ("mission", s.mission, "data")):
         marks += [Rule(age, label=label, color=color)] if age else []

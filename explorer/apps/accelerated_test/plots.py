@@ -8,9 +8,9 @@ import numpy as np
 from explorer.analyses.accelerated import AcceleratedTest
 from explorer.analyses.accelerated.doubts import coefficients
 from explorer.analyses.accelerated.levels import in_words, levels_along, scaled
+from explorer.apps._bounds import Bounds
 from explorer.apps._decisions import FEW_POINTS, SOME_POINTS
-from explorer.apps._paper import Level, level_plot, spread
-from explorer.apps._sentences import LEVEL
+from explorer.apps._paper import Level, level_plot, requirement_mark
 from explorer.apps.accelerated_test.answers import Answers, Items
 from explorer.apps.accelerated_test.controls import stress_range
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Rule
@@ -76,7 +76,12 @@ def probability_plot(a: Answers) -> Chart:
     levels = a.fit.ask(_levels, a.settings.along, others_of(a))
     use = Level("use", None, a.ask(_lives), "posterior", band=True)
     title = _title(a, "Probability plot")
-    return level_plot("probability", title, [*levels, use], a.family, a.unit, a.share)
+    required = a.settings.required
+    marks = [requirement_mark(required, a.share)] if required else []
+    lines = [*levels, use]
+    return level_plot(
+        "probability", title, lines, a.family, a.unit, a.share, marks, a.bounds, required
+    )
 
 
 def _lives(life: Any) -> Lives:
@@ -84,7 +89,13 @@ def _lives(life: Any) -> Lives:
 
 
 def _life_stress(
-    test: AcceleratedTest, along: str, others: Items, share: float, low: float, high: float
+    test: AcceleratedTest,
+    along: str,
+    others: Items,
+    share: float,
+    bounds: Bounds,
+    low: float,
+    high: float,
 ) -> tuple[Array, Array, dict[str, Array]]:
     """Stresses, the B-life's band and median there, and each mode's own median."""
     geometric, several = isinstance(test.effects[along], PowerLaw), len(test.posteriors) > 1
@@ -97,9 +108,13 @@ def _life_stress(
         logs[mode] = lives.log_ppf(share) + lives.log_factors(moves - moves[:, :1]).T
     ages = {mode: np.exp(np.clip(each, -600, 600)) for mode, each in logs.items()}
     if not several:
-        return x, spread(*ages.values()), {}
+        return x, bounds.spread(*ages.values()), {}
     whole = [lives_at(test, dict(others) | {along: v}, FEW_POINTS).ppf(share) for v in x.tolist()]
-    return x, spread(np.array(whole)), {mode: np.median(each, 1) for mode, each in ages.items()}
+    return (
+        x,
+        bounds.spread(np.array(whole)),
+        {mode: np.median(each, 1) for mode, each in ages.items()},
+    )
 
 
 def stress_axis(a: Answers, column: str) -> Axis:
@@ -138,8 +153,13 @@ def life_stress_plot(a: Answers) -> Chart:
     tested = float(column_of(a.test.data, s.along).min())
     steps = [tested + (least - tested) * part for part in (0.25, 0.5, 0.75, 1)]
     ends = next((step for step in steps if step < here), min(here, least)), max(most, here)
-    x, (low, middle, high), modes = a.fit.ask(_life_stress, s.along, others, a.share, *ends)
-    marks: list[Mark] = [Band(x, low, high), Line(x, middle, label=f"{a.b_name}, 90% band")]
+    x, (low, middle, high), modes = a.fit.ask(
+        _life_stress, s.along, others, a.share, a.bounds, *ends
+    )
+    marks: list[Mark] = [
+        Band(x, low, high),
+        Line(x, middle, label=f"{a.b_name}, {a.bounds.percent} band"),
+    ]
     marks += [
         Line(x, ages, label=mode, color=cause_color(j), dash="dashed", width=1.6, fit=False)
         for j, (mode, ages) in enumerate(modes.items())
@@ -149,7 +169,7 @@ def life_stress_plot(a: Answers) -> Chart:
         Rule(here, color="other", dash="dotted"),
         Line(
             [here] * 2,
-            np.clip(a.b_life.interval(LEVEL), 1e-260, 1e260),
+            np.clip(a.bounds.reach(a.b_life), 1e-260, 1e260),
             color="other",
             width=4,
             label="use",

@@ -5,8 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from explorer import decisions
-from explorer.apps._decisions import FEW_POINTS, SOME_POINTS, Decisions
-from explorer.apps.your_data.fitting import fit_for
+from explorer.analyses.lives import Doubt
+from explorer.analyses.stated_prior import Statement
+from explorer.apps._decisions import FEW_POINTS, SOME_POINTS, Decisions, Remembered
+from explorer.apps._life_tables import round_ages, typed_ages
+from explorer.apps.your_data.fitting import fit_for, fitted
 from explorer.data.life import LifeData
 from explorer.decisions.fit_checks import PredictiveCheck
 from explorer.decisions.fleet import FleetForecast
@@ -30,7 +33,7 @@ class Answers(Decisions):
     """The decisions for the chosen model, and the checks on it."""
 
     def __init__(self, settings: Settings, data: LifeData | None) -> None:
-        self.fit, self.is_example = fit_for(settings, data), data is None
+        self.fit, self.is_example, self.own_data = fit_for(settings, data), data is None, data
         super().__init__(settings, self.fit, self.fit.unit)
         self.survivors = self.fit.data.n_suspensions
         if self.fit.choice.population == "defective":
@@ -39,6 +42,28 @@ class Answers(Decisions):
     def forecast(self, replacements: bool) -> FleetForecast:
         s = self.settings
         return self.ask(forecast, s.horizon, s.new_units, replacements=replacements)
+
+    def witnesses(self, trend: str) -> list[Remembered]:
+        """Where the prior forces the trend, two causes with free shapes must show it too."""
+        fit, prior = self.fit, self.fit.prior
+        if fit.kind not in ("2", "3"):
+            return [fit]
+        cause = 1 if trend == "falls" else len(fit.causes)
+        if isinstance(prior, Statement):
+            stated = bool(prior.shape) and prior.mode == fit.cause_labels[cause - 1]
+        else:
+            stated = prior is not None and min(prior.cause, len(fit.causes)) == cause
+        return [fit] if stated else [fit, fitted("two-causes", fit.data, None, (), fit.analysis)]
+
+    @cached_property
+    def ages(self) -> tuple[float, ...]:
+        """Those of the table of reliability."""
+        return typed_ages(self.settings.at) or round_ages(self.fit.oldest)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Those of the B-life, but for the ones that the offers of other pages cover."""
+        return [doubt for doubt in self.fit.doubts(self.share) if doubt.kind != "covariate"]
 
     @cached_property
     def check(self) -> PredictiveCheck:

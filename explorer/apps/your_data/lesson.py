@@ -4,9 +4,9 @@ from explorer.apps._decisions import FEW_POINTS, MANY_POINTS
 from explorer.apps._sentences import LEVEL, chance
 from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.fitting import fit_for
+from explorer.apps.your_data.prior import prior_code
 from explorer.charts.words import between, number, percent
 from explorer.data.life import LifeData
-from explorer.models.priors import Prior
 from explorer.widgets.controls import Settings
 from explorer.widgets.page import Exercise
 
@@ -86,36 +86,41 @@ def library_calls(settings: Settings, data: LifeData | None) -> str:
         observed += f".stopped_at_failure({s.stop_failure!r})"
     if fit.data.causes != fit.recorded.causes:
         observed += ".replace(causes=None)"
-    model = fit.choice.code
-    if fit.own_prior:
-        causes = "".join(
-            f"    ex.Cause({'ex.' * isinstance(c.shape, Prior)}{c.shape!r}, a={c.a!r}, b={c.b!r}, "
-            f"name={c.name!r}, reference={c.reference!r}),\n"
-            for c in fit.causes
-        )
-        model = f"ex.PolyWeibull([\n{causes}])"
-    share, few, many = s.share / 100, f"points={FEW_POINTS}", f"points={MANY_POINTS}"
-    goal = f"post, {s.required!r}, {1 - share!r}"
-    last = ""
-    if fit.data.truncation is not None:
-        last = "truncation=[*observed.truncation[running], float('inf')], "
-    a = Answers(s, data)
-    renewed = "replacements=True, " * (a.demand is not a.fleet)
-    return f"""\
-observed = {observed}
-model = {model}
-post = model.fit(observed)
-ask = ex.decisions
-running = observed.is_suspension
-ages, counts = [*observed.lower[running], 0], [*observed.count[running], {s.new_units}]
-print("B-life", ask.b_life(post, {share!r}, {many}).ppf([0.05, 0.5, 0.95]))
-print("mean life", ask.mean_life(post, {few}).median())
-print("mission", ask.mission_reliability(post, {s.mission!r}, {s.age!r}, {many}).mean())
-print("requirement", ask.requirement_probability({goal}, {many}))
-fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {last}{renewed}{few})
-print("spares", fleet.spares({s.service_level / 100!r}))
-print("replace at", ask.replacement_age(post, {s.cost_ratio!r}, {few}).age)
-burn_in = ask.burn_in(post, {s.mission!r}, {s.field_ratio!r}, {s.rig_cost / s.mission!r}, {few})
-print("burn in for", burn_in.age)
-test = {{"confidence": {s.confidence / 100!r}, "duration": {s.duration!r}, "failures": {s.allowed}}}
-print("units to test", ask.plan_demonstration({goal}, **test, {many}).units)"""
+    a, few, many = Answers(s, data), f"points={FEW_POINTS}", f"points={MANY_POINTS}"
+    tail = round((1 - a.bounds.central) / 2, 12)
+    goal, levels = f"post, {s.required!r}, {1 - a.share!r}", [tail, 0.5, 1 - tail]
+    lines = [
+        f"observed = {observed}",
+        f"model = {prior_code(s, fit)}",
+        "post = model.fit(observed)",
+        "ask = ex.decisions",
+        f'print("B-life", ask.b_life(post, {a.share!r}, {many}).ppf({levels}))',
+        f'print("mean life", ask.mean_life(post, {few}).median())',
+    ]
+    if a.has("mission"):
+        call = f"ask.mission_reliability(post, {s.mission!r}, {s.age!r}, {many})"
+        lines.append(f'print("mission", {call}.mean())')
+    if a.has("required"):
+        test = {"confidence": s.confidence / 100, "duration": s.duration, "failures": s.allowed}
+        lines += [
+            f'print("requirement", ask.requirement_probability({goal}, {many}))',
+            f"test = {test}",
+            f'print("units to test", ask.plan_demonstration({goal}, **test, {many}).units)',
+        ]
+    if a.has("horizon", "new_units"):
+        more = "replacements=True, " * (a.demand is not a.fleet)
+        if fit.data.truncation is not None:
+            more += "truncation=[*observed.truncation[running], float('inf')], "
+        lines += [
+            "running = observed.is_suspension",
+            "ages = [*observed.lower[running], 0]",
+            f"counts = [*observed.count[running], {s.new_units}]",
+            f"fleet = ask.fleet_forecast(post, ages, {s.horizon!r}, counts, {more}{few})",
+            f'print("spares", fleet.spares({s.service_level / 100!r}))',
+        ]
+    if a.has("cost_ratio"):
+        lines.append(f'print("replace at", ask.replacement_age(post, {s.cost_ratio!r}, {few}).age)')
+    if a.has("mission", "field_ratio", "rig_cost"):
+        costs = f"{s.mission!r}, {s.field_ratio!r}, {s.rig_cost / s.mission!r}"
+        lines.append(f'print("burn in for", ask.burn_in(post, {costs}, {few}).age)')
+    return "\n".join(lines)
