@@ -24,7 +24,8 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 def typed_ages(text: str) -> tuple[float, ...]:
     """The ages in a list. A comma may part them, or mark thousands."""
-    words, parts = [word.strip(",") for word in re.split(r"[\s;]+", text) if word.strip(",")], []
+    words = [word.strip(",") for word in re.split(r"[\s;]+", text) if word.strip(",")]
+    parts: list[str] = []
     for word in words:
         if not _THOUSANDS.fullmatch(word):
             parts += word.split(",")

@@ -1,12 +1,13 @@
 """`explorer fit FILE`: the first tab of the page that suits the file, on the command line."""
 
 import argparse
+import io
 import os
 import sys
 from pathlib import Path
 from typing import TextIO
 
-from explorer.apps.fit_flags import READING, SETTINGS
+from explorer.apps.fit_flags import READING, REPORTING, SETTINGS
 from explorer.errors import InputError
 
 _SETTINGS = [name for flags in SETTINGS.values() for name in flags]
@@ -38,8 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     model.add_argument("--causes", metavar="N", help="1, 2 or 3; default: as the data suggests")
     parser.add_argument("--json", action="store_true", help="print the numbers as JSON")
-    parser.add_argument("--report", metavar="OUT", help="write a report: OUT.html or OUT.pdf")
-    groups = SETTINGS | {"reading the file (an error names any you need)": READING}
+    parser.add_argument("--report", metavar="OUT", help="write OUT.html, OUT.pdf or OUT.xlsx")
+    groups = SETTINGS | {"the report": REPORTING}
+    groups |= {"reading the file (an error names any you need)": READING}
     for title, options in groups.items():
         group = parser.add_argument_group(title)
         for name, (value, text) in options.items():
@@ -63,23 +65,31 @@ def run(arguments: argparse.Namespace) -> int:
 def _analyse(arguments: argparse.Namespace) -> str:
     from explorer.apps.fit_output import Analysis
     from explorer.data.reading import read_life_data
+    from explorer.data.reading.limits import MAX_BYTES
     from explorer.data.reading.text import one_line
 
     model = _model(arguments)
     if arguments.analysis not in (None, *ANALYSES):
         known = ", ".join(ANALYSES)
         raise InputError(f"--analysis must be one of {known}, not {arguments.analysis!r:.40}.")
-    report = None if arguments.report is None else _report_path(arguments.report, arguments.file)
+    sources = filter(None, [arguments.file, arguments.earlier_data])
+    report = None if arguments.report is None else _report_path(arguments.report, *sources)
+    front = {name: text for name in REPORTING if (text := getattr(arguments, name)) is not None}
+    if front and report is None:
+        raise InputError(f"{_flag(next(iter(front)))} needs --report.")
     piped = arguments.file == "-"
     options = {name: getattr(arguments, name) for name in READING}
-    data = read_life_data(sys.stdin.buffer if piped else arguments.file, **options)
+    content = sys.stdin.buffer.read(MAX_BYTES + 1) if piped else None
+    data = read_life_data(arguments.file if content is None else io.BytesIO(content), **options)
     typed = {name: text for name in _SETTINGS if (text := getattr(arguments, name)) is not None}
     if "earlier_data" in typed:
         typed["earlier_data"] = _earlier_text(typed["earlier_data"])
     name = "Data" if piped else one_line(Path(arguments.file).name)
     analysis = Analysis(data, name, ANALYSES.get(arguments.analysis), model, typed)
     if report:
-        _write(report, analysis.report().render(report.suffix[1:].lower()))
+        if not piped and Path(arguments.file).is_file():
+            content = Path(arguments.file).read_bytes()
+        _write(report, analysis.report(content, **front).render(report.suffix[1:].lower()))
     return analysis.json() if arguments.json else analysis.text()
 
 
@@ -113,15 +123,17 @@ def _earlier_text(name: str) -> str:
     return text
 
 
-def _report_path(text: str, source: str) -> Path:
+def _report_path(text: str, *sources: str) -> Path:
     """Checked before the fit, so that a slip costs no waiting."""
     path = Path(text)
-    if path.suffix.lower() not in (".html", ".pdf"):
-        raise InputError(f"--report must end in .html or .pdf, not {text!r:.200}.")
+    if path.suffix.lower() not in (".html", ".pdf", ".xlsx"):
+        raise InputError(
+            f"--report must end in .html or .pdf, or .xlsx for a workbook, not {text!r:.200}."
+        )
     try:
         if not path.parent.is_dir():
             raise InputError(f"Cannot write the report: there is no folder '{path.parent}'.")
-        if path.resolve() == Path(source).resolve():
+        if any(path.resolve() == Path(source).resolve() for source in sources):
             raise InputError("The report would overwrite the data file. Give it another name.")
     except OSError as error:
         raise InputError(f"Cannot write the report '{path}': {error.strerror}.") from None
@@ -142,7 +154,7 @@ def _flag(name: str) -> str:
 def _reason(error: InputError) -> str:
     """The message, in terms of flags."""
     name = error.field or ""
-    if name in _SETTINGS:
+    if name in (*_SETTINGS, *REPORTING):
         return f"{_flag(name)}: {error}"
     text = str(error)
     for option in READING:

@@ -40,6 +40,15 @@ READING = {
     "unit": ("NAME", "the unit of time"),
 }
 
+REPORTING = {
+    "title": ("TEXT", "the report's title"),
+    "author": ("NAME", "its author"),
+    "sections": (
+        "TAB,...",
+        "the tabs in its appendix, or all; default: those that you asked about",
+    ),
+}
+
 #: Settings of the pages, under a heading. Those left out follow the data, as they do there.
 SETTINGS = {
     "the decisions": {

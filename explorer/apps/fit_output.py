@@ -161,8 +161,10 @@ class Analysis:
         )
         return _Part(slug, changes, settings, view)
 
-    def report(self) -> Report:
-        return apps.report(self._main.slug, self._main.changes, self._data, self._name)
+    def report(self, source: bytes | None, **front: str) -> Report:
+        """`source` is the file, for its checksum; `front` the title, author and sections."""
+        main = self._main
+        return apps.report(main.slug, main.changes, self._data, self._name, source=source, **front)
 
     def text(self) -> str:
         data, main = self._data, self._main

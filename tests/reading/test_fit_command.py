@@ -1,6 +1,7 @@
 """`explorer fit`."""
 
 import argparse
+import hashlib
 import inspect
 import io
 import json
@@ -77,6 +78,8 @@ def test_reports(fit, pumps, name, start):
         (TABLE, ["--mission", "nan"], "--mission: "),
         (TABLE, ["--report", "out.docx"], ".html or .pdf"),
         (TABLE, ["--report", "absent/out.pdf"], "no folder"),
+        (TABLE, ["--author", "Li"], "--author needs --report"),
+        (TABLE, ["--at", "soon"], "--at: Ages must"),
         (None, [], "Cannot open"),
     ],
 )
@@ -87,6 +90,16 @@ def test_bad_input_gives_one_line(fit, tmp_path, monkeypatch, text, flags, reaso
     status, out, err = fit("data.csv", *flags)
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert reason in err
+
+
+def test_a_report_has_its_author_and_the_file_s_checksum(fit, pumps):
+    page, book = pumps.with_name("r.html"), pumps.with_name("r.xlsx")
+    assert fit(pumps, "--report", page, "--author", "A. Li", "--sections", "")[0] == 0
+    text = page.read_text(encoding="utf-8")
+    assert "A. Li" in text and hashlib.sha256(pumps.read_bytes()).hexdigest() in text
+    assert fit(pumps, "--report", book, "--sections", "")[0] == 0
+    assert book.read_bytes().startswith(b"PK")
+    assert "overwrite" in fit(book, "--report", book)[2]
 
 
 def test_a_report_that_cannot_be_written(fit, pumps):

@@ -201,7 +201,8 @@ def answer_tab(a: Answers) -> View:
         findings=[
             a.verdict.reason if a.verdict else "",
             " ".join(filter(None, [slopes(a), _groups(a), _leading_mode(a)])),
-            f"{distance(a)} {invitation}".strip(),
+            distance(a),
+            invitation,
         ],
         notes=[
             f"{a.bounds.note} An acceleration factor is how many times "

@@ -79,9 +79,10 @@ def probability_plot(a: Answers) -> Chart:
     required = a.settings.required
     marks = [requirement_mark(required, a.share)] if required else []
     lines = [*levels, use]
-    return level_plot(
+    chart = level_plot(
         "probability", title, lines, a.family, a.unit, a.share, marks, a.bounds, required
     )
+    return replace(chart, tall=True)
 
 
 def _lives(life: Any) -> Lives:

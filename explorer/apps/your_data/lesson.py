@@ -17,11 +17,12 @@ def _answers(settings: Settings, **changes: object) -> Answers:
 
 def _one_cause(settings: Settings) -> str:
     one, two = _answers(settings), _answers(settings, model="2")
+    misfit = " ".join(doubt.text for doubt in one.doubts if doubt.kind == "misfit")
     return (
         f"It expects {number(one.fleet.mean(), 2)} failures where two causes expect "
         f"{number(two.fleet.mean(), 2)}. The early failures pull its one shape down to "
         f"{number(one.fit.post['beta1'].median(), 2)}, so it misses the wear-out that the old "
-        f"pumps are entering. {one.check.warning}"
+        f"pumps are entering. {misfit}"
     )
 
 

@@ -56,7 +56,7 @@ def answer_tab(a: Answers) -> View:
     rows[0][1] += " It extrapolates past the data." * (ages.pop("the mean life", 0) > a.fit.oldest)
     verdict = sentences.verdict(a)
     invitation = f"{_advice.INVITATION}the required {a.b_name} to get a verdict."
-    finding = verdict.reason if verdict else f"{sentences.without_prior(a)} {invitation}".strip()
+    findings = [verdict.reason] if verdict else [sentences.without_prior(a), invitation]
     found, remarks = maxima(a.fit)
     notes = [a.bounds.note, *["ML is maximum likelihood, which uses no prior."] * bool(found)]
     notes += [*remarks, *[JOINED_NOTE] * is_conditional(a.fit.data)]
@@ -75,7 +75,7 @@ def answer_tab(a: Answers) -> View:
             *life_tables(a, a.ages, a.fit.oldest),
             Table("decisions", "Decisions", ["", ""], rows),
         ],
-        findings=[finding],
+        findings=[finding for finding in findings if finding],
         verdict=verdict,
         sensitivities=sensitivities,
         reaches=ages,

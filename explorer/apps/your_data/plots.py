@@ -144,7 +144,8 @@ def _curves(
 
 def _legend(_: Posterior, fit: Fit, bounds: Bounds) -> list[tuple[str, str]]:
     """The parameters as lines of text, with their colours."""
-    found, several, lines = maxima(fit)[0], len(fit.causes) > 1, []
+    found, several = maxima(fit)[0], len(fit.causes) > 1
+    lines: list[tuple[str, str]] = []
     listed = list(zip(parameters(fit), posterior_cells(fit, bounds), strict=True))
     for each, cell in listed:
         name = each.label.split()[-1] if fit.causes else each.label.partition(" = ")[0]
