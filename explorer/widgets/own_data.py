@@ -152,6 +152,8 @@ class OwnData:
         elif do in ("mend", "add", "exclude", "include"):
             step = {"do": do, "on": grid.cut}
             step |= {n: int(asked[n]) for n in ("row", "column") if asked.get(n) is not None}
+            if do == "mend":
+                step["cells"] = [[int(at), str(text)[:LONGEST_CELL]] for at, text in asked["cells"]]
             if "text" in asked:
                 step["text"] = str(asked["text"])[:LONGEST_CELL]
             if do in ("exclude", "include") and "row" not in step:
@@ -219,7 +221,7 @@ class OwnData:
         state |= {"declined": self.declined, "revision": self._revision}
         if good and good.grid:
             edited = good.grid.edited
-            state["changes"] = [len(edited.excluded), len(edited.touched - edited.excluded)]
+            state["changes"] = [len(edited.excluded), len(edited.changed)]
             if good is latest and self.active:
                 named = dict.fromkeys(n for text in remarks for n in rows_named(text))
                 rows = [n for n in named if good.grid.shows(n) and n not in edited.excluded]

@@ -26,7 +26,7 @@ def opened(content=FILE, *edits):
 
 
 def mend(row, column, text):
-    return {"do": "mend", "row": row, "column": column, "text": text}
+    return {"do": "mend", "row": row, "cells": [[column, text]]}
 
 
 def test_edits_keep_the_files_row_numbers_and_are_undone():

@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from explorer.data.reading import limits
@@ -11,8 +12,9 @@ from explorer.data.reading.cells import rough_number
 from explorer.data.reading.delimited import Row
 from explorer.data.reading.text import cleaned, counted, listed
 
-#: One thing that the user did, as JSON. "do" is "mend" (row, column, text), "add", "exclude" or
-#: "include" (row; or the filter's column and text, the header's row and whether the `others`).
+#: One thing that the user did, as JSON. "do" is "mend" (row, and cells as pairs of column and
+#: text), "add", "exclude" or "include" (row; or a filter's column and text, the header's row, and
+#: whether it is the others that are meant).
 Edit = Mapping[str, Any]
 
 _COMPARISON = re.compile(r"(<=|>=|<|>|=)\s*(.*)", re.DOTALL)
@@ -62,8 +64,13 @@ class EditedRows:
         """A row as the file has it."""
         return self.original[number - 1] if number <= len(self.original) else ()
 
+    @cached_property
+    def changed(self) -> set[int]:
+        """The rows in use that differ from the file. One that was added and left empty does not."""
+        return {n for n in self.touched - self.excluded if any(self.rows[n - 1] + self.before(n))}
+
     def notes(self) -> list[str]:
-        done = {"excluded": self.excluded, "mended or added": self.touched - self.excluded}
+        done = {"excluded": self.excluded, "mended or added": self.changed}
         return [
             f"You {verb} {counted(len(numbers), 'row')}: {listed(map(str, sorted(numbers)))}."
             for verb, numbers in done.items()
@@ -83,7 +90,8 @@ class EditedRows:
         if edit["do"] == "add":
             self.rows.append(())
         elif edit["do"] == "mend":
-            self._mend(edit["row"], edit["column"], cleaned(edit["text"]).strip())
+            for column, text in edit["cells"]:
+                self._mend(edit["row"], column, cleaned(text).strip())
         elif edit["do"] == "exclude":
             self.excluded.update(self._chosen(edit))
         else:

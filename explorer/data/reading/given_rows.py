@@ -53,7 +53,7 @@ class GivenRows:
         ]
         data = error = None
         try:
-            changed = edited.excluded or edited.touched
+            changed = edited.excluded or edited.changed
             data = self._built(columns, edited.notes()) if changed else self._data
         except InputError as problem:
             error = str(problem)

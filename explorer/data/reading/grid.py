@@ -142,8 +142,7 @@ class Grid:
             how = f"was {_line(before)}" if any(before) else "added"
             return f"Row {number}: {_line(self.edited.rows[number - 1])} ({how})"
 
-        changed = sorted(self.edited.touched - self.edited.excluded)
-        return [change(n) for n in changed if any(self.edited.rows[n - 1] + self.edited.before(n))]
+        return [change(number) for number in sorted(self.edited.changed)]
 
     def csv(self) -> bytes:
         """The file with its corrections, and without the excluded rows."""

@@ -176,7 +176,7 @@ def cause_names(column: Column, wanted: Array, dialogue: Dialogue) -> list[Names
         if cell[0] + cell[-1] in ("{}", "[]"):
             return re.split("[,;|]", cell[1:-1])
         parts = re.split("[,;/+&]| or ", cell)
-        return parts if set(map(folded, parts)) <= alone else cell.split("|")
+        return parts if len(parts) > 1 and set(map(folded, parts)) <= alone else cell.split("|")
 
     return _sets(column, wanted, {cell: split(cell) for cell in cells}, dialogue)
 

@@ -135,7 +135,8 @@ export class DataPanel {
       // A faulty row is mended in the table, which needs the room.
       const asking = !table?.fault || questions.some(({ value }) => value === null);
       if (error || file !== this.lastFile) this.details.open = Boolean(error) && asking;
-      this.lastFile = file;
+      else if (this.rows.isOpen && this.lastError) this.details.open = false;
+      Object.assign(this, { lastFile: file, lastError: error });
       const focused = this.reading.contains(document.activeElement) && document.activeElement.name;
       if (focused) queueMicrotask(() => [...this.reading.querySelectorAll("[name]")].find((f) => f.name === focused)?.focus());
       const unanswered = (question) => Number(question.value === null);

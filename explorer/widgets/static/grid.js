@@ -9,7 +9,7 @@ const TALLEST = 6_000_000;
 export class RowGrid {
   // `edit(step)` sends a change; `changed()` is called when the selection or the rows change.
   constructor(channel, edit, changed) {
-    Object.assign(this, { channel, edit, changed, id: uniqueId(), columns: [], filter: {} });
+    Object.assign(this, { channel, edit, changed, id: uniqueId(), columns: [], filter: {}, typed: new Map() });
     // `first` is the first row in view and `at` the selected one, as places among the filtered rows.
     Object.assign(this, { held: { start: 0, total: 0, rows: [] }, first: 0, at: -1, column: 0 });
     this.head = h("tr", { "aria-rowindex": 1 });
@@ -84,13 +84,12 @@ export class RowGrid {
   }
 
   resized() {
-    if (!this.node.clientHeight) return;
-    // A phone's keyboard takes room, and must not push out the cell that is being typed in.
-    if (this.editor) this.select(this.at);
-    else this.scrollTo(this.first);
+    if (this.node.clientHeight) this.scrollTo(this.first);
   }
 
   scrollTo(first) {
+    // A message or a phone's keyboard takes room, and must not push out the cell being typed in.
+    if (this.editor) first = Math.max(first, this.at - this.fitting + 1);
     this.first = Math.max(0, Math.min(first, this.lastFirst));
     this.track.style.height = `${this.node.clientHeight + this.lastFirst * this.step}px`;
     if (Math.round(this.node.scrollTop / this.step) !== this.first) this.node.scrollTop = this.first * this.step;
@@ -107,6 +106,7 @@ export class RowGrid {
 
   draw() {
     const count = Math.min(this.fitting, this.held.total);
+    this.drawing = true;
     if (this.body.firstChild?.cells.length !== this.columns.length + 1) this.body.replaceChildren();
     while (this.body.children.length > count) this.body.lastChild.remove();
     while (this.body.children.length < count) {
@@ -115,6 +115,12 @@ export class RowGrid {
     }
     this.table.removeAttribute("aria-activedescendant");
     [...this.body.children].forEach((line, i) => this.drawRow(line, this.first + i));
+    const active = this.body.querySelector(".rx-active");
+    if (this.editor && active && this.editor.parentNode !== active) {
+      active.replaceChildren(this.editor);
+      this.editor.focus({ preventScroll: true });
+    }
+    this.drawing = false;
     setAttributes(this.table, { "aria-rowcount": this.held.total + 1 });
     const missing = count > 0 && !(this.rowAt(this.first) && this.rowAt(this.first + count - 1));
     if (missing && !this.loading) this.load();
@@ -136,10 +142,10 @@ export class RowGrid {
       const active = place === this.at && column === this.column;
       const faulty = row && this.fault?.[0] === row.number && [column, -1].includes(this.fault[1]);
       const classes = [active && "rx-active", faulty && "rx-faulty", was !== undefined && "rx-mended"];
-      const text = row?.cells[column] ?? "";
+      const text = (place === this.at ? this.typed.get(column) : null) ?? row?.cells[column] ?? "";
       setAttributes(cell, { id: `${this.id}-${place}-${column}`, class: classes.filter(Boolean).join(" "), title: was ? `Was ${was}` : text });
       if (active) setAttributes(this.table, { "aria-activedescendant": cell.id });
-      if (cell !== this.editor?.parentNode) setText(cell, text);
+      if (!active || cell !== this.editor?.parentNode) setText(cell, text);
     });
   }
 
@@ -175,7 +181,7 @@ export class RowGrid {
     const [row, cell] = [this.selected, this.body.querySelector(".rx-active")];
     if (!row || !cell || this.editor) return;
     const label = `Row ${row.number}, ${this.columns[this.column].heading}`;
-    this.editor = h("input", { type: "text", "aria-label": label, value: row.cells[this.column], spellcheck: "false", autocapitalize: "off", onblur: () => this.finish(true) });
+    this.editor = h("input", { type: "text", "aria-label": label, value: this.typed.get(this.column) ?? row.cells[this.column], spellcheck: "false", autocapitalize: "off", onblur: () => this.drawing || this.finish(true) });
     this.editing = { row, column: this.column, before: this.editor.value };
     cell.replaceChildren(this.editor);
     this.editor.focus({ preventScroll: true });
@@ -183,19 +189,24 @@ export class RowGrid {
     else this.editor.value = typed;
   }
 
-  finish(save) {
+  // While Tab moves along a row (`more`), its cells wait, so that a half-typed row is not refused.
+  finish(save, more = false) {
     const { editor, editing } = this;
     if (!editor) return;
     this.editor = null;
     if (document.activeElement === editor) this.table.focus({ preventScroll: true });
     editor.remove();
-    if (save && editor.value !== editing.before) this.mend(editing.row, editing.column, editor.value);
+    if (save && editor.value !== editing.before) this.typed.set(editing.column, editor.value);
+    if (!more && this.typed.size) this.mend(editing.row);
     this.draw();
   }
 
-  mend(row, column, text) {
-    row.cells[column] = text;
-    this.edit({ do: "mend", row: row.number, column, text });
+  mend({ number }) {
+    const cells = [...this.typed];
+    const row = this.held.rows.find((each) => each.number === number);
+    if (row) cells.forEach(([column, text]) => (row.cells[column] = text));
+    this.typed.clear();
+    this.edit({ do: "mend", row: number, cells });
   }
 
   press(event) {
@@ -206,9 +217,10 @@ export class RowGrid {
     if (this.editor) {
       const column = this.column + (event.shiftKey ? -1 : 1);
       if (!down && !["Enter", "Escape", "Tab"].includes(key)) return;
-      this.finish(key !== "Escape");
+      const more = key === "Tab" && column in this.columns;
+      this.finish(key !== "Escape", more);
       if (down) this.select(this.at + down);
-      if (key === "Tab" && this.columns[column]) {
+      if (more) {
         this.select(this.at, column);
         this.begin();
       }

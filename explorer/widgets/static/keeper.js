@@ -53,7 +53,10 @@ export class Keeper {
 
   // One thing at a time, in order. Storage may be switched off or full.
   next(work, trouble) {
-    this.queue = this.queue.then(work).catch(() => this.report(trouble));
+    // A large file takes a moment to store. Until then, the browser asks before it leaves.
+    const ask = (event) => this.offered.size && event.preventDefault();
+    addEventListener("beforeunload", ask);
+    this.queue = this.queue.then(work).catch(() => this.report(trouble)).finally(() => removeEventListener("beforeunload", ask));
     return this.queue;
   }
 
@@ -65,10 +68,11 @@ export class Keeper {
     }
   }
 
-  // Hold an upload until the kernel says whether it is in use. Gives its ticket.
+  // Store an upload while the kernel reads it, and give its ticket. The receipt is kept only if
+  // the kernel then names that ticket.
   offer(bytes) {
     const ticket = randomWords(2).join("-");
-    if (this.enabled) this.offered.set(ticket, bytes);
+    if (this.enabled) this.offered.set(ticket, deposit(bytes).catch(() => null));
     return ticket;
   }
 
@@ -76,7 +80,8 @@ export class Keeper {
   recall(slug) {
     return this.next(async () => {
       if (!this.holdsData) return null;
-      const { files, receipts, pages } = keptUnder(this.name);
+      const { files, receipts, pages, outdated } = keptUnder(this.name);
+      if (outdated) throw new Error("The page was left before a newer file was stored.");
       const contents = await Promise.all(Object.values(receipts).map(withdraw));
       const sizes = Object.keys(receipts).map((ticket, i) => [ticket, contents[i].byteLength]);
       return { kept: { files, sizes, here: pages[slug] }, bytes: await new Blob(contents).arrayBuffer() };
@@ -92,11 +97,14 @@ export class Keeper {
       this.known = files.length > 0;
       const receipts = {};
       const fresh = files.some(({ ticket }) => !old.receipts[ticket]);
+      // A notebook that is open in two tabs: the file belongs to the other one.
+      if (files.some(({ ticket }) => !old.receipts[ticket] && !this.offered.has(ticket))) return;
       try {
+        if (fresh) sessionStorage.setItem(this.name, JSON.stringify({ ...old, outdated: true }));
         for (const { ticket } of files) {
-          // A notebook that is open in two tabs: the file belongs to the other one.
-          if (!old.receipts[ticket] && !this.offered.has(ticket)) return;
-          receipts[ticket] ??= old.receipts[ticket] ?? (await deposit(this.offered.get(ticket)));
+          const receipt = old.receipts[ticket] ?? (await this.offered.get(ticket));
+          if (!receipt) throw new Error("The file could not be stored.");
+          receipts[ticket] = receipt;
         }
         // A new file is shown on every page, even on one that was left at its example.
         if (fresh) Object.values(old.pages).forEach((each) => (each.example = false));
@@ -112,18 +120,25 @@ export class Keeper {
       }
       // Uploads are answered in order, so those before the one in use were passed over.
       const tickets = [...this.offered.keys()];
-      tickets.slice(0, tickets.findLastIndex((ticket) => receipts[ticket]) + 1).forEach((ticket) => this.offered.delete(ticket));
+      await this.release(tickets.slice(0, tickets.findLastIndex((ticket) => receipts[ticket]) + 1), receipts);
       await destroy(Object.keys(old.receipts).filter((ticket) => !receipts[ticket]).map((ticket) => old.receipts[ticket]));
       this.report("");
     }, "This browser could not keep your data, so a reload will lose it. Save a scenario to keep it.");
   }
 
+  async release(tickets, inUse = {}) {
+    const unused = tickets.filter((ticket) => !inUse[ticket]).map((ticket) => this.offered.get(ticket));
+    tickets.forEach((ticket) => this.offered.delete(ticket));
+    await destroy((await Promise.all(unused)).filter(Boolean));
+  }
+
   forget() {
-    this.offered.clear();
+    const offered = [...this.offered.keys()];
     return this.next(async () => {
       const receipts = receiptsUnder(this.prefix);
       keptNames(this.prefix).forEach((name) => sessionStorage.removeItem(name));
       await destroy(receipts);
+      await this.release(offered);
       this.report("");
     }, "");
   }

@@ -4,13 +4,14 @@
 const SMALL_BYTES = 300_000;
 // A tab that is gone cannot tidy up. What no tab has renewed for this long is deleted.
 const ABANDONED_MS = 24 * 3600_000;
+const WORDS_AT_ONCE = 1 << 20;
 const VAULT_NAME = "reliability-explorer";
 
 export const randomWords = (count) => [...crypto.getRandomValues(new Uint32Array(count))];
 
 // ChaCha20 (RFC 8439), which also deciphers. A page served over plain HTTP has no crypto.subtle.
 // `key` is the state's last 12 words: the key, the first block's number and the nonce.
-export function chacha20(key, bytes) {
+export async function chacha20(key, bytes) {
   const words = new Int32Array(Math.ceil(bytes.byteLength / 64) * 16);
   new Uint8Array(words.buffer).set(new Uint8Array(bytes));
   const state = Int32Array.of(0x61707865, 0x3320646e, 0x79622d32, 0x6b206574, ...key);
@@ -23,6 +24,7 @@ export function chacha20(key, bytes) {
     x[c] += x[d]; x[b] = turn(x[b] ^ x[c], 7);
   };
   for (let at = 0; at < words.length; at += 16, state[12]++) {
+    if (at && at % WORDS_AT_ONCE === 0) await new Promise((resume) => setTimeout(resume));
     x.set(state);
     for (let round = 0; round < 10; round++) {
       quarter(0, 4, 8, 12); quarter(1, 5, 9, 13); quarter(2, 6, 10, 14); quarter(3, 7, 11, 15);
@@ -53,7 +55,7 @@ function inVault(work) {
 export async function deposit(bytes) {
   if (bytes.byteLength <= SMALL_BYTES) return { text: btoa(Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join("")) };
   const receipt = { id: randomWords(3).join("-"), key: [...randomWords(8), 0, 0, 0, 0] };
-  const sealed = chacha20(receipt.key, bytes);
+  const sealed = await chacha20(receipt.key, bytes);
   await inVault((files, dates) => {
     files.put(sealed, receipt.id);
     dates.put(Date.now(), receipt.id);
