@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 from explorer.apps._answers import earned_digits
 from explorer.apps._sentences import LEVEL, with_interval
 from explorer.charts.words import number, percent, percent_with_interval
 from explorer.numerics.arrays import Array
 from explorer.numerics.distributions.base import Distribution
+from explorer.numerics.distributions.sample import Sample
 from explorer.numerics.order_statistics import row_quantiles
 from explorer.widgets.controls import Choice, Group, Settings, Slider, Span
 
@@ -30,6 +31,15 @@ TEST_CONFIDENCE = Slider(
          "confidence level.",
 )
 # fmt: on
+
+
+# A slider step leaves most figures as they were, so their ends and words are kept.
+@lru_cache(maxsize=64)
+def _sample_ends(law: Sample, level: float) -> Ends:
+    return law.interval(level)
+
+
+_percent_with_interval = lru_cache(maxsize=64)(percent_with_interval)
 
 
 @dataclass(frozen=True)
@@ -72,7 +82,8 @@ class Bounds:
 
     def ends(self, law: Distribution) -> Ends:
         """Both ends, of which a one-sided bound shows one."""
-        return law.interval(self.central)
+        central = self.central
+        return _sample_ends(law, central) if isinstance(law, Sample) else law.interval(central)
 
     def reach(self, law: Distribution) -> Ends:
         """The ends of a bar. A one-sided one starts at the median."""
@@ -126,7 +137,7 @@ class Bounds:
         ):
             return percent(estimate)
         if self.sides == "both":
-            return percent_with_interval(estimate, *ends)
+            return _percent_with_interval(estimate, *ends)
         return f"{percent(estimate)} ({self.words(ends, percent)})"
 
 
