@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from explorer.apps._bounds import USUAL, Bounds
 from explorer.charts.chart import Axis, Band, Chart, Line, Mark, Points, Scale
@@ -160,3 +161,18 @@ def level_plot(
         Axis(f"share failed, on {name} paper", scale, min(*shares, 0.02) / 2, top),
         [*curves, *points, *over],
     )
+
+
+def region_outline(shapes: Array, scales: Array, level: float) -> tuple[Array, Array]:
+    """The scales and shapes along a closed line that holds about this share of the points.
+
+    Under censoring the posterior is a bent ridge. The shape is nearly independent of the log
+    hazard at an age inside the data, so the line is a circle in the normal scores of those two.
+    """
+    heights, centred = shapes * np.log(np.clip(scales, 1e-300, 1e300)), shapes - shapes.mean()
+    log_age = centred @ heights / (centred @ centred)
+    angles, radius = np.linspace(0, 2 * np.pi, 73), np.sqrt(-2 * np.log1p(-level))
+    places = (np.arange(shapes.size) + 0.5) / shapes.size
+    around = np.interp(ndtr(radius * np.cos(angles)), places, np.sort(shapes))
+    rests = np.interp(ndtr(radius * np.sin(angles)), places, np.sort(heights - log_age * shapes))
+    return np.exp(np.clip(log_age + rests / around, -600, 600)), around

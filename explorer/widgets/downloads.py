@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
+from explorer.charts.layout import zoomed
 from explorer.charts.spreadsheet import chart_csv, table_csv
 from explorer.charts.xlsx import MEDIA_TYPE
 from explorer.errors import InputError
@@ -49,7 +50,11 @@ def file_for(session: Session, message: Mapping[str, Any]) -> tuple[str, str, by
     if key in session.layouts and kind in ("png", "svg", "pdf"):
         from explorer.charts.fonts import picture
 
-        return f"{slug}-{key}", kind, picture(session.layouts[key], kind)
+        return (
+            f"{slug}-{key}",
+            kind,
+            picture(zoomed(session.layouts[key], message.get("zoom")), kind),
+        )
     raise InputError("That is no longer on the page.")
 
 

@@ -160,7 +160,13 @@ class Session:
             self.own.adopt(scenario.data, scenario.data_name, ticket, content)
 
     def scenario(self) -> bytes:
-        scenario = stored.Scenario(self.values, self.own.data, self.own.name)
+        values = dict(self.values)
+        if self.own.data is not None:
+            # A pick may follow how the file was read, which the stored columns do not hold.
+            settings, ranges = self._resolve()
+            picks = [n for n, r in ranges.items() if isinstance(r, Options) and r.labels]
+            values |= {name: settings[name] for name in picks if values[name] is None}
+        scenario = stored.Scenario(values, self.own.data, self.own.name)
         return stored.write_scenario(self.page, scenario)
 
     def try_exercise(self, exercise: Exercise) -> None:

@@ -61,7 +61,8 @@ def test_a_b_life_that_is_never_reached():
     assert "under 10% of units ever fail is over 99.9%" in shown.headline
     assert found["b_life"]["lower"] is found["mean_life"]["median"] is None
     assert "There is none" in shown.text() and "∞" not in shown.text()
-    assert "cannot advise" in shown.text() and "Run units to failure" not in shown.text()
+    advice = view(FEW_DEFECTIVE, model="defective", cost_ratio=5).text()
+    assert "cannot advise" in advice and "Run units to failure" not in advice
     assert "expect under 0.001" in view(FEW_DEFECTIVE, model="defective", horizon=10).text()
     in_doubt = view(FEW_DEFECTIVE, model="defective", share=1.8)
     chance = round(100 * stats.beta.cdf(0.018, 9.5, 401))

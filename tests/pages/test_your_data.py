@@ -18,6 +18,7 @@ from explorer.charts.layout import lay_out
 from explorer.data.examples.fleet import SCALES, SHAPES, pump_fleet
 from explorer.widgets.export import script
 from tests.decisions.cases import Known
+from tests.support import ROOT
 
 LIVES = np.random.default_rng(0).weibull(2, 25)
 NAMED = ex.LifeData.from_rows(
@@ -358,3 +359,15 @@ def test_three_warnings_stand_beside_the_answer_and_the_rest_are_notes(monkeypat
     assert shown.warnings == ["disagreement", "outlier", "misfit"]
     assert shown.notes[:2] == ["Also: data", "Also: conflict"]
     assert set(view(tab="checks").warnings) == set(kinds[1:])
+
+
+def test_no_verdict_rests_on_the_default_prior_or_on_one_of_several_models():
+    def outcome(data, **settings):
+        return ex.apps.view("your-data", settings, data).verdict.outcome
+
+    assert outcome(ex.LifeData(suspensions=[1000] * 13), required=800) == "undecided"
+    assert outcome(ex.LifeData(suspensions=[1000] * 22), required=1000) == "met"
+    # The Weibull alone is sure that B1 is below 900, and the truth is 1,023.
+    data = ex.read_life_data(ROOT / "tests/fixtures/hard-inputs/threshold.csv")
+    assert outcome(data, model="1", share=1, required=900) == "undecided"
+    assert outcome(data, model="1", share=1, required=1300) == "not met"

@@ -109,7 +109,7 @@ class Analysis:
         if (row := self.outlier) is None:
             return
         data, rest = self.data, _analyse(without_unit(self.data, row), self._requested)
-        low, middle, high = decisions.b_life(rest.posterior, share, points=POINTS).ppf(
+        low, middle, high = decisions.b_life(rest.posterior, share, points=4 * POINTS).ppf(
             [0.05, 0.5, 0.95]
         )
         age = data.lower[row] if data.lower[row] == data.lower.max() else data.upper[row]

@@ -27,14 +27,28 @@ def alike(scores: Mapping[str, float]) -> list[str]:
     return [kind for kind, score in scores.items() if score > best - ALIKE]
 
 
+def _weighed(
+    rivals: Mapping[str, Posterior], scores: Mapping[str, float], share: float
+) -> tuple[dict[str, Array], Array]:
+    behind = {kind: max(scores.values()) - score for kind, score in scores.items()}
+    lives = {kind: b_lives(rivals[kind], share) for kind in scores if behind[kind] < _NEGLIGIBLE}
+    return lives, np.exp([-behind[kind] / _TEMPERATURE for kind in lives])
+
+
+def averaged_chance(
+    rivals: Mapping[str, Posterior], scores: Mapping[str, float], share: float, age: float
+) -> float:
+    """The probability that the B-life is above an age, over all the models."""
+    lives, weights = _weighed(rivals, scores, share)
+    return float(np.average([np.mean(ages >= age) for ages in lives.values()], weights=weights))
+
+
 def disagreement(
     post: Posterior, rivals: Mapping[str, Posterior], scores: Mapping[str, float], share: float
 ) -> str:
     """The warning, with the range; empty if the rivals agree with `post`."""
     low, high = np.quantile(b_lives(post, share), [0.05, 0.95], method="inverted_cdf")
-    behind = {kind: max(scores.values()) - score for kind, score in scores.items()}
-    lives = {kind: b_lives(rivals[kind], share) for kind in scores if behind[kind] < _NEGLIGIBLE}
-    weights = np.exp([-behind[kind] / _TEMPERATURE for kind in lives])
+    lives, weights = _weighed(rivals, scores, share)
     outside = np.array([np.mean((ages < low) | (ages > high)) for ages in lives.values()])
     if weights @ outside < _OUTSIDE * weights.sum():
         return ""

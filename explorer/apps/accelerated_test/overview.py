@@ -193,7 +193,7 @@ def _unstated_laws(a: Answers) -> list[str]:
 
 
 def answer_tab(a: Answers) -> View:
-    invitation = "Give your use conditions to get the life there." * a.at_lowest
+    invitation = "Give your use conditions, if they differ." * a.at_lowest
     return a.view(
         headline(a),
         [probability_plot(a), life_stress_plot(a)],

@@ -9,7 +9,7 @@ from explorer.analyses.lives.disagreement import ALIKE, alike
 from explorer.analyses.lives.doubts import MISFIT_LEVEL, checks_of
 from explorer.apps._decisions import MANY_POINTS, Remembered
 from explorer.apps._paper import is_conditional
-from explorer.apps._sentences import listed, with_interval
+from explorer.apps._sentences import listed
 from explorer.apps.your_data import sentences
 from explorer.apps.your_data.answers import Answers
 from explorer.apps.your_data.overview import reaches
@@ -70,12 +70,12 @@ def models_tab(a: Answers) -> View:
         if kind in scores:
             behind = f"{scores[best] - scores[kind]:,.1f}"
             verdict = "best" if kind == best else "about as well" if kind in close else "worse"
-        life = with_interval(fit.ask(decisions.b_life, a.share, points=MANY_POINTS))
+        life = a.bounds.figure(fit.ask(decisions.b_life, a.share, points=MANY_POINTS))
         rows.append([_title(kind) + " (in use)" * (kind == a.fit.kind), behind, verdict, life])
         if kind in colors:
             dash: Dash = "solid" if kind == a.fit.kind else "dashed"
             lines.append(Line(*fit.ask(_curve), label=_title(kind), color=colors[kind], dash=dash))
-    header = ["", "log evidence behind", "fits", titled(a.b_name, a.unit) + ", 90% interval"]
+    header = ["", "log evidence behind", "fits", titled(a.b_name, a.unit) + f", {a.bounds.name}"]
     table = Table("scores", "The models compared", header, rows,
                   colors=[colors.get(kind, "prior") for kind in fits])  # fmt: skip
     return sentences.tab_view(

@@ -1,9 +1,9 @@
 """The credible region of the shape and the scale, for each cause."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from explorer.apps._decisions import MANY_POINTS
+from explorer.apps._paper import region_outline
 from explorer.apps.your_data.fitting import Fit
 from explorer.apps.your_data.parameters import cause_points, maxima, parameters
 from explorer.charts.chart import Axis, Chart, Line, Mark, Points
@@ -11,21 +11,6 @@ from explorer.charts.palette import cause_color
 from explorer.charts.words import number, titled
 from explorer.models.posterior import Posterior
 from explorer.numerics.arrays import Array
-
-
-def outline(shapes: Array, scales: Array, level: float) -> tuple[Array, Array]:
-    """The scales and shapes along a closed line that holds about this share of the points.
-
-    Under censoring the posterior is a bent ridge. The shape is nearly independent of the log
-    hazard at an age inside the data, so the line is a circle in the normal scores of those two.
-    """
-    heights, centred = shapes * np.log(np.clip(scales, 1e-300, 1e300)), shapes - shapes.mean()
-    log_age = centred @ heights / (centred @ centred)
-    angles, radius = np.linspace(0, 2 * np.pi, 73), np.sqrt(-2 * np.log1p(-level))
-    places = (np.arange(shapes.size) + 0.5) / shapes.size
-    around = np.interp(ndtr(radius * np.cos(angles)), places, np.sort(shapes))
-    rests = np.interp(ndtr(radius * np.sin(angles)), places, np.sort(heights - log_age * shapes))
-    return np.exp(np.clip(log_age + rests / around, -600, 600)), around
 
 
 def _points(post: Posterior, fit: Fit) -> list[tuple[Array, Array]]:
@@ -52,7 +37,10 @@ def _chart(_: Posterior, fit: Fit, level: float) -> list[Chart]:
     for j, (shapes, scales) in enumerate(fit.ask(_points, fit)):
         if np.ptp(shapes) <= 1e-9 * shapes[0]:
             continue
-        color, (x, y) = cause_color(j) if several else "posterior", outline(shapes, scales, level)
+        color, (x, y) = (
+            cause_color(j) if several else "posterior",
+            region_outline(shapes, scales, level),
+        )
         label = fit.cause_labels[j] if several else "posterior"
         marks.append(Line(x, 1 / y if inverted else y, label=label, color=color, width=2))
         if j in found:

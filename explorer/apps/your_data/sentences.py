@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from explorer.analyses.lives import Doubt
+from explorer.analyses.lives import Doubt, analyse
+from explorer.analyses.lives.disagreement import averaged_chance
 from explorer.apps import _advice
 from explorer.apps._decisions import ALSO, MOST_WARNINGS
 from explorer.apps._sentences import chance, listed
@@ -79,14 +81,19 @@ def without_prior(a: Answers) -> str:
 def verdict(a: Answers) -> Verdict | None:
     if not a.has("required"):
         return None
-    caveats = []
-    if a.fit.own_prior:
+    fit, level, caveats, settled = a.fit, a.bounds.level, [], True
+    if fit.own_prior:
         caveats.append("This counts your prior as well as the data.")
-    elif a.fit.data.n_suspensions == a.fit.data.n_units or a.b_life_sensitivity.warning:
+    elif (run := success_run(a)) is not None or a.b_life_sensitivity.warning:
         caveats.append("This rests largely on the default prior.")
-    if any(doubt.kind == "disagreement" for doubt in a.doubts):
-        caveats.append("Other models that fit as well disagree.")
-    return _advice.verdict(a, " ".join([*caveats, without_prior(a)]).strip())
+        settled = run is not None and run[1] >= classical_units(1 - a.share, level)
+    if not fit.own_prior and any(doubt.kind == "disagreement" for doubt in a.doubts):
+        tried = analyse(fit.recorded, fit.kind).tried
+        over_all = averaged_chance(tried.posteriors, tried.scores, a.share, a.settings.required)
+        caveats.append(f"Over all the models that fit about as well, it is {chance(over_all)}.")
+        settled &= (over_all if a.outcome == "met" else 1 - over_all) >= level
+    found = _advice.verdict(a, " ".join([*caveats, without_prior(a)]).strip())
+    return found if found is None or settled else replace(found, outcome="undecided")
 
 
 def _joined(doubts: list[Doubt], kind: str, alone: str, added: str) -> list[str]:

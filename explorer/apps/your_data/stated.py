@@ -75,7 +75,8 @@ def statement(s: Settings, modes: tuple[str, ...]) -> tuple[Statement | None, tu
             invitations.append(
                 f"Give the {end} end of your range for {what} too. Until then it is not used."
             )
-        return None if low is None or high is None else (low, high)
+        # One slider may be dragged past the other; the range between them is still meant.
+        return None if low is None or high is None else (min(low, high), max(low, high))
 
     shape, life = ends("shape", "the shape"), ends("life", b_name(s.life_share))
     if (shape or life) and modes and s.prior_for not in modes:

@@ -82,9 +82,9 @@ export class Channel {
     }, SLOW_MS);
   }
 
-  export(what, kind, key) {
+  export(what, kind, key, more) {
     this.flush();
-    this.exports.add(this.post({ type: "export", what, kind, key }));
+    this.exports.add(this.post({ type: "export", what, kind, key, ...more }));
     this.listener.progress(null, "Preparing");
   }
 
