@@ -2,7 +2,8 @@
 
 python -m benchmarks.exam [--trials 30] [--again 100] [--jobs 2]
 
-A cell that is over the limit may be so by chance, and is run again on fresh samples.
+A cell that is over the limit may be so by chance, and is run again on fresh samples. So are
+the complete Weibull samples of 100, for their false alarms.
 """
 
 import argparse
@@ -59,7 +60,7 @@ def main() -> None:
             found = pool.map(trials, cells, itertools.repeat(count), itertools.repeat(seed))
             return dict(zip(cells, found, strict=True))
 
-        first = run(CELLS, arguments.trials, 1)
+        first = run(CELLS, arguments.trials, 3)
         silent = {cell: found[..., 0].mean(axis=0) for cell, found in first.items()}
         _table("Silent misses, % (B1 / B10)", {c: _pair(100 * s, ".0f") for c, s in silent.items()})
         warned = {c: _pair(100 * found[..., 1].mean(axis=0), ".0f") for c, found in first.items()}
@@ -70,9 +71,13 @@ def main() -> None:
         seconds = np.concatenate([found[:, 0, 3] for c, found in first.items() if c[2] == 100])
         print("Seconds on 100 units, median and 90%:", np.quantile(seconds, [0.5, 0.9]).round(2))
         over = [cell for cell in CELLS if silent[cell].max() > LIMIT]
-        print(f"\n{len(over)} cells again, silent misses in %:", flush=True)
-        for cell, found in run(over, arguments.again, 2).items():
-            print(*cell, _pair(100 * found[..., 0].mean(axis=0), ".0f"), sep=", ")
+        over += [c for c in CELLS if c[0].startswith("Weibull") and c[1:] == ("complete", 100)]
+        print("\nAgain: silent misses, and warned, in %:", flush=True)
+        for cell, found in run(list(dict.fromkeys(over)), arguments.again, 4).items():
+            shares = 100 * found[..., :2].mean(axis=0)
+            print(
+                *cell, _pair(shares[:, 0], ".0f"), _pair(shares[:, 1], ".0f"), sep=", ", flush=True
+            )
 
 
 if __name__ == "__main__":

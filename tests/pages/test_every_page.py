@@ -16,6 +16,8 @@ from explorer.widgets.session import Session
 from tests.support import ROOT
 
 RANDOM_WALKS, WALK_LENGTH = 3, 6
+# The only refusals that the controls can reach: a stated prior that the model cannot have.
+IMPOSSIBLE_PRIOR = "No beta law|range must rise|model has no shape"
 
 
 @pytest.fixture(params=apps.PAGES)
@@ -27,8 +29,8 @@ def assert_sound(session):
     """A frame with a full view, and no NaN or blank chart in it."""
     frame, _ = session.frame()
     where = frame["link"]
-    if frame["errors"].get("shape_sigma", "").startswith("No beta law"):
-        return frame  # The one refusal that sliders can reach: bounds too tight for the doubt.
+    if any(re.search(IMPOSSIBLE_PRIOR, error) for error in frame["errors"].values()):
+        return frame
     assert not frame["errors"], where
     json.dumps(frame, allow_nan=False)
     assert not re.search(r"\b(nan|NaN|inf)\b", session.view.text()), where

@@ -129,5 +129,5 @@ def test_a_new_family_appears_everywhere_with_no_other_edit(table, tmp_path):
     command = [sys.executable, "-c", NEW_FAMILY, table, str(report)]
     printed = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
     assert printed.count("Method: Rayleigh") == 3
-    assert "Rayleigh (in use)" in printed and "The model fits the data" in printed
+    assert "Rayleigh (in use)" in printed and "The model fits at every age" in printed
     assert "Rayleigh" in report.read_text(encoding="utf-8")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from explorer import decisions
+from explorer.analyses.lives.candidates import CLEARLY, WEIBULL
 from explorer.analyses.lives.doubts import POINTS, age_in_words, b_name
 from explorer.models.posterior import Posterior
 from explorer.models.registry import MODELS
@@ -15,7 +16,11 @@ ALIKE = 4.0
 # The evidence is tempered, since it rests on vague priors and no candidate need be true.
 _TEMPERATURE, _NEGLIGIBLE = 2.5, 8.0
 # If all agree, their average puts 10% outside the 90% interval given. From this much, they do not.
-_OUTSIDE = 0.17
+_OUTSIDE = 0.175
+# Where under five units are due to fail by the B-life, no check has power, so less will do.
+_FEW_FAILURES, _OUTSIDE_IF_FEW = 5, 0.135
+# The normal is seldom a law of lives, and mimics a Weibull of shape 1.5 in all but the lower tail.
+_AGAINST_NORMAL = 4.0
 
 
 def b_lives(post: Posterior, share: float) -> Array:
@@ -30,6 +35,8 @@ def alike(scores: Mapping[str, float]) -> list[str]:
 def _weighed(
     rivals: Mapping[str, Posterior], scores: Mapping[str, float], share: float
 ) -> tuple[dict[str, Array], Array]:
+    if scores.get("normal", np.inf) < scores[WEIBULL] + CLEARLY:
+        scores = {**scores, "normal": scores["normal"] - _AGAINST_NORMAL}
     behind = {kind: max(scores.values()) - score for kind, score in scores.items()}
     lives = {kind: b_lives(rivals[kind], share) for kind in scores if behind[kind] < _NEGLIGIBLE}
     return lives, np.exp([-behind[kind] / _TEMPERATURE for kind in lives])
@@ -50,7 +57,8 @@ def disagreement(
     low, high = np.quantile(b_lives(post, share), [0.05, 0.95], method="inverted_cdf")
     lives, weights = _weighed(rivals, scores, share)
     outside = np.array([np.mean((ages < low) | (ages > high)) for ages in lives.values()])
-    if weights @ outside < _OUTSIDE * weights.sum():
+    few = post.data.n_units * share < _FEW_FAILURES
+    if weights @ outside < (_OUTSIDE_IF_FEW if few else _OUTSIDE) * weights.sum():
         return ""
     # The rival that pulls hardest is named even if it is somewhat behind.
     named = {*alike(scores), list(lives)[int(np.argmax(weights * (outside - 0.1)))]}

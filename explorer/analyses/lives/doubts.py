@@ -20,7 +20,7 @@ Kind = Literal[
 ]
 POINTS = 1024
 #: The level of each of the two checks of fit.
-MISFIT_LEVEL = 0.02
+MISFIT_LEVEL = 0.015
 _LOCAL_LEVEL = 0.03
 # A B-life by which fewer of the units fail is not seen in the data.
 _FEWEST_EARLY = 1.5

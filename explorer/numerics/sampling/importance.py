@@ -169,7 +169,9 @@ def _bridge(record: Array, unmixed: float) -> WeightedPoints:
     # The chains are independent, so the spread of their sums gives the errors.
     centred = points.reshape(rows - 1, -1) - (points.reshape(rows - 1, -1) @ flat)[:, None]
     errors = ((centred * flat).reshape(rows - 1, -1, size).sum(axis=1) ** 2).sum(axis=1)
-    variance = (errors / (centred**2 @ flat)).max() + unmixed**2
+    spreads = centred**2 @ flat
+    # Points that have all fallen onto one are worth a single draw.
+    variance = (errors / spreads).max() + unmixed**2 if spreads.all() else 1.0
     error = weights.sum(axis=(0, 1)).std() * math.sqrt(size) / excess(log_integral)[1][0]
     return WeightedPoints(
         points.reshape(rows - 1, -1),
