@@ -193,7 +193,9 @@ def probability_plot(a: Answers) -> Chart:
     ends = np.minimum(a.bounds.reach(a.b_life), 1e300)
     marks = [*marks, *points, Line(ends, [a.share] * 2, label=a.b_name, color="other", width=4)]
     marks += [requirement_mark(required, a.share)] if required else []
-    marks += _corner_labels(x, y, fit.ask(_legend, fit, a.bounds))
+    # A mixture's five lines would cover its points, and stand in the table below.
+    if "share" not in fit.post.names or fit.choice.population == "defective":
+        marks += _corner_labels(x, y, fit.ask(_legend, fit, a.bounds))
     title = f"{name[0].upper()}{name[1:]} probability plot"
     alt = f"The fit reaches {percent(curves[1, -1])} at {number(t[-1])} {fit.unit}"
     return Chart("probability", title, x, y, marks, alt=alt, wide=True, tall=True)
