@@ -170,3 +170,17 @@ def test_bad_input():
         ex.analyse(ex.LifeData([1, 2]), "normall")
     with pytest.raises(ex.InputError, match="no unit"):
         ex.analyse(ex.LifeData())
+
+
+def test_a_late_row_that_says_nothing_moves_nothing():
+    data = hard("one-late-inspection.csv")
+    rest = data.take(np.arange(data.lower.size - 1))
+    lives = [ex.decisions.b_life(ex.analyse(each).posterior).median() for each in (data, rest)]
+    assert lives[0] == pytest.approx(lives[1], rel=0.005)
+    assert lives[0] == pytest.approx(622, rel=0.03)
+
+
+def test_a_test_with_no_failure_is_not_credited_with_the_prior():
+    verdict = ex.apps.view("your-data", {"required": 1000}, hard("zero-failures.csv")).verdict
+    assert verdict.outcome == "undecided"
+    assert "75% confidence; 22 units would give 90%" in verdict.reason
