@@ -3,9 +3,10 @@
 import pytest
 
 import explorer as ex
+from explorer.apps.fit_flags import SETTINGS
 from explorer.apps.your_data import PAGE
 from explorer.apps.your_data.fitting import fit_for
-from explorer.apps.your_data.prior import PRIOR_FLAGS, prior_code
+from explorer.apps.your_data.prior import prior_code
 
 DATA = ex.LifeData([410, 560, 780, 950], [1000] * 8, unit="hours")
 MODES = DATA.replace(causes=["seal", "wear", "wear", "wear", *[None] * 8])
@@ -22,7 +23,7 @@ def said(found):
 
 
 def test_two_numbers_state_the_shape_of_one_weibull():
-    assert PRIOR_FLAGS.keys() <= PAGE.controls.keys()
+    assert SETTINGS["what you already know"].keys() <= PAGE.controls.keys()
     found = fit(None, **SHAPE)
     assert [cause.shape for cause in found.causes] == [ex.between(1.5, 3)]
     assert found.prior_words == "your prior (shape between 1.5 and 3, 90% sure)"

@@ -16,7 +16,7 @@ from explorer.analyses.lives import Doubt
 from explorer.apps import fit_command
 from explorer.apps.fit_flags import SETTINGS
 from explorer.apps.your_data.fitting import Fit
-from explorer.apps.your_data.prior import PRIOR_FLAGS
+from explorer.apps.your_data.prior import PRIOR_GROUP
 from explorer.cli import main
 
 TABLE = "Hours,Status\n120,1\n340,1\n410,1\n560,0\n700,1\n800,0\n"
@@ -153,7 +153,7 @@ def test_a_verdict_comes_only_with_a_requirement(fit, pumps):
 
 
 def test_the_prior_s_flags_are_the_page_s(fit, pumps):
-    assert SETTINGS["what you already know"].keys() == PRIOR_FLAGS.keys()
+    assert SETTINGS["what you already know"].keys() <= {c.name for c in PRIOR_GROUP.controls}
 
     def shape(*flags):
         return json.loads(fit(pumps, "--json", *flags)[1])["parameters"]["beta1"]

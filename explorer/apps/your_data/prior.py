@@ -1,4 +1,4 @@
-"""The prior's controls, flags and code."""
+"""The prior's controls and code."""
 
 from collections.abc import Callable
 
@@ -18,18 +18,6 @@ from explorer.models.poly_weibull.priors.defaults import MAX_CAUSES
 from explorer.models.priors import Prior
 from explorer.models.registry import MODELS, NAMED, name_of
 from explorer.widgets.controls import Choice, Group, Options, Pick, Settings, Slider, Span, Text
-
-#: `earlier_data` is text; the command gives it the text of the file that its flag names.
-PRIOR_FLAGS = {
-    "shape_low": ("X", "the shape is between this and --shape-high, with 90%% belief"),
-    "shape_high": ("X", "the upper end of that range"),
-    "life_low": ("T", "B10 is between this and --life-high, with 90%% belief"),
-    "life_high": ("T", "the upper end of that range"),
-    "life_share": ("PERCENT", "the B-life that those two speak of; default: 10"),
-    "prior_for": ("NAME", "the failure mode that the ranges speak of"),
-    "earlier_data": ("FILE", "the last design's data, as a prior"),
-    "earlier_weight": ("W", "what one of its units counts for, from 0 to 1; default: 0.5"),
-}
 
 
 def _cause(settings: Settings, data: LifeData | None) -> Span:
